@@ -1,0 +1,164 @@
+//! Kernels for f32, f64 and their complex types, with the instruction set chosen at run time.
+#![allow(unsafe_code)]
+
+mod lanes;
+pub(super) mod product;
+mod sequences;
+mod vectors;
+
+use super::{Kernels, Rotation, SmallReflector, Update, for_column_blocks, threads_for};
+use crate::{Factor, View, ViewMut};
+use lanes::Lanes;
+use pulp::Arch;
+
+/// The SIMD kernels, for one instruction set or for the best that the processor has.
+pub(crate) struct Simd(pub(super) Option<Arch>);
+
+impl Simd {
+    pub(crate) const DETECTED: Self = Self(None);
+}
+
+/// Calls `$function(simd, $args…)`, compiled once for each instruction set.
+macro_rules! dispatch {
+    ($kernels:expr, $function:path, $($arg:ident: $type:ty),+ => $output:ty) => {{
+        struct Call<'a, T: Lanes> { $($arg: $type),+ }
+        impl<'a, T: Lanes> pulp::WithSimd for Call<'a, T> {
+            type Output = $output;
+
+            #[inline(always)]
+            fn with_simd<S: pulp::Simd>(self, simd: S) -> $output {
+                $function(simd, $(self.$arg),+)
+            }
+        }
+        $kernels.0.unwrap_or_else(Arch::new).dispatch(Call::<T> { $($arg),+ })
+    }};
+}
+
+/// An entry that is read once from memory costs about this many multiply-adds of a matrix product.
+const STREAMING_COST: usize = 8;
+
+impl Simd {
+    /// `y += Ax` or `y -= Ax`.
+    fn add_matvec<T: Lanes>(&self, y: &mut [T], subtract: bool, a: Factor<T>, x: &[T], threads: usize) {
+        if threads > 1 && a.stored().cols() > 1 {
+            // Each thread takes whole columns, which then stay in its own cache from call to call.
+            let (rows, cols, left) = (a.rows(), a.cols(), threads / 2);
+            let middle = a.stored().cols() * left / threads;
+            if a.is_adjoint() {
+                let (top, bottom) = y.split_at_mut(middle);
+                rayon::join(
+                    || self.add_matvec(top, subtract, a.block(0..middle, 0..cols), x, left),
+                    || self.add_matvec(bottom, subtract, a.block(middle..rows, 0..cols), x, threads - left),
+                );
+            } else {
+                let mut rest = vec![T::zero_in(&()); rows];
+                rayon::join(
+                    || self.add_matvec(y, subtract, a.block(0..rows, 0..middle), &x[..middle], left),
+                    || {
+                        self.add_matvec(
+                            &mut rest,
+                            subtract,
+                            a.block(0..rows, middle..cols),
+                            &x[middle..],
+                            threads - left,
+                        )
+                    },
+                );
+                y.iter_mut().zip(&rest).for_each(|(y, rest)| y.add_in(rest));
+            }
+            return;
+        }
+        dispatch!(self, vectors::add_matvec, y: &'a mut [T], subtract: bool, a: Factor<'a, T>, x: &'a [T] => ());
+    }
+
+    /// Adds to `y` the share of `Ax` that the leading columns `a` of the lower triangle hold.
+    fn add_hermitian_matvec<T: Lanes>(&self, y: &mut [T], a: View<T>, x: &[T], threads: usize) {
+        if threads > 1 {
+            let (rows, cols, left) = (a.rows(), a.cols(), threads / 2);
+            let middle = equal_area_column(rows, cols, left, threads);
+            let mut rest = vec![T::zero_in(&()); rows - middle];
+            rayon::join(
+                || self.add_hermitian_matvec(y, a.block(0..rows, 0..middle), x, left),
+                || {
+                    self.add_hermitian_matvec(
+                        &mut rest,
+                        a.block(middle..rows, middle..cols),
+                        &x[middle..],
+                        threads - left,
+                    )
+                },
+            );
+            return y[middle..].iter_mut().zip(&rest).for_each(|(y, rest)| y.add_in(rest));
+        }
+        dispatch!(self, vectors::add_hermitian_matvec, y: &'a mut [T], a: View<'a, T>, x: &'a [T] => ());
+    }
+}
+
+/// The column before which a lower trapezoid has `part / whole` of its entries.
+fn equal_area_column(rows: usize, cols: usize, part: usize, whole: usize) -> usize {
+    let missing = (rows - cols).pow(2);
+    let after = missing + (rows * rows - missing) * (whole - part) / whole;
+    (rows - after.isqrt()).min(cols)
+}
+
+impl<T: Lanes> Kernels<T> for Simd {
+    fn dot(&self, (): &(), x: &[T], y: &[T]) -> T {
+        assert_eq!(x.len(), y.len());
+        dispatch!(self, vectors::dot, x: &'a [T], y: &'a [T] => T)
+    }
+
+    fn add_multiple(&self, y: &mut [T], a: &T, x: &[T]) {
+        assert_eq!(x.len(), y.len());
+        dispatch!(self, vectors::add_multiple, y: &'a mut [T], a: &'a T, x: &'a [T] => ());
+    }
+
+    fn matvec(&self, y: &mut [T], update: Update, a: Factor<T>, x: &[T]) {
+        assert_eq!((y.len(), x.len()), (a.rows(), a.cols()));
+        if update == Update::Set {
+            y.fill(T::zero_in(&()));
+        }
+        self.add_matvec(y, update == Update::Subtract, a, x, threads_for(STREAMING_COST * y.len() * x.len()));
+    }
+
+    fn hermitian_matvec(&self, y: &mut [T], a: View<T>, x: &[T]) {
+        let n = y.len();
+        assert!(a.rows() == n && a.cols() == n && x.len() == n);
+        y.fill(T::zero_in(&()));
+        self.add_hermitian_matvec(y, a, x, threads_for(STREAMING_COST * n * n / 2));
+    }
+
+    fn subtract_outer(&self, a: ViewMut<T>, x: &[T], y: &[T]) {
+        assert_eq!((a.rows(), a.cols()), (x.len(), y.len()));
+        dispatch!(self, vectors::subtract_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
+    }
+
+    fn subtract_hermitian_outer(&self, a: ViewMut<T>, x: &[T], y: &[T]) {
+        assert!(a.rows() == x.len() && a.cols() == x.len() && y.len() == x.len());
+        dispatch!(self, vectors::subtract_hermitian_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
+    }
+
+    fn product(&self, c: ViewMut<T>, update: Update, a: Factor<T>, b: Factor<T>) {
+        let threads = threads_for(c.rows() * c.cols() * a.cols());
+        product::parallel(c, update, a, b, threads);
+    }
+
+    fn subtract_lower_product(&self, c: ViewMut<T>, a: View<T>, b: View<T>) {
+        let threads = threads_for(c.rows() * c.cols() * a.cols() / 2);
+        product::subtract_lower(c, a, b, threads);
+    }
+
+    fn rotate_columns(&self, a: ViewMut<T>, rotations: &[Rotation<T::Real>]) {
+        dispatch!(self, sequences::rotate_columns, a: ViewMut<'a, T>, rotations: &'a [Rotation<T::Real>] => ());
+    }
+
+    fn reflect_columns(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
+        dispatch!(self, sequences::reflect_columns, a: ViewMut<'a, T>, reflectors: &'a [SmallReflector<T>] => ());
+    }
+
+    fn reflect_rows(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
+        let threads = threads_for(a.cols() * reflectors.len());
+        for_column_blocks(a, threads, &|_, a| {
+            dispatch!(self, sequences::reflect_rows, a: ViewMut<'a, T>, reflectors: &'a [SmallReflector<T>] => ());
+        });
+    }
+}

@@ -1,0 +1,22 @@
+//! The [`Field`] trait, matrices and kernels. Depend on `eigenfield`, which re-exports what is stable.
+
+pub mod axioms;
+mod error;
+mod field;
+mod interop;
+pub mod kernels;
+mod matrix;
+mod operators;
+mod random;
+mod scalars;
+pub mod vector;
+mod view;
+
+pub use error::{Error, ErrorKind, Result};
+pub use field::{Approximate, Field, Normed, Ordered, Rounded};
+pub use matrix::Matrix;
+pub use num_complex::Complex;
+pub use random::Seeded;
+#[cfg(feature = "mpfr")]
+pub use scalars::mpfr::Precision;
+pub use view::{Factor, View, ViewMut};

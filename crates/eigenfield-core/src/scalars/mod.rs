@@ -1,0 +1,61 @@
+//! [`Field`](crate::Field) for the scalar types that users already have.
+
+/// The methods that are the same for every real type with the assigning operators.
+macro_rules! real_arithmetic {
+    () => {
+        type Real = Self;
+
+        #[inline(always)]
+        fn from_real(real: Self) -> Self {
+            real
+        }
+
+        #[inline(always)]
+        fn re(&self) -> &Self {
+            self
+        }
+
+        #[inline(always)]
+        fn re_mut(&mut self) -> &mut Self {
+            self
+        }
+
+        #[inline(always)]
+        fn add_in(&mut self, x: &Self) {
+            *self += x;
+        }
+
+        #[inline(always)]
+        fn sub_in(&mut self, x: &Self) {
+            *self -= x;
+        }
+
+        #[inline(always)]
+        fn mul_in(&mut self, x: &Self) {
+            *self *= x;
+        }
+
+        #[inline(always)]
+        fn div_in(&mut self, x: &Self) {
+            *self /= x;
+        }
+    };
+}
+
+mod complex;
+mod float;
+#[cfg(feature = "mpfr")]
+pub(crate) mod mpfr;
+mod rational;
+
+use crate::{Error, ErrorKind};
+
+#[cold]
+fn not_finite(value: impl std::fmt::Display) -> Error {
+    Error::new(ErrorKind::NotFinite, format!("{value} is not a finite number"))
+}
+
+#[cold]
+fn missing_root(radicand: impl std::fmt::Display, field: &str) -> Error {
+    Error::new(ErrorKind::NotInField, format!("√({radicand}) is not {field}"))
+}

@@ -1,0 +1,182 @@
+use super::{missing_root, not_finite};
+use crate::kernels::{Kernels, residue::Residues};
+use crate::{Approximate, Complex, Field, Ordered, Result};
+use rug::ops::NegAssign;
+use rug::{Assign, Float, Rational};
+
+/// The context of `rug::Float`: the bits of the significand.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Precision(u32);
+
+impl Precision {
+    /// A precision of `bits` bits, brought into the range that MPFR allows.
+    pub fn new(bits: u32) -> Self {
+        Self(bits.clamp(rug::float::prec_min(), rug::float::prec_max()))
+    }
+
+    /// The bits of the significand.
+    pub fn bits(self) -> u32 {
+        self.0
+    }
+}
+
+/// That of `f64`.
+impl Default for Precision {
+    fn default() -> Self {
+        Self(f64::MANTISSA_DIGITS)
+    }
+}
+
+impl Field for Float {
+    type Context = Precision;
+    real_arithmetic!();
+
+    #[inline]
+    fn context(&self) -> Precision {
+        Precision(self.prec())
+    }
+
+    #[inline]
+    fn precision(context: &Precision) -> Option<u32> {
+        Some(context.0)
+    }
+
+    #[inline]
+    fn integer(context: &Precision, value: i64) -> Self {
+        if value == 0 { Self::new(context.0) } else { Self::with_val(context.0, value) }
+    }
+
+    #[inline]
+    fn is_zero(&self) -> bool {
+        Float::is_zero(self)
+    }
+
+    #[inline]
+    fn outweighs(&self, other: &Self) -> bool {
+        self.cmp_abs(other).is_some_and(|order| order.is_gt())
+    }
+
+    #[inline]
+    fn negate(&mut self) {
+        self.neg_assign();
+    }
+
+    #[inline]
+    fn validate(&self) -> Result<()> {
+        if self.is_finite() { Ok(()) } else { Err(not_finite(self)) }
+    }
+
+    #[inline]
+    fn adopt(mut self, context: &Precision) -> Self {
+        if self.prec() != context.0 {
+            self.set_prec(context.0);
+        }
+        self
+    }
+
+    fn kernels() -> &'static dyn Kernels<Self> {
+        &Residues
+    }
+
+    #[inline]
+    fn set(&mut self, x: &Self) {
+        self.assign(x);
+    }
+
+    #[inline]
+    fn set_mul(&mut self, a: &Self, b: &Self) {
+        self.assign(a * b);
+    }
+
+    #[inline]
+    fn add_mul(&mut self, a: &Self, b: &Self) {
+        *self += a * b;
+    }
+
+    #[inline]
+    fn sub_mul(&mut self, a: &Self, b: &Self) {
+        *self -= a * b;
+    }
+}
+
+impl Ordered for Float {
+    fn square_root(&self) -> Result<Self> {
+        if self.is_below_zero() { Err(missing_root(self, "real")) } else { Ok(self.clone().sqrt()) }
+    }
+
+    #[inline]
+    fn is_moderate(&self) -> bool {
+        self.get_exp().is_some_and(|exponent| exponent.abs() < 1 << 27)
+    }
+
+    fn complex_kernels() -> &'static dyn Kernels<Complex<Self>> {
+        &Residues
+    }
+
+    #[inline]
+    fn is_below_zero(&self) -> bool {
+        self.is_sign_negative() && !Float::is_zero(self)
+    }
+
+    #[inline]
+    fn halved(&self) -> Self {
+        self.clone() >> 1
+    }
+}
+
+impl Approximate for Float {
+    fn exponent_range(_: &Precision) -> (i64, i64) {
+        (i64::from(rug::float::exp_min()) + 1, i64::from(rug::float::exp_max()) - 1)
+    }
+
+    #[inline]
+    fn exponent(&self) -> i64 {
+        self.get_exp().map_or(0, |exponent| i64::from(exponent) - 1)
+    }
+
+    fn power_of_two(context: &Precision, exponent: i64) -> Self {
+        let (min, max) = Self::exponent_range(context);
+        Self::with_val(context.0, 1) << exponent.clamp(min, max) as i32
+    }
+}
+
+impl Field for Rational {
+    type Context = ();
+    real_arithmetic!();
+
+    fn context(&self) {}
+
+    fn precision((): &()) -> Option<u32> {
+        None
+    }
+
+    fn integer((): &(), value: i64) -> Self {
+        value.into()
+    }
+
+    fn is_zero(&self) -> bool {
+        Rational::is_zero(self)
+    }
+
+    fn outweighs(&self, other: &Self) -> bool {
+        other.is_zero() && !self.is_zero()
+    }
+
+    fn negate(&mut self) {
+        self.neg_assign();
+    }
+
+    fn set_mul(&mut self, a: &Self, b: &Self) {
+        self.assign(a * b);
+    }
+}
+
+impl Ordered for Rational {
+    fn square_root(&self) -> Result<Self> {
+        if self.numer().is_perfect_square() && self.denom().is_perfect_square() {
+            Ok((self.numer().clone().sqrt(), self.denom().clone().sqrt()).into())
+        } else {
+            Err(missing_root(self, "rational"))
+        }
+    }
+}

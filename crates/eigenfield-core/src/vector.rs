@@ -1,0 +1,158 @@
+//! Norms and scaling of slices.
+
+use crate::{Approximate, Field, Normed, Ordered, Result, Rounded};
+
+/// A 2-norm held as `scale·√sum`: it cannot overflow, and it exists in fields without the root.
+#[derive(Clone, Debug)]
+pub struct Norm<R> {
+    scale: R,
+    sum: R,
+}
+
+impl<R: Ordered> Norm<R> {
+    /// The norm of `x`.
+    #[inline]
+    pub fn of<F: Field<Real = R, Context = R::Context>>(context: &R::Context, x: &[F]) -> Self {
+        let sum = sum_of_squares(context, x);
+        if sum.is_moderate() { Self { scale: R::one_in(context), sum } } else { Self::rescaled(context, x) }
+    }
+
+    #[cold]
+    fn rescaled<F: Field<Real = R, Context = R::Context>>(context: &R::Context, x: &[F]) -> Self {
+        let scale = largest_part(context, x);
+        let mut sum = R::zero_in(context);
+        if !scale.is_zero() {
+            x.iter().for_each(|x| sum.add_in(&x.unscaled(&scale).modulus_squared()));
+        }
+        Self { scale, sum }
+    }
+
+    /// The norm whose square is `square`.
+    pub fn from_square(square: R) -> Self {
+        Self { scale: square.constant(1), sum: square }
+    }
+
+    /// The norm whose value is `value`.
+    pub fn from_value(value: R) -> Self {
+        Self { sum: value.constant(1), scale: value }
+    }
+
+    /// The norm itself.
+    ///
+    /// # Errors
+    /// If the field lacks the root.
+    #[inline]
+    pub fn value(&self) -> Result<R> {
+        Ok(self.sum.square_root()?.times(&self.scale))
+    }
+
+    /// The square of the norm.
+    pub fn squared(&self) -> R {
+        self.sum.times(&self.scale).times(&self.scale)
+    }
+
+    /// Whether the norm is exactly zero.
+    pub fn is_zero(&self) -> bool {
+        self.sum.is_zero() || self.scale.is_zero()
+    }
+
+    /// Whether the norm is at most `bound`.
+    pub fn is_at_most(&self, bound: &R) -> bool {
+        self.is_zero() || {
+            let ratio = bound.over(&self.scale);
+            self.sum <= ratio.times(&ratio)
+        }
+    }
+}
+
+/// Σ|xᵢ|², with no care for overflow.
+#[inline]
+pub fn sum_of_squares<F: Field>(context: &F::Context, x: &[F]) -> F::Real {
+    if x.len() > 16 {
+        return F::kernels().dot(context, x, x).re().clone();
+    }
+    let mut sum = F::Real::zero_in(context);
+    for x in x {
+        sum.add_mul(x.re(), x.re());
+        if let Some(im) = x.im() {
+            sum.add_mul(im, im);
+        }
+    }
+    sum
+}
+
+/// ‖x‖₂
+///
+/// # Errors
+/// If the field lacks the root.
+#[inline]
+pub fn try_norm<F: Normed>(context: &F::Context, x: &[F]) -> Result<F::Real> {
+    Norm::of(context, x).value()
+}
+
+/// ‖x‖₂
+#[inline]
+pub fn norm<F: Rounded>(context: &F::Context, x: &[F]) -> F::Real {
+    let norm = Norm::of(context, x);
+    norm.sum.root().times(&norm.scale)
+}
+
+/// The largest absolute value among the real and imaginary parts.
+#[inline]
+pub fn largest_part<F: Normed>(context: &F::Context, x: &[F]) -> F::Real {
+    let part = |x: &F| match x.im() {
+        Some(im) => x.re().absolute().larger(im.absolute()),
+        None => x.re().absolute(),
+    };
+    // Separate maxima break the dependency chain.
+    let (chunks, tail) = x.as_chunks::<8>();
+    let mut largest = tail.iter().fold(F::Real::zero_in(context), |m, x| m.larger(part(x)));
+    if !chunks.is_empty() {
+        let mut lanes: [F::Real; 8] = std::array::from_fn(|_| largest.clone());
+        for chunk in chunks {
+            for (lane, x) in lanes.iter_mut().zip(chunk) {
+                *lane = part(x).larger(lane.clone());
+            }
+        }
+        largest = lanes.into_iter().fold(largest, Ordered::larger);
+    }
+    largest
+}
+
+/// `x *= r`
+#[inline]
+pub fn scale<F: Field>(x: &mut [F], r: &F::Real) {
+    x.iter_mut().for_each(|x| x.scale_in(r));
+}
+
+/// `x /= r`, for `r` not zero.
+#[inline]
+pub fn unscale<F: Normed>(x: &mut [F], r: &F::Real) {
+    if r.is_moderate() {
+        scale(x, &r.constant(1).over(r));
+    } else {
+        x.iter_mut().for_each(|x| x.unscale_in(r));
+    }
+}
+
+/// `x *= 2^exponent`, in steps that are each within the range.
+pub fn scale_by_power<F: Rounded>(context: &F::Context, x: &mut [F], mut exponent: i64) {
+    let (min, max) = F::Real::exponent_range(context);
+    while exponent != 0 {
+        let step = exponent.clamp(min, max);
+        scale(x, &F::Real::power_of_two(context, step));
+        exponent -= step;
+    }
+}
+
+/// `y = x`, keeping the storage of `y`.
+#[inline]
+pub fn copy<F: Field>(y: &mut [F], x: &[F]) {
+    y.iter_mut().zip(x).for_each(|(y, x)| y.set(x));
+}
+
+/// Sets every entry to `value`, keeping the storage.
+#[inline]
+pub fn fill<F: Field>(y: &mut [F], value: &F) {
+    y.iter_mut().for_each(|y| y.set(value));
+}
