@@ -1,0 +1,130 @@
+use super::blocking_of;
+use super::householder::{Reflection, annihilate, apply_left, apply_right};
+use super::reflectors::{BlockReflector, Reflectors};
+use crate::Monitor;
+use eigenfield_core::kernels::{Blocking, Update, matvec, multiply};
+use eigenfield_core::{Field, Matrix, Normed, Result, vector};
+use std::ops::Range;
+
+/// A = QHQ* with H upper Hessenberg, in 10/3 n³ operations. Q is formed only on request.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Hessenberg};
+/// let a = matrix![1.0, 2.0, 3.0; 3.0, 5.0, 6.0; 4.0, 8.0, 0.0];
+/// let reduction = Hessenberg::new(a.clone())?;
+/// let (q, h) = (reduction.q(), reduction.into_h());
+/// assert_eq!(h[(2, 0)], 0.0);
+/// assert!((&q * h * q.adjoint() - a).largest_part() < 1e-13);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Hessenberg<F: Normed> {
+    packed: Matrix<F>,
+    active: Range<usize>,
+    taus: Vec<F::Real>,
+    subdiagonal: Vec<F>,
+    blocking: Blocking,
+}
+
+impl<F: Normed> Hessenberg<F> {
+    /// Reduces `a` in its own storage.
+    ///
+    /// # Errors
+    /// If the matrix is not square, an entry is not finite, or the field lacks a root.
+    pub fn new(a: Matrix<F>) -> Result<Self> {
+        let (n, blocking) = (a.order()?, blocking_of::<F>(a.context()));
+        let reduction = Self::of_block(a, 0..n, blocking, &Monitor::default())?;
+        reduction.packed.validate().map(|()| reduction)
+    }
+
+    /// Reduces a matrix that is already triangular outside the rows and columns `active`.
+    pub(crate) fn of_block(a: Matrix<F>, active: Range<usize>, blocking: Blocking, monitor: &Monitor) -> Result<Self> {
+        let mut scratch = vec![F::zero_in(a.context()); a.rows()];
+        let (mut k, end) = (active.start, active.end);
+        let mut reduction = Self { packed: a, active, taus: Vec::new(), subdiagonal: Vec::new(), blocking };
+        while k + 2 < end {
+            monitor.report("reduction", k, end)?;
+            k += if end - k > blocking.unblocked {
+                reduction.reduce_panel(k)?
+            } else {
+                reduction.reduce_column(k, &mut scratch)?
+            };
+        }
+        Ok(reduction)
+    }
+
+    fn record(&mut self, Reflection { tau, beta }: Reflection<F>) {
+        self.taus.push(tau);
+        self.subdiagonal.push(beta);
+    }
+
+    fn reduce_column(&mut self, k: usize, scratch: &mut [F]) -> Result<usize> {
+        let (context, n, end) = (self.packed.context().clone(), self.packed.rows(), self.active.end);
+        let (mut done, mut rest) = self.packed.view_mut().split_columns(k + 1);
+        let v = &mut done.column_mut(k)[k + 1..end];
+        let reflection = annihilate(&context, v)?;
+        apply_right(rest.block_mut(0..end, 0..end - k - 1), v, &reflection.tau, scratch);
+        apply_left(rest.block_mut(k + 1..end, 0..n - k - 1), v, &reflection.tau, scratch);
+        self.record(reflection);
+        Ok(1)
+    }
+
+    /// Reduces a panel of columns while collecting Y = AVT; the rest then becomes Q*(A - YV*) by matrix products.
+    fn reduce_panel(&mut self, k: usize) -> Result<usize> {
+        let (context, n, end) = (self.packed.context().clone(), self.packed.rows(), self.active.end);
+        let (len, width) = (end - k - 1, self.blocking.panel.min(end - k - 2));
+        let mut q = BlockReflector::<F>::empty(&context, len, width);
+        let mut y = Matrix::zeros_in(&context, len, width);
+        let mut small = [(); 2].map(|()| vec![F::zero_in(&context); width]);
+        for i in 0..width {
+            let (mut left, rest) = self.packed.block_mut(k + 1..end, k + i..end).split_columns(1);
+            let (column, v) = (left.column_mut(0), q.v.block(0..len, 0..i));
+            let [p, r] = small.each_mut().map(|x| &mut x[..i]);
+            p.iter_mut().enumerate().for_each(|(j, p)| *p = v[(i - 1, j)].conjugate());
+            matvec(column, Update::Subtract, y.block(0..len, 0..i), p);
+            matvec(p, Update::Set, v.adjoint(), column);
+            matvec(r, Update::Set, q.t.block(0..i, 0..i).adjoint(), p);
+            matvec(column, Update::Subtract, v, r);
+
+            let column = &mut column[i..];
+            let reflection = annihilate(&context, column)?;
+            if !reflection.tau.is_zero() {
+                let (known, mut next) = y.view_mut().split_columns(i);
+                matvec(p, Update::Set, v.block(i..len, 0..i).adjoint(), column);
+                matvec(next.column_mut(0), Update::Set, rest.view(), column);
+                matvec(next.column_mut(0), Update::Subtract, known.view(), p);
+                vector::scale(next.column_mut(0), &reflection.tau);
+                vector::copy(&mut q.v.column_mut(i)[i..], column);
+                q.extend(i, &reflection.tau, p);
+            }
+            self.record(reflection);
+        }
+        q.apply_right(self.packed.block_mut(0..k + 1, k + 1..end));
+        let tail = q.v.block(width - 1..len, 0..width);
+        multiply(self.packed.block_mut(k + 1..end, k + width..end), Update::Subtract, &y, tail.adjoint());
+        q.apply_left(self.packed.block_mut(k + 1..end, k + width..n), true);
+        Ok(width)
+    }
+
+    /// The unitary Q.
+    pub fn q(&self) -> Matrix<F> {
+        let (context, Range { start, end }) = (self.packed.context(), self.active.clone());
+        let mut q = Matrix::identity_in(context, self.packed.rows());
+        if !self.taus.is_empty() {
+            let packed = self.packed.block(start + 1..end, start..end);
+            let reflectors = Reflectors { context, packed, taus: &self.taus, blocking: self.blocking };
+            reflectors.apply(q.block_mut(start + 1..end, start + 1..end), true, &mut vec![F::zero_in(context); end]);
+        }
+        q
+    }
+
+    /// H, in the storage of the matrix.
+    pub fn into_h(mut self) -> Matrix<F> {
+        let zero = F::zero_in(self.packed.context());
+        for (j, beta) in (self.active.start..).zip(self.subdiagonal) {
+            vector::fill(&mut self.packed.column_mut(j)[j + 2..], &zero);
+            self.packed[(j + 1, j)] = beta;
+        }
+        self.packed
+    }
+}

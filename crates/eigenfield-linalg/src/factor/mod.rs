@@ -1,0 +1,30 @@
+//! Factorisations and reductions in finitely many steps.
+
+pub(crate) mod band;
+mod echelon;
+pub(crate) mod givens;
+pub(crate) mod hessenberg;
+pub(crate) mod householder;
+mod lu;
+mod qr;
+pub(crate) mod reflectors;
+pub(crate) mod tridiagonal;
+
+pub use echelon::{kernel, rank};
+pub use hessenberg::Hessenberg;
+pub use householder::Sign;
+pub use lu::Lu;
+pub use qr::Qr;
+pub use tridiagonal::Tridiagonal;
+
+use eigenfield_core::Field;
+use eigenfield_core::kernels::Blocking;
+
+/// The block sizes for `F`. Panels only add arithmetic in an exact field, whose products are no faster.
+pub(crate) fn blocking_of<F: Field>(context: &F::Context) -> Blocking {
+    let mut blocking = F::kernels().blocking();
+    if F::precision(context).is_none() {
+        blocking.unblocked = usize::MAX;
+    }
+    blocking
+}

@@ -1,0 +1,87 @@
+use super::blocking_of;
+use super::householder::{annihilate, apply_left};
+use super::reflectors::Reflectors;
+use eigenfield_core::kernels::Blocking;
+use eigenfield_core::{Matrix, Normed, Result};
+
+/// A = QR by Householder reflectors, for a matrix of any shape and rank.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Qr};
+/// let a = matrix![3.0, 1.0; 4.0, 2.0; 0.0, 2.0];
+/// let qr = Qr::new(a.clone())?;
+/// assert!((qr.q() * qr.r() - a).largest_part() < 1e-14);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Qr<F: Normed> {
+    packed: Matrix<F>,
+    taus: Vec<F::Real>,
+    diagonal: Vec<F>,
+    blocking: Blocking,
+}
+
+impl<F: Normed> Qr<F> {
+    /// Factors `a` in its own storage.
+    ///
+    /// # Errors
+    /// If an entry is not finite, or the field lacks a root.
+    pub fn new(a: Matrix<F>) -> Result<Self> {
+        let blocking = blocking_of::<F>(a.context());
+        Self::with_blocking(a, blocking)
+    }
+
+    #[doc(hidden)]
+    pub fn with_blocking(mut a: Matrix<F>, blocking: Blocking) -> Result<Self> {
+        a.validate()?;
+        let (context, rows, cols) = (a.context().clone(), a.rows(), a.cols());
+        let count = rows.min(cols);
+        let (mut taus, mut diagonal, mut scratch) = (Vec::new(), Vec::new(), vec![F::zero_in(&context); cols]);
+        let width = if count > blocking.unblocked { blocking.panel } else { cols.max(1) };
+        for first in (0..count).step_by(width) {
+            let end = cols.min(first + width);
+            for j in first..end.min(count) {
+                let (mut done, rest) = a.block_mut(j..rows, j..end).split_columns(1);
+                let reflection = annihilate(&context, done.column_mut(0))?;
+                apply_left(rest, done.column_mut(0), &reflection.tau, &mut scratch);
+                taus.push(reflection.tau);
+                diagonal.push(reflection.beta);
+            }
+            if end < cols {
+                let block =
+                    Reflectors { context: &context, packed: a.view(), taus: &taus, blocking }.block(first, taus.len());
+                block.apply_left(a.block_mut(first..rows, end..cols), true);
+            }
+        }
+        a.validate()?;
+        Ok(Self { packed: a, taus, diagonal, blocking })
+    }
+
+    fn leading_columns(&self, cols: usize) -> Matrix<F> {
+        let context = self.packed.context();
+        let mut q = Matrix::zeros_in(context, self.packed.rows(), cols).shifted(&F::integer(context, -1));
+        let reflectors = Reflectors { context, packed: self.packed.view(), taus: &self.taus, blocking: self.blocking };
+        reflectors.apply(q.view_mut(), true, &mut vec![F::zero_in(context); cols]);
+        q
+    }
+
+    /// The min(m, n) orthonormal columns of Q.
+    pub fn q(&self) -> Matrix<F> {
+        self.leading_columns(self.taus.len())
+    }
+
+    /// The square Q.
+    pub fn full_q(&self) -> Matrix<F> {
+        self.leading_columns(self.packed.rows())
+    }
+
+    /// The min(m, n) rows of R.
+    pub fn r(&self) -> Matrix<F> {
+        let context = self.packed.context();
+        Matrix::from_fn_in(context, self.taus.len(), self.packed.cols(), |i, j| match i.cmp(&j) {
+            std::cmp::Ordering::Less => self.packed[(i, j)].clone(),
+            std::cmp::Ordering::Equal => self.diagonal[i].clone(),
+            std::cmp::Ordering::Greater => F::zero_in(context),
+        })
+    }
+}

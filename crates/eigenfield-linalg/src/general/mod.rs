@@ -1,0 +1,99 @@
+//! Schur forms, eigenvalues and eigenvectors of general matrices. Real input stays in real arithmetic.
+
+mod balance;
+mod deflation;
+mod form;
+mod qr_iteration;
+mod reorder;
+mod schur;
+mod sweep;
+mod sylvester;
+mod vectors;
+
+pub use schur::Schur;
+pub use sylvester::sylvester;
+
+use crate::factor::Hessenberg;
+use crate::range::{bring_into_range, restore};
+use crate::{Eigen, Request, ascending};
+use balance::Balance;
+use eigenfield_core::kernels::{Update, in_pool, matvec};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, Rounded, Seeded, vector};
+use form::Form;
+
+/// The Schur form of a balanced matrix, scaled by 2^-exponent, and that exponent.
+/// Without `whole`, only the diagonal blocks are right and there is no Q.
+fn schur_form<F: Rounded>(
+    mut a: Matrix<F>,
+    balance: &Balance,
+    whole: bool,
+    request: &Request<F::Real>,
+) -> Result<(Form<F>, i64)> {
+    let (context, blocking) = (a.context().clone(), request.blocking.unwrap_or_else(|| F::kernels().blocking()));
+    let exponent = bring_into_range(&context, a.as_mut_slice());
+    let reduction = Hessenberg::of_block(a, balance.active(), blocking, &request.monitor)?;
+    let q = whole.then(|| reduction.q());
+    let mut form = Form { t: reduction.into_h(), q };
+    qr_iteration::triangularize(&mut form, balance.active(), blocking, &request.monitor)?;
+    Ok((form, exponent))
+}
+
+/// The direct solver for a square, finite matrix.
+pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Eigen<F::Real>> {
+    in_pool(4 * a.rows().pow(3), || {
+        let (balanced, balance) = Balance::new(a, request.balance, request.balance);
+        let eigen = solve_balanced(balanced, &balance, request)?;
+        if !balance.is_scaled() || is_backward_stable(a, &eigen) {
+            return Ok(eigen);
+        }
+        // Scaling helps the eigenvalues, but undoing it can magnify the errors of the vectors.
+        drop(eigen);
+        let (permuted, balance) = Balance::new(a, true, false);
+        solve_balanced(permuted, &balance, request)
+    })
+}
+
+fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request<F::Real>) -> Result<Eigen<F::Real>> {
+    let (context, n) = (a.context().clone(), a.rows());
+    let (form, exponent) = schur_form(a, balance, request.needs_right(), request)?;
+    let unsorted = form::eigenvalues(&form.t, 0..n);
+    let mut order: Vec<usize> = (0..n).collect();
+    order.sort_by(|&i, &j| ascending(&unsorted[i], &unsorted[j]));
+    let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
+    if let Form { t, q: Some(q) } = form {
+        if request.needs_left() {
+            left = vectors::left(&t, &q).unpack(&order, balance, true);
+        }
+        let packed = vectors::right(&t, q);
+        drop(t);
+        right = packed.unpack(&order, balance, false);
+    }
+    let mut values: Vec<_> = order.iter().map(|&i| unsorted[i].clone()).collect();
+    restore(&context, &mut values, exponent)?;
+    Ok(Eigen::assemble(values, right, left, request))
+}
+
+/// Probes the residuals AX - XΛ and A*Y - YΛ* with a random vector, in O(n²).
+fn is_backward_stable<F: Rounded>(a: &Matrix<F>, eigen: &Eigen<F::Real>) -> bool {
+    let (context, n) = (a.context(), a.rows());
+    let weights = Seeded::new(1).matrix::<Complex<F::Real>>(context, n, 1);
+    let bound = vector::norm(context, a.as_slice())
+        .times(&F::Real::ulp(context))
+        .times(&F::Real::integer(context, 4 * n as i64));
+    [(eigen.vectors(), false), (eigen.left_vectors(), true)].into_iter().filter(|(x, _)| x.cols() > 0).all(
+        |(x, is_left)| {
+            let value = |j: usize| if is_left { eigen.values()[j].conjugate() } else { eigen.values()[j].clone() };
+            let (combined, mut residual) =
+                (x * &weights, x * Matrix::from_fn_in(context, n, 1, |j, _| weights[(j, 0)].times(&value(j))));
+            // A real matrix takes the real and the imaginary part in turn.
+            for unit in [(1, 0), (0, 1)].into_iter().take(if F::COMPLEX { 1 } else { 2 }) {
+                let unit = Complex::new(F::Real::integer(context, unit.0), F::Real::integer(context, unit.1));
+                let part: Vec<F> = combined.iter().map(|z| F::from_complex(z.over(&unit))).collect();
+                let mut image = part.clone();
+                matvec(&mut image, Update::Set, if is_left { a.view().adjoint() } else { a.into() }, &part);
+                residual.iter_mut().zip(&image).for_each(|(r, x)| r.sub_mul(&unit, &x.to_complex()));
+            }
+            residual.validate().is_ok() && vector::norm(context, residual.as_slice()) <= bound
+        },
+    )
+}

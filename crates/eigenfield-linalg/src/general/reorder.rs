@@ -1,0 +1,67 @@
+//! Exchanging neighbouring diagonal blocks of a Schur form (Bai and Demmel).
+
+use super::form::{Form, block_before, block_from};
+use super::sylvester::solve_small;
+use crate::factor::householder::small_reflector;
+use crate::range::tiny;
+use eigenfield_core::kernels::{Kernels, Plain};
+use eigenfield_core::{Approximate, Field, Normed, Ordered, Result, Rounded, ViewMut, vector};
+
+impl<F: Rounded> Form<F> {
+    /// Moves the block that starts at `from` up to `to`. False if it got stuck at a block too close to exchange with.
+    pub(super) fn move_up(&mut self, mut from: usize, to: usize) -> Result<bool> {
+        // Rounding may split a pair into two real eigenvalues on the way; they then travel as one block still.
+        let size = block_from(&self.t, from);
+        while from > to {
+            let before = block_before(&self.t, from);
+            if !self.exchange(from - before, before, size)? {
+                return Ok(false);
+            }
+            from -= before;
+        }
+        Ok(true)
+    }
+
+    /// Exchanges the block of order `m` at `k` with the block of order `p` after it, unless that would be unstable.
+    fn exchange(&mut self, k: usize, m: usize, p: usize) -> Result<bool> {
+        let (context, size) = (self.t.context().clone(), m + p);
+        let zero = F::zero_in(&context);
+        if size == 2 {
+            let (a, d) = (self.t[(k, k)].clone(), self.t[(k + 1, k + 1)].clone());
+            self.turn(k, self.t[(k, k + 1)].clone(), d.minus(&a))?;
+            [self.t[(k, k)], self.t[(k + 1, k)], self.t[(k + 1, k + 1)]] = [d, zero, a];
+            return Ok(true);
+        }
+        let mut copy = [(); 16].map(|()| zero.clone());
+        ViewMut::new(&mut copy, size, size, 4).copy_from(self.t.block(k..k + size, k..k + size));
+        let floor = vector::largest_part(&context, &copy).times(&F::Real::ulp(&context)).larger(tiny(&context));
+        let mut local = ViewMut::new(&mut copy, size, size, 4);
+
+        // With T₁₁X - XT₂₂ = T₁₂, the columns of [X; -I] span the invariant subspace of T₂₂.
+        let mut entries = [(); 8].map(|()| zero.clone());
+        let mut basis = ViewMut::new(&mut entries, size, p, 4);
+        let t = local.view();
+        basis.block_mut(0..m, 0..p).copy_from(t.block(0..m, m..size));
+        solve_small(t.block(0..m, 0..m), t.block(m..size, m..size), basis.block_mut(0..m, 0..p), &floor);
+        (0..p).for_each(|j| basis[(m + j, j)] = zero.constant(-1));
+        let mut reflectors = Vec::with_capacity(p);
+        for j in 0..p {
+            let entry = |i: usize| basis[(j + i, j)].clone();
+            reflectors.push(small_reflector(j, entry(0), entry(1), (m == 2).then(|| entry(2)))?.0);
+            Plain.reflect_rows(basis.reborrow(), &reflectors[j..]);
+        }
+
+        Plain.reflect_rows(local.reborrow(), &reflectors);
+        Plain.reflect_columns(local.block_mut(p..size, 0..size), &reflectors);
+        let bound = floor.times(&floor.constant(20));
+        if !(0..p).all(|j| (p..size).all(|i| local[(i, j)].magnitude() <= bound)) {
+            return Ok(false);
+        }
+        self.transform(k..k + size, &reflectors);
+        self.t.block_mut(k + p..k + size, k..k + p).fill(&zero);
+        for (at, _) in [(k, p), (k + p, m)].into_iter().filter(|&(_, order)| order == 2) {
+            self.standardize(at)?;
+        }
+        Ok(true)
+    }
+}

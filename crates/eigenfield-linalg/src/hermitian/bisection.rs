@@ -1,0 +1,136 @@
+//! Some eigenvalues of a real tridiagonal matrix by bisection, and their vectors by inverse iteration.
+
+use super::{divide, sort_pairs};
+use crate::factor::band::BandLu;
+use crate::range::tiny;
+use crate::{Monitor, Selection};
+use eigenfield_core::kernels::{Update, matvec};
+use eigenfield_core::{Approximate, Matrix, Result, Seeded, vector};
+use std::ops::Range;
+
+struct Sturm<'a, R> {
+    d: &'a [R],
+    /// 0, then the squares of the off-diagonal.
+    squares: Vec<R>,
+    floor: R,
+}
+
+impl<R: Approximate> Sturm<'_, R> {
+    /// The eigenvalues below `x`: the negative pivots of T - xI.
+    fn count_below(&self, x: &R) -> usize {
+        let (mut pivot, mut ratio, mut count) = (x.constant(1), x.constant(0), 0);
+        let zero = x.constant(0);
+        for (d, square) in self.d.iter().zip(&self.squares) {
+            ratio.set(square);
+            ratio.div_in(&pivot);
+            pivot.set(d);
+            pivot.sub_in(x);
+            pivot.sub_in(&ratio);
+            if self.floor.outweighs(&pivot) {
+                pivot.set(&self.floor);
+            }
+            count += usize::from(pivot < zero);
+        }
+        count
+    }
+
+    /// The eigenvalues with the indices `wanted`, which lie within ±`bound`. They share the first steps.
+    fn bisect(&self, wanted: Range<usize>, bound: &R, monitor: &Monitor) -> Result<Vec<R>> {
+        let count = wanted.len();
+        let ulp = R::ulp(&bound.context());
+        let resolution = bound.times(&ulp).times(&ulp);
+        let (mut values, mut pending) = (Vec::new(), vec![(bound.negated(), bound.clone(), wanted)]);
+        while let Some((low, high, indices)) = pending.pop() {
+            monitor.report("bisection", values.len(), count)?;
+            let middle = low.plus(&high).halved();
+            if indices.is_empty() || middle <= low || middle >= high || high.minus(&low) <= resolution {
+                values.extend(indices.map(|_| low.clone()));
+            } else {
+                let split = self.count_below(&middle).clamp(indices.start, indices.end);
+                pending.push((middle.clone(), high, split..indices.end));
+                pending.push((low, middle, indices.start..split));
+            }
+        }
+        Ok(values)
+    }
+}
+
+/// The selected eigenvalues in ascending order, and their vectors if wanted.
+pub(super) fn solve<R: Approximate>(
+    context: &R::Context,
+    d: &mut [R],
+    e: &mut [R],
+    selection: &Selection<R>,
+    with_vectors: bool,
+    leaf: usize,
+    monitor: &Monitor,
+) -> Result<(Vec<R>, Matrix<R>)> {
+    let (n, off_diagonal) = (d.len(), vector::largest_part(context, e));
+    let norm = vector::largest_part(context, d).plus(&off_diagonal).plus(&off_diagonal);
+    let squares = std::iter::once(R::zero_in(context)).chain(e.iter().map(|e| e.times(e))).collect();
+    let floor = tiny::<R>(context).times(&off_diagonal.times(&off_diagonal).larger(R::one_in(context)));
+    let sturm = Sturm { d, squares, floor };
+    let wanted = match selection {
+        Selection::All => 0..n,
+        Selection::Indices(indices) => indices.clone(),
+        Selection::Interval(low, high) => {
+            // An eigenvalue at an end belongs to the interval, whichever way rounding has moved it.
+            let slack =
+                norm.times(&R::ulp(context)).times(&norm.constant(4)).plus(&sturm.floor.times(&norm.constant(2)));
+            sturm.count_below(&low.minus(&slack))..sturm.count_below(&high.plus(&slack))
+        }
+    };
+    let values = sturm.bisect(wanted.clone(), &norm.plus(&norm), monitor)?;
+    if !with_vectors {
+        return Ok((values, Matrix::zeros_in(context, n, 0)));
+    }
+    if let Some(vectors) = inverse_iteration(context, d, e, &values, &norm) {
+        return Ok((values, vectors));
+    }
+    let mut all = divide::solve(context, d, e, leaf, monitor)?;
+    sort_pairs(d, all.view_mut());
+    Ok((values, all.submatrix(0..n, wanted)))
+}
+
+/// The vectors of ascending eigenvalues, or `None` if a tight cluster leaves one with a large residual.
+fn inverse_iteration<R: Approximate>(
+    context: &R::Context,
+    d: &[R],
+    e: &[R],
+    values: &[R],
+    norm: &R,
+) -> Option<Matrix<R>> {
+    let (n, zero) = (d.len(), R::zero_in(context));
+    let entry = |i: usize, j: usize| [e.get(j.wrapping_sub(1)), d.get(j), e.get(j)][i].unwrap_or(&zero).clone();
+    let band = Matrix::from_fn_in(context, 3, n, entry);
+    let noise = Some(norm.times(&R::ulp(context))).filter(|noise| !noise.is_zero())?;
+    let mut vectors = Seeded::new(1).matrix::<R>(context, n, values.len());
+    for (j, value) in values.iter().enumerate() {
+        let factors = BandLu::new(&band, 1, value, Some(&noise));
+        // Vectors of eigenvalues further away than this are orthogonal by themselves, to about n rounding errors.
+        let close = value.minus(&norm.over(&norm.constant(n.min(1000) as i64)));
+        let first = values[..j].partition_point(|other| *other < close);
+        let (known, mut rest) = vectors.block_mut(0..n, first..j + 1).split_columns(j - first);
+        let (x, mut overlaps) = (rest.column_mut(0), vec![zero.clone(); j - first]);
+        for _ in 0..3 {
+            vector::scale(x, &noise);
+            factors.solve(x);
+            for _ in 0..2 {
+                matvec(&mut overlaps, Update::Set, known.view().adjoint(), x);
+                matvec(x, Update::Subtract, known.view(), &overlaps);
+            }
+            let length =
+                Some(vector::norm(context, x)).filter(|length| length.validate().is_ok() && !length.is_zero())?;
+            vector::unscale(x, &length);
+        }
+        let mut residual: Vec<R> = d.iter().zip(&*x).map(|(d, x)| d.minus(value).times(x)).collect();
+        for (i, e) in e.iter().enumerate() {
+            residual[i].add_mul(e, &x[i + 1]);
+            residual[i + 1].add_mul(e, &x[i]);
+        }
+        if vector::norm(context, &residual) > noise.times(&norm.constant(4 + n.isqrt() as i64)) {
+            return None;
+        }
+    }
+    Some(vectors)
+}

@@ -1,0 +1,158 @@
+//! The implicit QR algorithm with Wilkinson's shift, on a real tridiagonal matrix with diagonal d and off-diagonal e.
+
+use crate::factor::givens::givens;
+use crate::range::{no_convergence, sweep_limit, tiny};
+use crate::shift::wilkinson;
+use eigenfield_core::kernels::Rotation;
+use eigenfield_core::{Approximate, Field, Result, Rounded, ViewMut};
+
+/// The two forms of a sweep.
+trait Sweep<R: Approximate> {
+    /// The square of an entry of e.
+    fn square(e: &R) -> R;
+    /// One QR step on an unreduced block that starts at `first`.
+    fn step(&mut self, first: usize, d: &mut [R], e: &mut [R]) -> Result<()>;
+    /// Follows a reversal of the rows and columns `first..=last`.
+    fn reverse(&mut self, _first: usize, _last: usize) {}
+}
+
+/// Sweeps and deflates until e is zero.
+#[inline(always)]
+fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut sweep: S) -> Result<()> {
+    let Some(context) = d.first().map(R::context) else { return Ok(()) };
+    let (roundoff, floor, limit) = (R::ulp(&context).halved(), tiny::<R>(&context), sweep_limit::<R>(&context));
+    let tolerance = roundoff.times(&roundoff);
+    let (mut last, mut sweeps, mut oriented_from) = (d.len() - 1, 0, d.len());
+    while last > 0 {
+        let mut first = last;
+        while first > 0
+            && S::square(&e[first - 1]) > d[first - 1].times(&d[first]).absolute().times(&tolerance).plus(&floor)
+        {
+            first -= 1;
+        }
+        if first > 0 {
+            e[first - 1] = R::zero_in(&context);
+        }
+        if first == last {
+            (last, sweeps) = (last - 1, 0);
+            continue;
+        }
+        if last < oriented_from {
+            // A graded matrix keeps its small eigenvalues if the sweeps run from its large end.
+            oriented_from = first;
+            if d[last].outweighs(&d[first].times(&d[first].constant(16))) {
+                d[first..=last].reverse();
+                e[first..last].reverse();
+                sweep.reverse(first, last);
+            }
+        }
+        sweeps += 1;
+        if sweeps > limit {
+            return Err(no_convergence("the tridiagonal QR algorithm", limit));
+        }
+        sweep.step(first, &mut d[first..=last], &mut e[first..last])?;
+        if last == first + 1 {
+            // The shift was an eigenvalue of the block, so only a rounding error is left.
+            e[first] = R::zero_in(&context);
+        }
+    }
+    Ok(())
+}
+
+struct Rotating<'a, 'b, F: Rounded> {
+    z: ViewMut<'a, F>,
+    rotations: &'b mut Vec<Rotation<F::Real>>,
+}
+
+impl<F: Rounded> Sweep<F::Real> for Rotating<'_, '_, F> {
+    #[inline(always)]
+    fn square(e: &F::Real) -> F::Real {
+        e.times(e)
+    }
+
+    #[inline(always)]
+    fn step(&mut self, first: usize, d: &mut [F::Real], e: &mut [F::Real]) -> Result<()> {
+        let last = e.len();
+        let shift = wilkinson([&d[last - 1], &e[last - 1], &e[last - 1], &d[last]])?;
+        let (mut x, mut bulge) = (d[0].minus(&shift), e[0].clone());
+        self.rotations.clear();
+        for k in 0..last {
+            let (c, s, r) = givens(&x, &bulge)?;
+            if k > 0 {
+                e[k - 1] = r;
+            }
+            let t = d[k + 1].minus(&d[k]).times(&s).plus(&c.times(&e[k].plus(&e[k])));
+            d[k].add_mul(&s, &t);
+            d[k + 1].sub_mul(&s, &t);
+            x = c.times(&t).minus(&e[k]);
+            if let Some(next) = e.get_mut(k + 1) {
+                bulge.set_mul(&s, next);
+                next.mul_in(&c);
+            }
+            self.rotations.push(Rotation { c, s });
+        }
+        e[last - 1] = x;
+        let rows = self.z.rows();
+        F::kernels().rotate_columns(self.z.block_mut(0..rows, first..first + last + 1), self.rotations);
+        Ok(())
+    }
+
+    fn reverse(&mut self, first: usize, last: usize) {
+        (0..(last - first).div_ceil(2)).for_each(|k| self.z.swap_columns(first + k, last - k));
+    }
+}
+
+/// Leaves the eigenvalues in `d`, unsorted, and multiplies `z` by the eigenvectors.
+#[inline]
+pub(super) fn with_vectors<F: Rounded>(
+    d: &mut [F::Real],
+    e: &mut [F::Real],
+    z: ViewMut<F>,
+    rotations: &mut Vec<Rotation<F::Real>>,
+) -> Result<()> {
+    iterate(d, e, Rotating { z, rotations })
+}
+
+/// The sweep of Pal, Walker and Kahan, which carries c², s² and e², and so takes no root but the shift's.
+struct RootFree;
+
+impl<R: Approximate> Sweep<R> for RootFree {
+    #[inline(always)]
+    fn square(e: &R) -> R {
+        e.clone()
+    }
+
+    #[inline(always)]
+    fn step(&mut self, _: usize, d: &mut [R], e: &mut [R]) -> Result<()> {
+        let (last, corner) = (e.len(), e[e.len() - 1].root());
+        let shift = wilkinson([&d[last - 1], &corner, &corner, &d[last]])?;
+        let (mut cosine, mut sine, mut gamma) = (shift.constant(1), shift.constant(0), d[0].minus(&shift));
+        let (mut pivot, floor) = (gamma.times(&gamma), R::safe_minimum(&shift.context()));
+        for k in 0..last {
+            let sum = pivot.plus(&e[k]);
+            if k > 0 {
+                e[k - 1].set_mul(&sine, &sum);
+            }
+            let next_cosine = pivot.over(&sum);
+            // 1/c² by a division of its own, which then overlaps with the other two.
+            let secant = (next_cosine > floor).then(|| sum.over(&pivot));
+            sine = e[k].over(&sum);
+            let next_gamma = next_cosine.times(&d[k + 1].minus(&shift)).minus(&sine.times(&gamma));
+            d[k] = gamma.plus(&d[k + 1].minus(&next_gamma));
+            pivot = match secant {
+                Some(secant) => next_gamma.times(&next_gamma.times(&secant)),
+                None => cosine.times(&e[k]),
+            };
+            (cosine, gamma) = (next_cosine, next_gamma);
+        }
+        e[last - 1].set_mul(&sine, &pivot);
+        d[last] = shift.plus(&gamma);
+        Ok(())
+    }
+}
+
+/// Leaves the eigenvalues in `d`, unsorted.
+pub(super) fn root_free<R: Approximate>(d: &mut [R], e: &mut [R]) -> Result<()> {
+    e.iter_mut().for_each(|e| *e = e.times(e));
+    iterate(d, e, RootFree)
+}

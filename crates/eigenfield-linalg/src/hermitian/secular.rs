@@ -1,0 +1,195 @@
+//! The eigenvalues and eigenvectors of D + ρzzᵀ, for ascending distinct d, ρ > 0 and a vector z with no zeros.
+
+use crate::range::{no_convergence, sweep_limit};
+use eigenfield_core::kernels::{for_column_blocks, threads_for};
+use eigenfield_core::{Approximate, Matrix, Result, vector};
+use std::sync::atomic::{AtomicBool, Ordering};
+
+/// Σ zⱼ²/(dⱼ - λ) and its derivative, for λ = origin + τ.
+#[inline(always)]
+fn sums<R: Approximate>(d: &[R], z: &[R], origin: &R, tau: &R) -> (R, R) {
+    const LANES: usize = 8;
+    let add_term = |value: &mut R, slope: &mut R, [gap, ratio]: &mut [R; 2], d: &R, z: &R| {
+        gap.set(d);
+        gap.sub_in(origin);
+        gap.sub_in(tau);
+        ratio.set(z);
+        ratio.div_in(gap);
+        value.add_mul(z, ratio);
+        slope.add_mul(ratio, ratio);
+    };
+    let zero = tau.constant(0);
+    let (mut value, mut slope, mut scratch) = (zero.clone(), zero.clone(), [zero.clone(), zero.clone()]);
+    let ((d_chunks, d_tail), (z_chunks, z_tail)) = (d.as_chunks::<LANES>(), z.as_chunks::<LANES>());
+    if !d_chunks.is_empty() {
+        // Independent partial sums let the compiler use vector divisions.
+        let [mut values, mut slopes] = [(); 2].map(|()| [(); LANES].map(|()| zero.clone()));
+        for (d, z) in d_chunks.iter().zip(z_chunks) {
+            for k in 0..LANES {
+                add_term(&mut values[k], &mut slopes[k], &mut scratch, &d[k], &z[k]);
+            }
+        }
+        values.iter().for_each(|x| value.add_in(x));
+        slopes.iter().for_each(|x| slope.add_in(x));
+    }
+    for (d, z) in d_tail.iter().zip(z_tail) {
+        add_term(&mut value, &mut slope, &mut scratch, d, z);
+    }
+    (value, slope)
+}
+
+/// The root of c + s₁/(p₁ - t) + s₂/(p₂ - t) between the poles, or beyond them. One pole is zero.
+#[inline(always)]
+fn model_root<R: Approximate>(c: &R, [s1, s2]: &[R; 2], [p1, p2]: &[R; 2], beyond: bool) -> Option<R> {
+    // ct² - at + b = 0
+    let a = c.times(&p1.plus(p2)).plus(s1).plus(s2);
+    let b = s1.times(p2).plus(&s2.times(p1));
+    let root = a.times(&a).minus(&b.times(c).times(&c.constant(4))).absolute().root();
+    let sum = a.plus(&root.times_sign(&a));
+    let (top, bottom) = if a.is_below_zero() == beyond { (b.plus(&b), sum) } else { (sum, c.plus(c)) };
+    (!bottom.is_zero()).then(|| top.over(&bottom))
+}
+
+/// Root `i` of 1/ρ + Σ zⱼ²/(dⱼ - λ), as the index of the nearest pole and the offset τ from it.
+///
+/// Each step solves a model with the two nearest poles (Li's fixed weight and middle way), inside a bracket.
+#[inline(always)]
+fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize) -> Option<(usize, R)> {
+    let (context, is_last) = (rho.context(), i + 1 == d.len());
+    let (left, inverse_rho, zero) = (i.min(d.len() - 2), rho.constant(1).over(rho), rho.constant(0));
+    let width = if is_last { rho.plus(rho) } else { d[i + 1].minus(&d[i]) };
+    let (mut origin, mut tau, mut low, mut high) = (i, width.halved(), zero.clone(), width);
+    let (mut fixed_weight, mut previous) = (true, zero.clone());
+    for step in 0..sweep_limit::<R>(&context) {
+        let (psi, psi_slope) = sums(&d[..=left], &z[..=left], &d[origin], &tau);
+        let (phi, phi_slope) = sums(&d[left + 1..], &z[left + 1..], &d[origin], &tau);
+        let (value, slope) = (inverse_rho.plus(&psi).plus(&phi), psi_slope.plus(&phi_slope));
+        if step == 0 && !is_last && value.is_below_zero() {
+            (origin, tau, high) = (i + 1, tau.negated(), zero.clone());
+        }
+        let noise = psi
+            .absolute()
+            .plus(&phi.absolute())
+            .times(&rho.constant(4))
+            .plus(&inverse_rho)
+            .plus(&tau.absolute().times(&slope));
+        if value.absolute() <= noise.times(&R::ulp(&context)) {
+            return Some((origin, tau));
+        }
+        *(if value.is_below_zero() { &mut low } else { &mut high }) = tau.clone();
+        if step > 1
+            && value.is_below_zero() == previous.is_below_zero()
+            && value.times(&rho.constant(10)).outweighs(&previous)
+        {
+            fixed_weight = !fixed_weight;
+        }
+        let poles = [left, left + 1].map(|j| d[j].minus(&d[origin]));
+        let gaps = poles.each_ref().map(|pole| pole.minus(&tau));
+        let mut slopes = [psi_slope, phi_slope];
+        let own_slope = |k: usize| z[left + k].over(&gaps[k]).modulus_squared();
+        if step == 0 {
+            slopes = [own_slope(0), own_slope(1)];
+        } else if fixed_weight {
+            let near = origin - left;
+            let rest = slopes[near].minus(&own_slope(near)).larger(zero.clone());
+            slopes[1 - near].add_in(&rest);
+            slopes[near] = own_slope(near);
+        }
+        let terms = [0, 1].map(|k| slopes[k].times(&gaps[k]));
+        let weights = [0, 1].map(|k| terms[k].times(&gaps[k]));
+        let guess = model_root(&value.minus(&terms[0]).minus(&terms[1]), &weights, &poles, is_last);
+        // Bisecting now and then bounds the steps, however badly the model fits.
+        let next = match guess {
+            Some(t) if low < t && t < high && (step < 20 || step % 2 == 0) => t,
+            _ => low.plus(&high).halved(),
+        };
+        if next <= low || next >= high {
+            return Some((origin, tau));
+        }
+        (tau, previous) = (next, value);
+    }
+    None
+}
+
+/// The eigenvalues, and the eigenvectors with their entries in the order `rows`. ‖z‖ ≤ 1.
+///
+/// The vectors are those of the ẑ for which the computed eigenvalues are exact (Gu and Eisenstat), and so are
+/// orthogonal however close the eigenvalues lie.
+pub(super) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -> Result<(Vec<R>, Matrix<R>)> {
+    let (context, k) = (rho.context(), d.len());
+    if k == 1 {
+        return Ok((vec![d[0].plus(&z[0].times(&z[0]).times(rho))], Matrix::identity_in(&context, 1)));
+    }
+    // Column i holds dⱼ - λᵢ, each to full relative accuracy.
+    let mut gaps = Matrix::<R>::zeros_in(&context, k, k);
+    let (failed, threads) = (AtomicBool::new(false), threads_for(64 * k * k));
+    for_column_blocks(gaps.view_mut(), threads, &|first, mut gaps| {
+        R::vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..gaps.cols() {
+                    let Some((origin, tau)) = find_root(d, z, rho, first + i) else {
+                        return failed.store(true, Ordering::Relaxed);
+                    };
+                    let origin = d[origin].clone();
+                    for (gap, d) in gaps.column_mut(i).iter_mut().zip(d) {
+                        gap.set(d);
+                        gap.sub_in(&origin);
+                        gap.sub_in(&tau);
+                    }
+                }
+            },
+        );
+    });
+    if failed.into_inner() {
+        return Err(no_convergence("the secular equation", sweep_limit::<R>(&context)));
+    }
+    let value = |i: usize| {
+        let nearest = if i + 1 < k && gaps[(i, i)].outweighs(&gaps[(i + 1, i)]) { i + 1 } else { i };
+        d[nearest].minus(&gaps[(nearest, i)])
+    };
+    let (values, weights) = ((0..k).map(value).collect(), exact_weights(d, z, &gaps));
+    for_column_blocks(gaps.view_mut(), threads, &|_, mut gaps| {
+        let mut x = weights.clone();
+        R::vectorized(
+            #[inline(always)]
+            || {
+                for i in 0..gaps.cols() {
+                    let column = gaps.column_mut(i);
+                    for ((x, weight), gap) in x.iter_mut().zip(&weights).zip(&*column) {
+                        x.set(weight);
+                        x.div_in(gap);
+                    }
+                    let scale = rho.constant(1).over(&vector::norm(&context, &x));
+                    column.iter_mut().zip(rows).for_each(|(entry, &row)| entry.set_mul(&x[row], &scale));
+                }
+            },
+        );
+    });
+    Ok((values, gaps))
+}
+
+/// Löwner's formula, up to a common factor: ẑⱼ² = Πᵢ (λᵢ - dⱼ) / Πᵢ≠ⱼ (dᵢ - dⱼ).
+fn exact_weights<R: Approximate>(d: &[R], z: &[R], gaps: &Matrix<R>) -> Vec<R> {
+    let mut products = gaps.diagonal();
+    R::vectorized(
+        #[inline(always)]
+        || {
+            for (i, column) in gaps.columns().enumerate() {
+                let (pole, mut distance, mut ratio) = (d[i].clone(), d[i].clone(), d[i].clone());
+                for part in [0..i, i + 1..d.len()] {
+                    for ((product, gap), d) in
+                        products[part.clone()].iter_mut().zip(&column[part.clone()]).zip(&d[part])
+                    {
+                        distance.set(d);
+                        distance.sub_in(&pole);
+                        ratio.set(gap);
+                        ratio.div_in(&distance);
+                        product.mul_in(&ratio);
+                    }
+                }
+            }
+        },
+    );
+    products.iter().zip(z).map(|(product, z)| product.absolute().root().times_sign(z)).collect()
+}

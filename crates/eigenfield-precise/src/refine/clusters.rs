@@ -1,0 +1,183 @@
+//! Eigenvalues too close for a Newton step to tell apart. Together they span an invariant subspace, whose own small
+//! eigenproblem is shifted and solved again.
+
+use super::basis::{Basis, Multi, product, size_of_matrix, with_bits};
+use super::newton::Goal;
+use eigenfield_core::{Complex, ErrorKind, Field, Matrix, Precision, Result};
+use rug::Float;
+
+/// Two eigenvalues are clustered if Eᵢⱼ would exceed 2^-SEPARATION.
+const SEPARATION: i64 = 14;
+
+pub(super) struct Levels {
+    /// Rounding errors are about 2^-working.
+    pub(super) working: i64,
+    /// Couplings below 2^-negligible can be left.
+    pub(super) negligible: i64,
+}
+
+pub(super) struct Clusters<F: Multi> {
+    /// Places with the same label are in one cluster.
+    pub(super) labels: Vec<usize>,
+    /// Whether a place belongs to a cluster of several blocks, whose eigenvalues are already updated.
+    pub(super) is_resolved: Vec<bool>,
+    /// I - X*X, for a Hermitian matrix with eigenvalues so close that C no longer implies it.
+    pub(super) defect: Option<Matrix<F>>,
+    turns: Vec<(Vec<usize>, Matrix<F>)>,
+}
+
+impl<F: Multi> Clusters<F> {
+    /// Applies to the columns of `a` what was applied to those of X.
+    pub(super) fn turn_columns(&self, mut a: Matrix<F>, bits: u32) -> Matrix<F> {
+        self.turns.iter().for_each(|(places, w)| turn_columns(&mut a, places, w, bits));
+        a
+    }
+}
+
+fn turn_columns<F: Multi>(a: &mut Matrix<F>, places: &[usize], w: &Matrix<F>, bits: u32) {
+    let turned = product(&a.select_columns(places), w, bits);
+    places.iter().zip(turned.columns()).for_each(|(&j, column)| eigenfield_core::vector::copy(a.column_mut(j), column));
+}
+
+fn turn_rows<F: Multi>(a: &mut Matrix<F>, places: &[usize], small: &Basis<F>) {
+    let rows = Matrix::from_fn_in(a.context(), places.len(), a.cols(), |i, j| a[(places[i], j)].clone());
+    let turned = product(small.inverse(), &rows, a.context().bits());
+    for (j, column) in turned.columns().enumerate() {
+        places.iter().zip(column).for_each(|(&i, x)| a[(i, j)].set(x));
+    }
+}
+
+/// Labels the clusters, and returns the size of the smallest gap too.
+fn find<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, levels: &Levels, hermitian: bool) -> (Vec<usize>, i64) {
+    let (blocks, mut narrowest) = (basis.blocks(), 0);
+    let mut labels: Vec<usize> = blocks.iter().flat_map(|block| block.clone().map(|_| block.start)).collect();
+    let rough: Vec<Complex<f64>> = basis.values.iter().map(Multi::lower).collect();
+    // A Hermitian step needs E² below the rounding level, even where C is only noise.
+    let noise = if hermitian { -levels.working / 2 - SEPARATION + 8 } else { -levels.working };
+    for (at, first) in blocks.iter().enumerate() {
+        for second in &blocks[at + 1..] {
+            let (i, j) = (first.start, second.start);
+            let distance = (rough[i] - rough[j]).l1_norm();
+            let gap = if distance > 1e-9 {
+                distance.log2() as i64
+            } else {
+                basis.values[i].minus(&basis.values[j]).size().unwrap_or(i64::MIN / 2)
+            };
+            let entries = first.clone().flat_map(|i| second.clone().flat_map(move |j| [(i, j), (j, i)]));
+            let coupling = entries.filter_map(|at| c[at].size()).fold(noise, i64::max);
+            narrowest = narrowest.min(gap);
+            if coupling + SEPARATION > gap && labels[i] != labels[j] {
+                let (kept, dropped) = (labels[i], labels[j]);
+                labels.iter_mut().filter(|label| **label == dropped).for_each(|label| *label = kept);
+            }
+        }
+    }
+    (labels, narrowest)
+}
+
+/// Finds the clusters and diagonalises each in X⁻¹AX = Λ + C. `None` if one has no basis of eigenvectors.
+pub(super) fn resolve<F: Multi>(
+    basis: &mut Basis<F>,
+    c: &mut Matrix<F>,
+    levels: &Levels,
+    goal: &Goal,
+) -> Result<Option<Clusters<F>>> {
+    let (n, bits) = (basis.values.len(), levels.working as u32);
+    let (mut labels, narrowest) = find(basis, c, levels, goal.hermitian);
+    if !F::COMPLEX && !goal.hermitian {
+        labels = gather(basis, c, &labels);
+    }
+    let defect = (goal.hermitian && (narrowest < -12 || labels.iter().enumerate().any(|(k, &label)| label != k)))
+        .then(|| basis.defect(bits));
+    let mut clusters = Clusters { labels, is_resolved: vec![false; n], defect, turns: Vec::new() };
+    for label in 0..n {
+        let places: Vec<usize> = (0..n).filter(|&k| clusters.labels[k] == label).collect();
+        if places.is_empty()
+            || (places.len() <= 1 + usize::from(basis.opens_pair[places[0]]) && !is_fragile_pair(basis, c, places[0]))
+        {
+            continue;
+        }
+        if places.len() == n && goal.is_whole_cluster {
+            return Ok(None);
+        }
+        let (block, shift) = shifted_block(basis, c, &places, &Precision::new(bits), goal.hermitian);
+        let coupling = size_of_matrix(&(&block - Matrix::from_diagonal(block.context(), &block.diagonal())));
+        let values = if coupling.is_none_or(|size| size <= -levels.negligible) {
+            places.iter().for_each(|&k| basis.opens_pair[k] = false);
+            block.diagonal().iter().map(F::to_complex).collect()
+        } else {
+            let goal = Goal {
+                bits,
+                vectors: true,
+                inverse: !goal.hermitian,
+                is_whole_cluster: places.len() == n,
+                ..goal.clone()
+            };
+            let small = match super::solve(&block, &goal) {
+                Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(None),
+                result => result?,
+            };
+            basis.x = with_bits(std::mem::replace(&mut basis.x, Matrix::zeros_in(c.context(), 0, 0)), bits);
+            turn_columns(&mut basis.x, &places, &small.x, bits);
+            for a in std::iter::once(&mut *c).chain(&mut clusters.defect) {
+                turn_columns(a, &places, &small.x, a.context().bits());
+                turn_rows(a, &places, &small);
+            }
+            basis.y.iter_mut().for_each(|y| turn_rows(y, &places, &small));
+            places.iter().zip(&small.opens_pair).for_each(|(&k, &opens)| basis.opens_pair[k] = opens);
+            clusters.turns.push((places.clone(), small.x));
+            small.values
+        };
+        for (&k, value) in places.iter().zip(values) {
+            basis.values[k] = value.adopt(block.context()).plus(&shift.to_complex());
+            clusters.is_resolved[k] = true;
+        }
+    }
+    Ok(Some(clusters))
+}
+
+/// Whether the block at `k` is a pair whose two members are too close to each other.
+fn is_fragile_pair<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, k: usize) -> bool {
+    basis.opens_pair[k]
+        && size_of_matrix(&c.submatrix(k..k + 2, k..k + 2)).map(|size| size + SEPARATION) >= basis.values[k].im.size()
+}
+
+/// Reorders so that each cluster is contiguous: solving one may form new pairs, whose places must be neighbours.
+fn gather<F: Multi>(basis: &mut Basis<F>, c: &mut Matrix<F>, labels: &[usize]) -> Vec<usize> {
+    let mut order: Vec<usize> = (0..labels.len()).collect();
+    if !labels.is_sorted() {
+        order.sort_by_key(|&k| labels[k]);
+        let rows = |a: &Matrix<F>| Matrix::from_fn_in(a.context(), a.rows(), a.cols(), |i, j| a[(order[i], j)].clone());
+        *c = rows(&c.select_columns(&order));
+        *basis = Basis {
+            values: order.iter().map(|&k| basis.values[k].clone()).collect(),
+            x: basis.x.select_columns(&order),
+            y: basis.y.as_ref().map(rows),
+            opens_pair: order.iter().map(|&k| basis.opens_pair[k]).collect(),
+        };
+    }
+    order.iter().map(|&k| labels[k]).collect()
+}
+
+/// The cluster's block of Λ + C less its mean eigenvalue, and that mean.
+fn shifted_block<F: Multi>(
+    basis: &Basis<F>,
+    c: &Matrix<F>,
+    places: &[usize],
+    precision: &Precision,
+    hermitian: bool,
+) -> (Matrix<F>, F) {
+    let m = places.len();
+    let mut block = Matrix::from_fn_in(precision, m, m, |i, j| c[(places[i], places[j])].clone());
+    for (i, j, value) in basis.lambda() {
+        if let (Ok(i), Ok(j)) = (places.binary_search(&i), places.binary_search(&j)) {
+            block[(i, j)].add_in(&value);
+        }
+    }
+    if hermitian {
+        // To second order, this is the block in the orthonormalised basis.
+        block = (block.adjoint() + block) * F::from_real(Float::with_val(8, 0.5));
+    }
+    let mean = block.trace().over(&F::integer(precision, m as i64));
+    (block.shifted(&mean), mean)
+}

@@ -1,0 +1,152 @@
+use eigenfield_core::kernels::Blocking;
+use eigenfield_core::{Approximate, Error, ErrorKind, Matrix, Result, Rounded};
+use eigenfield_linalg::hermitian::{self, HermitianEigen};
+use eigenfield_linalg::{Eigen, Monitor, Request, Selection, general};
+use std::ops::Range;
+
+/// How a matrix of MPFR numbers is solved. Every other field is solved directly.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Method {
+    /// Whichever is expected to be faster.
+    #[default]
+    Auto,
+    /// Reduction and iteration, all at the working precision.
+    Direct,
+    /// Solve in f64 and refine with matrix products, falling back to the direct solver if that does not contract.
+    Refine,
+}
+
+/// An eigensolver with options. `R` is the real type of the matrices that it solves.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_precise::Solver};
+/// let a = matrix![1.0, 100.0; 0.0, 2.0];
+/// let eigen = Solver::new().conditions(true).solve(&a)?;
+/// assert!(eigen.conditions()[0] > 100.0);
+///
+/// let largest = Solver::new().indices(1..2).solve_hermitian(&matrix![2.0, 0.0; 0.0, 5.0])?;
+/// assert_eq!(largest.values(), [5.0]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Solver<R> {
+    request: Request<R>,
+    method: Method,
+}
+
+impl<R: Approximate> Default for Solver<R> {
+    fn default() -> Self {
+        Self { request: Request::default(), method: Method::Auto }
+    }
+}
+
+impl<R: Approximate> Solver<R> {
+    /// A solver for all eigenvalues and right eigenvectors.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Whether to compute right eigenvectors. On by default.
+    pub fn vectors(mut self, wanted: bool) -> Self {
+        self.request.vectors = wanted;
+        self
+    }
+
+    /// Whether to compute left eigenvectors.
+    pub fn left_vectors(mut self, wanted: bool) -> Self {
+        self.request.left = wanted;
+        self
+    }
+
+    /// Whether to compute the condition number of each eigenvalue.
+    pub fn conditions(mut self, wanted: bool) -> Self {
+        self.request.conditions = wanted;
+        self
+    }
+
+    /// Whether to permute and scale a general matrix first. On by default.
+    pub fn balance(mut self, wanted: bool) -> Self {
+        self.request.balance = wanted;
+        self
+    }
+
+    /// Only the eigenvalues of a Hermitian matrix at these places in ascending order, counted from 0.
+    pub fn indices(mut self, indices: Range<usize>) -> Self {
+        self.request.selection = Selection::Indices(indices);
+        self
+    }
+
+    /// Only the eigenvalues of a Hermitian matrix from `low` to `high`, both included.
+    pub fn interval(mut self, low: R, high: R) -> Self {
+        self.request.selection = Selection::Interval(low, high);
+        self
+    }
+
+    /// How to solve at high precision.
+    pub fn method(mut self, method: Method) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Block sizes in place of those that the scalar's kernels name.
+    pub fn blocking(mut self, mut blocking: Blocking) -> Self {
+        blocking.panel = blocking.panel.clamp(1, 1024);
+        blocking.unblocked = blocking.unblocked.max(2);
+        blocking.single_bulge = blocking.single_bulge.max(4);
+        self.request.blocking = Some(blocking);
+        self
+    }
+
+    /// Who hears of progress, and may cancel.
+    pub fn monitor(mut self, monitor: Monitor) -> Self {
+        self.request.monitor = monitor;
+        self
+    }
+
+    /// Solves any square matrix. One that is exactly Hermitian goes to the Hermitian solver.
+    ///
+    /// # Errors
+    /// If the matrix is not square or not finite, an eigenvalue overflows, the iteration does not converge, or some
+    /// eigenvalues were selected of a matrix that is not Hermitian.
+    pub fn solve<F: Rounded<Real = R, Context = R::Context>>(&self, a: &Matrix<F>) -> Result<Eigen<R>> {
+        a.order()?;
+        if a.is_hermitian() {
+            return Ok(Eigen::from_hermitian(self.solve_checked_hermitian(a)?, &self.request));
+        }
+        if !matches!(self.request.selection, Selection::All) {
+            let message = "eigenvalues can be selected by index or range only for a symmetric or Hermitian matrix";
+            return Err(Error::new(ErrorKind::NotHermitian, message));
+        }
+        #[cfg(feature = "mpfr")]
+        if let Some(refined) = crate::refine::try_general(a, &self.request, self.method)? {
+            return Ok(refined);
+        }
+        general::solve(a, &self.request)
+    }
+
+    /// Solves a symmetric or Hermitian matrix, with real eigenvalues and with vectors in its own field.
+    ///
+    /// # Errors
+    /// As for [`solve`](Self::solve), and if the matrix is not exactly Hermitian.
+    pub fn solve_hermitian<F: Rounded<Real = R, Context = R::Context>>(
+        &self,
+        a: &Matrix<F>,
+    ) -> Result<HermitianEigen<F>> {
+        hermitian::hermitian_order(a)?;
+        self.solve_checked_hermitian(a)
+    }
+
+    fn solve_checked_hermitian<F: Rounded<Real = R, Context = R::Context>>(
+        &self,
+        a: &Matrix<F>,
+    ) -> Result<HermitianEigen<F>> {
+        self.request.selection.validate(a.rows())?;
+        #[cfg(feature = "mpfr")]
+        if let Some(refined) = crate::refine::try_hermitian(a, &self.request, self.method)? {
+            return Ok(refined);
+        }
+        hermitian::solve(a, &self.request)
+    }
+}

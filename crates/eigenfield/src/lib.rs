@@ -1,0 +1,94 @@
+//! Eigenvalue problems over any field: f32, f64, complex numbers, exact rationals and square roots, and MPFR.
+//!
+//! ```
+//! use eigenfield::{eig, matrix};
+//!
+//! let a = matrix![0.0, -1.0; 1.0, 0.0];
+//! let eigen = eig(&a)?;
+//! assert_eq!(eigen.values()[1].im, 1.0);
+//! # Ok::<(), eigenfield::Error>(())
+//! ```
+//!
+//! Generic code needs the one bound [`Rounded`]:
+//!
+//! ```
+//! use eigenfield::{Matrix, Ordered, Result, Rounded, eigenvalues};
+//!
+//! fn spectral_radius<F: Rounded>(a: &Matrix<F>) -> Result<Option<F::Real>> {
+//!     Ok(eigenvalues(a)?.iter().map(Rounded::modulus).reduce(Ordered::larger))
+//! }
+//! assert_eq!(spectral_radius(&eigenfield::matrix![0.0f32, 4.0; 1.0, 0.0]), Ok(Some(2.0)));
+//! ```
+//!
+//! | feature | adds |
+//! |---|---|
+//! | `mpfr` | `rug::Float` and `rug::Rational` as fields, refinement, proven digits; needs a C compiler and `m4` |
+//! | `tasks` | everything that the command line does: reports, plots and worksheets |
+//! | `nalgebra`, `ndarray`, `faer` | conversions of matrices |
+//! | `serde` | `Serialize` and `Deserialize` for [`Matrix`] |
+
+pub use eigenfield_core::vector::Norm;
+pub use eigenfield_core::{Approximate, Field, Normed, Ordered, Rounded, axioms};
+pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, matrix};
+pub use eigenfield_linalg::general::{Schur, sylvester};
+pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
+pub use eigenfield_linalg::{Eigen, Monitor, Progress};
+pub use eigenfield_precise::{Method, Solver};
+pub use num_rational::BigRational;
+#[cfg(feature = "mpfr")]
+pub use {eigenfield_core::Precision, rug};
+
+/// Factorisations and reductions in finitely many steps.
+pub mod factor {
+    pub use eigenfield_linalg::factor::{Hessenberg, Lu, Qr, Tridiagonal, kernel, rank};
+}
+
+/// The loops that a scalar type may replace with faster ones, through [`Field::kernels`].
+pub mod kernels {
+    pub use eigenfield_core::Factor;
+    pub use eigenfield_core::kernels::{Blocking, Kernels, Plain, Rotation, SmallReflector, Update};
+}
+
+/// The eigenvalues and right eigenvectors of a square matrix, by the solver that suits its structure and field.
+/// [`Solver`] has the options.
+///
+/// ```
+/// let a = eigenfield::matrix![1.0, 2.0; 3.0, 4.0];
+/// let eigen = eigenfield::eig(&a)?;
+/// assert!(eigen.residual(&a).is_some_and(|residual| residual < 1e-15));
+/// # Ok::<(), eigenfield::Error>(())
+/// ```
+///
+/// # Errors
+/// If the matrix is not square or not finite, an eigenvalue overflows, or the iteration does not converge.
+pub fn eig<F: Rounded>(a: &Matrix<F>) -> Result<Eigen<F::Real>> {
+    Solver::new().solve(a)
+}
+
+/// The eigenvalues alone, ascending by real part and then by imaginary part.
+///
+/// ```
+/// let values = eigenfield::eigenvalues(&eigenfield::matrix![3.0, 1.0; 0.0, 2.0])?;
+/// assert_eq!([values[0].re, values[1].re], [2.0, 3.0]);
+/// # Ok::<(), eigenfield::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`eig`].
+pub fn eigenvalues<F: Rounded>(a: &Matrix<F>) -> Result<Vec<Complex<F::Real>>> {
+    Ok(Solver::new().vectors(false).solve(a)?.into_parts().0)
+}
+
+/// The real eigenvalues and orthonormal eigenvectors of a symmetric or Hermitian matrix.
+///
+/// ```
+/// let eigen = eigenfield::eigh(&eigenfield::matrix![2.0, 1.0; 1.0, 2.0])?;
+/// assert!((eigen.values()[1] - 3.0f64).abs() < 1e-15);
+/// # Ok::<(), eigenfield::Error>(())
+/// ```
+///
+/// # Errors
+/// As for [`eig`], and if the matrix is not exactly Hermitian.
+pub fn eigh<F: Rounded>(a: &Matrix<F>) -> Result<HermitianEigen<F>> {
+    Solver::new().solve_hermitian(a)
+}
