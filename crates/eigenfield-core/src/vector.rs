@@ -51,6 +51,25 @@ impl<R: Ordered> Norm<R> {
         self.sum.times(&self.scale).times(&self.scale)
     }
 
+    /// Fails if the norm stands for no number, as in [`Field::validate`].
+    ///
+    /// # Errors
+    /// If it was computed from such a value.
+    pub fn validate(&self) -> Result<()> {
+        self.sum.validate().and(self.scale.validate())
+    }
+
+    /// The context of its numbers.
+    pub fn context(&self) -> R::Context {
+        self.sum.context()
+    }
+
+    /// The same norm in another field.
+    #[doc(hidden)]
+    pub fn map<S>(&self, convert: impl Fn(&R) -> S) -> Norm<S> {
+        Norm { scale: convert(&self.scale), sum: convert(&self.sum) }
+    }
+
     /// Whether the norm is exactly zero.
     pub fn is_zero(&self) -> bool {
         self.sum.is_zero() || self.scale.is_zero()

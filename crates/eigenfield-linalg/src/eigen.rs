@@ -3,7 +3,7 @@
 use crate::Monitor;
 use crate::hermitian::HermitianEigen;
 use eigenfield_core::kernels::Blocking;
-use eigenfield_core::{Approximate, Complex, Error, Field, Matrix, Ordered, Result, Rounded, vector};
+use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Ordered, Result, Rounded, vector};
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -19,6 +19,14 @@ pub enum Selection<R> {
 }
 
 impl<R: Ordered> Selection<R> {
+    /// The error for a selection from a general matrix.
+    pub fn needs_hermitian() -> Error {
+        Error::new(
+            ErrorKind::NotHermitian,
+            "eigenvalues can be selected by index or range only for a symmetric or Hermitian matrix",
+        )
+    }
+
     /// Checks the selection against the order of the matrix.
     pub fn validate(&self, n: usize) -> Result<()> {
         match self {

@@ -2,11 +2,16 @@
 
 mod eigen;
 pub mod factor;
+pub mod finite;
 pub mod general;
 pub mod hermitian;
+pub mod iterate;
 mod monitor;
+pub mod operator;
 mod range;
 mod shift;
+pub mod subspace;
 
 pub use eigen::{Eigen, Request, Selection, ascending, normalize};
 pub use monitor::{Monitor, Progress};
+pub use range::unit_roundoff;

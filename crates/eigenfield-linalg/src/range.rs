@@ -43,3 +43,14 @@ pub(crate) fn sweep_limit<R: Approximate>(context: &R::Context) -> usize {
 pub(crate) fn no_convergence(method: &str, steps: usize) -> Error {
     Error::new(ErrorKind::NoConvergence, format!("{method} did not converge in {steps} steps"))
 }
+
+/// The ulp of a rounded field, for code that also runs in exact ones.
+pub fn unit_roundoff<R: Field>(context: &R::Context) -> Option<R> {
+    let mut ulp = R::one_in(context);
+    let mut bits = R::precision(context)?.saturating_sub(1);
+    while bits > 0 {
+        ulp.div_in(&R::integer(context, 1 << bits.min(60)));
+        bits -= bits.min(60);
+    }
+    Some(ulp)
+}

@@ -1,11 +1,11 @@
 //! Factorisations and reductions in finitely many steps.
 
 pub(crate) mod band;
-mod echelon;
+pub(crate) mod echelon;
 pub(crate) mod givens;
 pub(crate) mod hessenberg;
 pub(crate) mod householder;
-mod lu;
+pub(crate) mod lu;
 mod qr;
 pub(crate) mod reflectors;
 pub(crate) mod tridiagonal;

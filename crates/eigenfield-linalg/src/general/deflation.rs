@@ -24,7 +24,10 @@ pub(super) fn deflate_early<F: Rounded>(
         if size < active.len() { form.t[(window.start, window.start - 1)].clone() } else { F::zero_in(&context) };
     let mut small =
         Form { t: form.t.submatrix(window.clone(), window.clone()), q: Some(Matrix::identity_in(&context, size)) };
-    triangularize(&mut small, 0..size, blocking, &Monitor::default())?;
+    // Nesting early deflation would multiply the many sweeps that a defective window takes.
+    let mut single_bulge = blocking;
+    single_bulge.single_bulge = usize::MAX;
+    triangularize(&mut small, 0..size, single_bulge, &Monitor::default())?;
 
     let spike =
         |small: &Form<F>, j: usize| small.q.as_ref().map_or(link.clone(), |v| v[(0, j)].conjugate().times(&link));

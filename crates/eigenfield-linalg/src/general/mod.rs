@@ -12,6 +12,7 @@ mod vectors;
 
 pub use schur::Schur;
 pub use sylvester::sylvester;
+pub(crate) use sylvester::{check_shapes, shared_eigenvalue, solve_with_schur};
 
 use crate::factor::Hessenberg;
 use crate::range::{bring_into_range, restore};

@@ -108,7 +108,7 @@ pub(super) fn triangularize<F: Rounded>(
         let mut shifts = Vec::new();
         if range.len() > blocking.single_bulge {
             let (size, (count, window)) = (end - start, sweep_sizes(end - start));
-            // A window that has failed for a while grows, but stays smaller than the matrix so that recursion ends.
+            // A window that has failed for a while grows.
             let window =
                 if size <= blocking.single_bulge / 2 { size } else { (window << (sweeps / 5).min(2)).min(size - 1) };
             let (deflated, values) = deflate_early(form, &(start..end), window, blocking)?;

@@ -1,0 +1,264 @@
+use super::gram_schmidt::{Orthogonal, padded};
+use super::stop::{Criterion, Steps, Stop, in_step};
+use super::transform::mirror_lower;
+use super::triangular::Iterate;
+use super::{HessenbergMethod, HessenbergSteps, QrMethod, QrSteps};
+use crate::shift::wilkinson;
+use eigenfield_core::vector::{self, Norm};
+use eigenfield_core::{Complex, Field, Matrix, Normed, Result};
+use std::ops::Range;
+
+/// The shift of each QR step.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Shift<F> {
+    /// No shift.
+    None,
+    /// Always this one.
+    Fixed(F),
+    /// The last diagonal entry.
+    Rayleigh,
+    /// The eigenvalue of the trailing 2×2 block nearest the corner, and the lower one at a tie.
+    /// Where a real block has none, the last diagonal entry.
+    Wilkinson,
+    /// The same, with the upper one at a tie.
+    WilkinsonUpper,
+}
+
+/// A - μI = QR, then A ← RQ + μI.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct QrAlgorithmStep<F: Normed> {
+    /// The number of the step, from 1.
+    pub k: usize,
+    /// μ
+    pub shift: F,
+    /// The rows and columns that the step worked on. Outside them Q is the identity.
+    pub block: Range<usize>,
+    /// Q, or in a root-free step U, whose columns are orthogonal in the previous weights.
+    pub q: Matrix<F>,
+    /// R, which has a unit diagonal in a root-free step.
+    pub r: Matrix<F>,
+    /// The new A, or in a root-free step the M of A = D^½ M D^-½, which has the same diagonal.
+    pub a: Matrix<F>,
+    /// The product of all Q so far.
+    pub q_total: Matrix<F>,
+    /// The diagonal of D in a root-free step.
+    pub weights: Option<Vec<F::Real>>,
+    /// The largest row sum of the entries that have yet to vanish. For a Hermitian matrix these are all off the
+    /// diagonal, and by Gershgorin's theorem each eigenvalue is within this distance of its estimate.
+    pub error: Norm<F::Real>,
+    /// Whether the error has met the tolerance.
+    pub converged: bool,
+    /// The diagonal. After convergence, the complex pairs of a real matrix stand in for their 2×2 blocks.
+    pub eigenvalues: Vec<Complex<F::Real>>,
+}
+
+/// The explicit QR algorithm. By default it is unshifted, with Gram–Schmidt.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{QrAlgorithm, Stop}};
+/// let a = matrix![1.0, -1.0, 0.0; -1.0, 1.0, 1.0; 0.0, 1.0, 1.0];
+/// let fourth = QrAlgorithm::new().stop(Stop::after(4)).steps(&a)?.last().unwrap()?;
+/// assert!((fourth.a[(0, 0)] - 41.0 / 17.0f64).abs() < 1e-14);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct QrAlgorithm<F: Normed> {
+    method: QrMethod,
+    is_positive: bool,
+    is_root_free: bool,
+    reduces: bool,
+    shift: Shift<F>,
+    deflation: Option<F::Real>,
+    stop: Stop<F::Real>,
+}
+
+impl<F: Normed> Default for QrAlgorithm<F> {
+    fn default() -> Self {
+        let (method, shift, stop) = (QrMethod::default(), Shift::None, Stop::default());
+        Self { method, is_positive: false, is_root_free: false, reduces: false, shift, deflation: None, stop }
+    }
+}
+
+impl<F: Normed> QrAlgorithm<F> {
+    /// The defaults.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// How each step is factored.
+    pub fn method(mut self, method: QrMethod) -> Self {
+        self.method = method;
+        self
+    }
+
+    /// Whether the diagonal of each R is made positive.
+    pub fn positive(mut self, wanted: bool) -> Self {
+        self.is_positive = wanted;
+        self
+    }
+
+    /// Whether to keep the square roots apart as weights, so that the steps stay rational.
+    pub fn root_free(mut self, wanted: bool) -> Self {
+        self.is_root_free = wanted;
+        self
+    }
+
+    /// Whether to reduce to Hessenberg form first.
+    pub fn reduce(mut self, wanted: bool) -> Self {
+        self.reduces = wanted;
+        self
+    }
+
+    /// The shift.
+    pub fn shift(mut self, shift: Shift<F>) -> Self {
+        self.shift = shift;
+        self
+    }
+
+    /// Splits the matrix where all that couples two blocks is at most `tolerance`, and goes on with the last block
+    /// that is not finished.
+    pub fn deflate(mut self, tolerance: F::Real) -> Self {
+        self.deflation = Some(tolerance);
+        self
+    }
+
+    /// When to stop, judged by [`QrAlgorithmStep::error`]. At least one step is taken, unless none is asked for.
+    pub fn stop(mut self, stop: Stop<F::Real>) -> Self {
+        self.stop = stop;
+        self
+    }
+
+    /// The steps on `a`.
+    ///
+    /// # Errors
+    /// If the matrix is not square or not finite, or the reduction fails.
+    pub fn steps(self, a: &Matrix<F>) -> Result<Steps<'static, QrAlgorithmStep<F>>> {
+        let (context, n) = (a.context(), crate::operator::checked_order(a)?);
+        let (total, m) = match self.reduces {
+            true => HessenbergSteps::new(a, HessenbergMethod::default())?
+                .finish()
+                .map_err(|error| error.at("the reduction"))?,
+            false => (Matrix::identity_in(context, n), a.view().to_matrix(context)),
+        };
+        let criterion = Criterion::new(&self.stop, &a.largest_part(), n);
+        let weights = self.is_root_free.then(|| vec![F::Real::one_in(context); n]);
+        let advice = match (&self.shift, &self.deflation) {
+            (Shift::Wilkinson | Shift::WilkinsonUpper, Some(_)) => "try another shift, or more steps",
+            _ => "eigenvalues of equal modulus need a shift: try Wilkinson's, with deflation",
+        };
+        let mut state = State { is_hermitian: a.is_hermitian(), options: self, m, total, weights, criterion, k: 0 };
+        Ok(Steps::new(move || {
+            if !state.criterion.goes_on(state.k, advice)? {
+                return Ok(None);
+            }
+            state.k += 1;
+            state.advance().map(Some).map_err(in_step(state.k))
+        }))
+    }
+}
+
+struct State<F: Normed> {
+    options: QrAlgorithm<F>,
+    m: Matrix<F>,
+    total: Matrix<F>,
+    weights: Option<Vec<F::Real>>,
+    is_hermitian: bool,
+    criterion: Criterion<F::Real>,
+    k: usize,
+}
+
+impl<F: Normed> State<F> {
+    fn iterate(&self) -> Iterate<'_, F> {
+        Iterate { m: &self.m, weights: self.weights.as_deref(), is_hermitian: self.is_hermitian }
+    }
+
+    /// Sets small couplings to zero, and returns the last block that has work left.
+    fn deflate(&mut self) -> Range<usize> {
+        let n = self.m.rows();
+        let Some(tolerance) = &self.options.deflation else { return 0..n };
+        let splits =
+            |k: &usize| (*k..n).all(|i| (0..*k).all(|j| self.iterate().row_sum(i, j..j + 1).is_at_most(tolerance)));
+        let cuts: Vec<usize> = (0..=n).filter(splits).collect();
+        let zero = F::zero_in(self.m.context());
+        for &k in &cuts {
+            self.m.block_mut(k..n, 0..k).fill(&zero);
+            if self.is_hermitian {
+                self.m.block_mut(0..k, k..n).fill(&zero);
+            }
+        }
+        let is_finished = |block: &Range<usize>| {
+            block.len() == 1 || (block.len() == 2 && self.iterate().is_complex_pair(block.start))
+        };
+        cuts.windows(2).map(|pair| pair[0]..pair[1]).rfind(|block| !is_finished(block)).unwrap_or(0..n)
+    }
+
+    fn choose_shift(&self, block: &Range<usize>) -> Result<F> {
+        let (m, last) = (&self.m, block.end - 1);
+        let corner = &m[(last, last)];
+        Ok(match &self.options.shift {
+            Shift::None => F::zero_in(m.context()),
+            Shift::Fixed(shift) => shift.clone().adopt(m.context()),
+            rule @ (Shift::Wilkinson | Shift::WilkinsonUpper)
+                if block.len() > 1 && !self.iterate().is_complex_pair(last - 1) =>
+            {
+                let shift = wilkinson([&m[(last - 1, last - 1)], &m[(last - 1, last)], &m[(last, last - 1)], corner])?;
+                let shift = if self.is_hermitian { F::from_real(shift.re().clone()) } else { shift };
+                let is_tie = m[(last - 1, last - 1)] == *corner;
+                if is_tie && matches!(rule, Shift::WilkinsonUpper) { corner.plus(corner).minus(&shift) } else { shift }
+            }
+            _ => corner.clone(),
+        })
+    }
+
+    /// QR of the shifted block, or UR with the new weights.
+    fn factor(&mut self, shifted: &Matrix<F>, block: &Range<usize>) -> Result<(Matrix<F>, Matrix<F>)> {
+        let Some(weights) = &mut self.weights else {
+            return QrSteps::new(shifted, self.options.method)?.positive(self.options.is_positive).finish_quietly();
+        };
+        let mut basis = Orthogonal::new(shifted.context(), block.len(), Some(weights[block.clone()].to_vec()));
+        let coordinates: Vec<Vec<F>> = shifted.columns().map(|x| Ok(basis.push(x)?.0)).collect::<Result<_>>()?;
+        weights[block.clone()].clone_from_slice(&basis.squares);
+        if F::precision(shifted.context()).is_some() {
+            // Only their ratios matter, and unscaled they would soon overflow.
+            let first = weights[0].clone();
+            vector::unscale(weights, &first);
+        }
+        weights.iter().try_for_each(Field::validate)?;
+        Ok((basis.to_matrix(), padded(shifted.context(), block.len(), &coordinates)))
+    }
+
+    fn advance(&mut self) -> Result<QrAlgorithmStep<F>> {
+        let (context, n, block) = (self.m.context().clone(), self.m.rows(), self.deflate());
+        let shift = self.choose_shift(&block)?;
+        let mut r = self.m.clone().shifted(&shift);
+        let (small_q, small_r) = self.factor(&r.submatrix(block.clone(), block.clone()), &block)?;
+        let mut q = Matrix::identity_in(&context, n);
+        q.block_mut(block.clone(), block.clone()).copy_from(small_q.view());
+        r.block_mut(block.clone(), block.clone()).copy_from(small_r.view());
+        if block.end < n {
+            let beside = r.submatrix(block.clone(), block.end..n);
+            let beside = if self.weights.is_some() {
+                crate::factor::Lu::new(small_q)?.solve(beside)?
+            } else {
+                small_q.adjoint_times(&beside)
+            };
+            r.block_mut(block.clone(), block.end..n).copy_from(beside.view());
+        }
+        self.m = (&r * &q).shifted(&shift.negated());
+        if self.is_hermitian && self.weights.is_none() {
+            mirror_lower(&mut self.m);
+        }
+        self.total *= &q;
+        self.m.validate().and(self.total.validate())?;
+        self.deflate();
+        let error = self.iterate().error();
+        error.validate()?;
+        let converged = self.criterion.observe(&error);
+        let eigenvalues = self.iterate().estimates(converged)?;
+        let (a, q_total, weights) = (self.m.clone(), self.total.clone(), self.weights.clone());
+        Ok(QrAlgorithmStep { k: self.k, shift, block, q, r, a, q_total, weights, error, converged, eigenvalues })
+    }
+}

@@ -1,0 +1,310 @@
+//! Power, inverse and Rayleigh quotient iteration.
+
+use super::stop::{Criterion, Steps, Stop, in_step};
+use crate::operator::{Operator, Shifted, Shifts, checked_order, norm_estimate};
+use crate::range::unit_roundoff;
+use eigenfield_core::vector::{self, Norm};
+use eigenfield_core::{Error, ErrorKind, Field, Normed, Ordered, Result, Seeded};
+
+/// How each iterate is scaled.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Normalization {
+    /// By its 2-norm, with no choice of sign.
+    #[default]
+    Two,
+    /// By its entry of largest modulus, sign included. This takes no root.
+    Max,
+    /// Not at all.
+    None,
+}
+
+/// One iterate. Step 0 is the start.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct VectorStep<F: Normed> {
+    /// The number of the step, from 0.
+    pub k: usize,
+    /// The vector before scaling. If the shift was exactly an eigenvalue, an eigenvector for it.
+    pub w: Vec<F>,
+    /// w / scale
+    pub v: Vec<F>,
+    /// What w was divided by.
+    pub scale: F,
+    /// The Rayleigh quotient of v.
+    pub lambda: F,
+    /// ‖Av - λv‖ / ‖v‖
+    pub residual: Norm<F::Real>,
+    /// Whether the residual has met the tolerance.
+    pub converged: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Kind {
+    Power,
+    Inverse,
+    Rayleigh,
+}
+
+/// An iteration on one vector.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::VectorIteration};
+/// let a = matrix![-2.0, 0.0; 0.0, 2.0];
+/// assert!(VectorIteration::power().steps(&a)?.last().unwrap().is_err());
+/// let last = VectorIteration::power().shift(-1.0).steps(&a)?.last().unwrap()?;
+/// assert!((last.lambda - 2.0f64).abs() < 1e-14);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct VectorIteration<F: Normed> {
+    kind: Kind,
+    start: Option<Vec<F>>,
+    shift: Option<F>,
+    normalization: Normalization,
+    stop: Stop<F::Real>,
+}
+
+impl<F: Normed> VectorIteration<F> {
+    fn of(kind: Kind) -> Self {
+        Self { kind, start: None, shift: None, normalization: Normalization::Two, stop: Stop::default() }
+    }
+
+    /// w = (A - μI)v
+    pub fn power() -> Self {
+        Self::of(Kind::Power)
+    }
+
+    /// w = (A - μI)⁻¹v
+    pub fn inverse() -> Self {
+        Self::of(Kind::Inverse)
+    }
+
+    /// w = (A - λI)⁻¹v, with λ the Rayleigh quotient of v.
+    pub fn rayleigh() -> Self {
+        Self::of(Kind::Rayleigh)
+    }
+
+    /// The start, which need not be normalised. The default is a fixed vector of random integers.
+    pub fn start(mut self, start: Vec<F>) -> Self {
+        self.start = Some(start);
+        self
+    }
+
+    /// μ, which is 0 by default. For Rayleigh quotient iteration, the shift of the first step.
+    pub fn shift(mut self, shift: F) -> Self {
+        self.shift = Some(shift);
+        self
+    }
+
+    /// How each iterate is scaled.
+    pub fn normalization(mut self, normalization: Normalization) -> Self {
+        self.normalization = normalization;
+        self
+    }
+
+    /// When to stop, judged by the residual. An iteration that only alternates between two directions ends with an
+    /// error even after a set number of steps, because its λ is no eigenvalue.
+    pub fn stop(mut self, stop: Stop<F::Real>) -> Self {
+        self.stop = stop;
+        self
+    }
+
+    /// The steps on `a`.
+    ///
+    /// # Errors
+    /// If the matrix is not square or not finite, or the start does not fit it or is zero.
+    pub fn steps<'a>(mut self, a: &'a dyn Operator<F>) -> Result<Steps<'a, VectorStep<F>>> {
+        let (context, n, mut random) = (a.context(), checked_order(a)?, Seeded::new(2));
+        let generic = || (0..n).map(|_| F::integer(&context, random.integer(49) * 2 + 1)).collect();
+        let start: Vec<F> = self.start.take().unwrap_or_else(generic).into_iter().map(|x| x.adopt(&context)).collect();
+        check_vector(&start, n)?;
+        self.shift.iter().try_for_each(F::validate)?;
+        let norm = norm_estimate(a);
+        let shifts = (self.kind != Kind::Power).then(|| Shifts::new(a, &norm)).transpose()?;
+        let criterion = Criterion::new(&self.stop, &norm, n);
+        let mut state =
+            State { options: self, a, shifts, factors: None, criterion, last: None, before: None, is_cycling: false };
+        let mut start = Some(start);
+        Ok(Steps::new(move || match start.take() {
+            Some(start) => state.record(0, start).map(Some).map_err(in_step(0)),
+            None => state.advance(),
+        }))
+    }
+}
+
+fn check_vector<F: Field>(x: &[F], n: usize) -> Result<()> {
+    if x.len() != n {
+        return Err(Error::invalid(format!("the vector has {} entries, but the matrix has order {n}", x.len())));
+    }
+    x.iter().try_for_each(F::validate)?;
+    if x.iter().all(F::is_zero) { Err(Error::invalid("the vector must not be zero")) } else { Ok(()) }
+}
+
+struct State<'a, F: Normed> {
+    options: VectorIteration<F>,
+    a: &'a dyn Operator<F>,
+    shifts: Option<Shifts<'a, F>>,
+    factors: Option<Shifted<F>>,
+    criterion: Criterion<F::Real>,
+    last: Option<VectorStep<F>>,
+    /// The v before the last.
+    before: Option<Vec<F>>,
+    is_cycling: bool,
+}
+
+impl<F: Normed> State<'_, F> {
+    fn advance(&mut self) -> Result<Option<VectorStep<F>>> {
+        let Some(last) = &self.last else { return Ok(None) };
+        let advice = match self.options.kind {
+            Kind::Power => "if no single eigenvalue is largest in modulus, try a shift",
+            _ => "if two eigenvalues are equally near, try another shift or start",
+        };
+        let goes_on = self.criterion.goes_on(last.k, advice)?;
+        if self.is_cycling && !(goes_on && self.criterion.is_fixed()) {
+            let message = format!(
+                "the iteration is not converging: it alternates between two directions, and its estimate is no eigenvalue; {advice}"
+            );
+            return Err(Error::new(ErrorKind::NoConvergence, message));
+        }
+        if !goes_on {
+            return Ok(None);
+        }
+        let (k, mut w) = (last.k + 1, last.v.clone());
+        let shift = self.options.shift.clone().unwrap_or_else(|| w[0].constant(0));
+        if let Some(shifts) = &self.shifts {
+            if self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none()) {
+                self.factors = Some(shifts.at(last.lambda.clone()));
+            }
+            let factors = self.factors.get_or_insert_with(|| shifts.at(shift));
+            match factors.null_vector() {
+                Some(eigenvector) => w = eigenvector,
+                None => shifts.solve(factors, &mut w, || last.residual.value()).map_err(in_step(k))?,
+            }
+        } else {
+            self.a.apply(&last.v, &mut w);
+            F::kernels().add_multiple(&mut w, &shift.negated(), &last.v);
+        }
+        self.record(k, w).map(Some).map_err(in_step(k))
+    }
+
+    fn record(&mut self, k: usize, w: Vec<F>) -> Result<VectorStep<F>> {
+        let context = self.a.context();
+        w.iter().try_for_each(F::validate)?;
+        // Dividing by an entry first keeps exact radicands free of large square factors, and floats within range.
+        let largest = w[largest_entry(&w)].clone();
+        if largest.is_zero() {
+            return Err(Error::new(ErrorKind::NotInField, "the vector has underflowed to zero; normalise it"));
+        }
+        let mut direction = w.clone();
+        vector::unscale(&mut direction, &largest.magnitude());
+        let (scale, v) = match self.options.normalization {
+            Normalization::Two => {
+                let (length, mut v) = (vector::try_norm(&context, &direction)?, direction.clone());
+                vector::unscale(&mut v, &length);
+                (F::from_real(length.times(&largest.magnitude())), v)
+            }
+            Normalization::Max => (largest.clone(), w.iter().map(|x| x.over(&largest)).collect()),
+            Normalization::None => (F::one_in(&context), w.clone()),
+        };
+        let (lambda, mut residual, square) = quotient_and_residual(self.a, &direction);
+        let residual = match F::precision(&context) {
+            Some(_) => {
+                vector::unscale(&mut residual, &square.square_root()?);
+                Norm::of(&context, &residual)
+            }
+            None => Norm::from_square(vector::sum_of_squares(&context, &residual).over(&square)),
+        };
+        v.iter().chain([&lambda, &scale]).try_for_each(F::validate).and(residual.validate())?;
+        let step = VectorStep { k, w, v, scale, lambda, converged: self.criterion.observe(&residual), residual };
+        if let (Some(before), Some(last)) = (&self.before, &self.last) {
+            let ulp = unit_roundoff::<F::Real>(&context).unwrap_or_else(|| square.constant(0));
+            let noise = ulp.times(&ulp).times(&ulp.constant(1024));
+            self.is_cycling =
+                !step.converged && sine_squared(&direction, before) <= noise && sine_squared(&direction, &last.v) > ulp;
+        }
+        self.before = self.last.replace(step.clone()).map(|last| last.v);
+        Ok(step)
+    }
+}
+
+/// The place of the first entry of largest modulus.
+pub(super) fn largest_entry<F: Normed>(x: &[F]) -> usize {
+    let size = |x: &F| match x.im() {
+        Some(_) if F::precision(&x.context()).is_none() => Some(x.modulus_squared()),
+        _ => x.try_modulus().ok(),
+    };
+    x.iter()
+        .map(size)
+        .enumerate()
+        .reduce(|largest, next| if next.1 > largest.1 { next } else { largest })
+        .map_or(0, |largest| largest.0)
+}
+
+/// sin² of the angle between x, whose largest entry is about 1, and y.
+fn sine_squared<F: Normed>(x: &[F], y: &[F]) -> F::Real {
+    let (context, mut y) = (x[0].context(), y.to_vec());
+    let scale = vector::largest_part(&context, &y);
+    vector::unscale(&mut y, &scale);
+    let along = F::kernels().dot(&context, x, &y).unscaled(&vector::sum_of_squares(&context, x));
+    let whole = vector::sum_of_squares(&context, &y);
+    F::kernels().add_multiple(&mut y, &along.negated(), x);
+    vector::sum_of_squares(&context, &y).over(&whole)
+}
+
+/// λ = x*Ax / x*x, Ax - λx, and x*x.
+fn quotient_and_residual<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> (F, Vec<F>, F::Real) {
+    let (context, mut image) = (a.context(), x.to_vec());
+    a.apply(x, &mut image);
+    let square = vector::sum_of_squares(&context, x);
+    let mut lambda = F::kernels().dot(&context, x, &image).unscaled(&square);
+    if F::COMPLEX && a.is_hermitian() {
+        lambda = F::from_real(lambda.re().clone());
+    }
+    F::kernels().add_multiple(&mut image, &lambda.negated(), x);
+    (lambda, image, square)
+}
+
+/// As [`quotient_and_residual`], for any `x`, with the residual divided by x*x.
+fn checked_quotient<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> Result<(F, Vec<F>)> {
+    check_vector(x, checked_order(a)?)?;
+    let (scale, mut x) = (vector::largest_part(&a.context(), x), x.to_vec());
+    vector::unscale(&mut x, &scale);
+    let (lambda, mut residual, square) = quotient_and_residual(a, &x);
+    vector::unscale(&mut residual, &square.times(&scale));
+    lambda.validate().map(|()| (lambda, residual))
+}
+
+/// R(x) = x*Ax / x*x
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::rayleigh_quotient};
+/// assert_eq!(rayleigh_quotient(&matrix![1.0, 0.0; 0.0, 3.0], &[1.0, 1.0])?, 2.0);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+///
+/// # Errors
+/// If `x` does not fit the matrix or is zero.
+pub fn rayleigh_quotient<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> Result<F> {
+    Ok(checked_quotient(a, x)?.0)
+}
+
+/// ∇R(x) = 2(Ax - R(x)x) / x*x for Hermitian A, which vanishes exactly at the eigenvectors.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::rayleigh_gradient};
+/// assert_eq!(rayleigh_gradient(&matrix![1.0, 0.0; 0.0, 3.0], &[1.0, 1.0])?, [-1.0, 1.0]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+///
+/// # Errors
+/// If the matrix is not Hermitian, or `x` does not fit it or is zero.
+pub fn rayleigh_gradient<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> Result<Vec<F>> {
+    let half = checked_quotient(a, x)?.1;
+    if a.is_hermitian() {
+        Ok(half.iter().map(|x| x.plus(x)).collect())
+    } else {
+        Err(crate::factor::tridiagonal::not_hermitian())
+    }
+}

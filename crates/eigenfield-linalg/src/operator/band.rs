@@ -1,0 +1,120 @@
+use super::Operator;
+use crate::factor::band::{BandLu, add_multiple};
+use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, vector};
+use std::borrow::Cow;
+
+/// A square matrix whose entries lie near the diagonal.
+///
+/// ```
+/// # use eigenfield_linalg::operator::{Band, Operator};
+/// let laplacian = Band::from_fn(&(), 1000, 1, 1, |i, j| if i == j { 2.0 } else { -1.0 })?;
+/// assert!(laplacian.is_hermitian());
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Band<F: Field> {
+    /// Entry (i, j) lies in row `upper + i - j` of column j.
+    packed: Matrix<F>,
+    upper: usize,
+}
+
+/// How far the nonzero entries reach below and above the diagonal.
+pub(super) fn bandwidths<'a, F: Field>(entries: impl Iterator<Item = (usize, usize, &'a F)>) -> (usize, usize) {
+    let nonzero = entries.filter(|entry| !entry.2.is_zero());
+    nonzero.fold((0, 0), |(lower, upper), (i, j, _)| (lower.max(i.saturating_sub(j)), upper.max(j.saturating_sub(i))))
+}
+
+impl<F: Normed> Band<F> {
+    /// The matrix of order `n` with the entries `entry(i, j)` from `lower` below the diagonal to `upper` above it.
+    ///
+    /// # Errors
+    /// If an entry is not finite.
+    pub fn from_fn(
+        context: &F::Context,
+        n: usize,
+        lower: usize,
+        upper: usize,
+        mut entry: impl FnMut(usize, usize) -> F,
+    ) -> Result<Self> {
+        let (lower, upper) = (lower.min(n), upper.min(n));
+        let mut packed = Matrix::<F>::zeros_in(context, lower + upper + 1, n);
+        for (i, j) in (0..n).flat_map(|j| (j.saturating_sub(upper)..n.min(j + lower + 1)).map(move |i| (i, j))) {
+            packed[(upper + i - j, j)].set(&entry(i, j));
+            packed[(upper + i - j, j)]
+                .validate()
+                .map_err(|error: Error| error.at(format!("entry ({}, {})", i + 1, j + 1)))?;
+        }
+        Ok(Self { packed, upper })
+    }
+
+    /// The narrowest band that holds the entries, which are at different places.
+    pub(super) fn from_entries<'a, I>(context: &F::Context, n: usize, entries: impl Fn() -> I) -> Self
+    where
+        I: Iterator<Item = (usize, usize, &'a F)>,
+    {
+        let (lower, upper) = bandwidths(entries());
+        let mut packed = Matrix::<F>::zeros_in(context, lower + upper + 1, n);
+        entries().filter(|entry| !entry.2.is_zero()).for_each(|(i, j, x)| packed[(upper + i - j, j)].set(x));
+        Self { packed, upper }
+    }
+
+    fn lower(&self) -> usize {
+        self.packed.rows() - self.upper - 1
+    }
+
+    pub(crate) fn factor(&self, shift: &F, floor: Option<&F::Real>) -> BandLu<F> {
+        BandLu::new(&self.packed, self.upper, shift, floor)
+    }
+
+    /// The eigenvalues of a Hermitian matrix below `x`: by Sylvester's law, the negative pivots of A - xI = LDL*.
+    /// Pivots smaller than `floor` are raised to it.
+    pub(crate) fn count_below(&self, x: &F::Real, floor: &F::Real) -> usize {
+        let (n, width) = (self.packed.cols(), self.lower() + 1);
+        let mut lower = self.packed.submatrix(self.upper..self.upper + width, 0..n);
+        let mut count = 0;
+        for j in 0..n {
+            let (done, rest) = lower.as_mut_slice().split_at_mut((j + 1) * width);
+            let column = &done[j * width..];
+            let pivot =
+                Some(column[0].re().minus(x)).filter(|pivot| pivot.outweighs(floor)).unwrap_or_else(|| floor.clone());
+            count += usize::from(pivot.is_below_zero());
+            for (step, next) in (1..width).zip(rest.chunks_exact_mut(width)) {
+                add_multiple(
+                    &mut next[..width - step],
+                    &column[step].conjugate().unscaled(&pivot).negated(),
+                    &column[step..],
+                );
+            }
+        }
+        count
+    }
+}
+
+impl<F: Normed> Operator<F> for Band<F> {
+    fn order(&self) -> usize {
+        self.packed.cols()
+    }
+
+    fn context(&self) -> F::Context {
+        Matrix::context(&self.packed).clone()
+    }
+
+    fn is_hermitian(&self) -> bool {
+        let (n, zero) = (self.order(), F::zero_in(&self.context()));
+        let entry = |i: usize, j: usize| self.packed.column(j).get((self.upper + i).wrapping_sub(j)).unwrap_or(&zero);
+        (0..n)
+            .all(|j| (j..n.min(j + self.lower().max(self.upper) + 1)).all(|i| *entry(i, j) == entry(j, i).conjugate()))
+    }
+
+    fn apply(&self, x: &[F], y: &mut [F]) {
+        vector::fill(y, &F::zero_in(&self.context()));
+        for (j, (column, x)) in self.packed.columns().zip(x).enumerate() {
+            let rows = j.saturating_sub(self.upper)..y.len().min(j + self.lower() + 1);
+            add_multiple(&mut y[rows.clone()], x, &column[self.upper + rows.start - j..][..rows.len()]);
+        }
+    }
+
+    fn band(&self) -> Option<Cow<'_, Self>> {
+        Some(Cow::Borrowed(self))
+    }
+}

@@ -1,0 +1,184 @@
+use crate::iterate::{Criterion, Stop};
+use eigenfield_core::vector::Norm;
+use eigenfield_core::{Matrix, Normed, Ordered};
+use std::borrow::Cow;
+use std::sync::Arc;
+
+/// The step from one subspace to the next.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum SubspaceMethod {
+    /// The Grassmann–Rayleigh quotient iteration in the basis of Ritz vectors (algorithm 6.1). Cubic.
+    #[default]
+    Grqi,
+    /// The same subspaces, from AZ - ZX*AX = X in the current orthonormal basis (algorithm 1.1).
+    GrqiOrthonormal,
+    /// The same subspaces, from AZ - ZR(Y) = Y with the start as it is given (algorithm 4.2).
+    /// In an exact field all three forms run as this one, which needs no root.
+    GrqiBasisFree,
+    /// Newton's method on the Grassmann manifold (7.7). Cubic, at O(n³) a step.
+    Newton,
+    /// The fixed-point iteration on the Riccati equation (7.3). Linear.
+    Riccati,
+    /// Newton–Raphson on the Riccati equation (7.4). Quadratic.
+    RiccatiNewton,
+}
+
+impl SubspaceMethod {
+    pub(super) fn is_grqi(self) -> bool {
+        matches!(self, Self::Grqi | Self::GrqiOrthonormal | Self::GrqiBasisFree)
+    }
+}
+
+/// The two stopping rules of section 6.3.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Measure {
+    /// [`SubspaceStep::residual`]
+    #[default]
+    Residual,
+    /// [`SubspaceStep::distance`]
+    Distance,
+}
+
+/// One subspace of an iteration. Step 0 is the start.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct SubspaceStep<F: Normed> {
+    /// The number of the step, from 0.
+    pub k: usize,
+    /// The matrix Rayleigh quotient of [`x`](Self::x).
+    pub quotient: Matrix<F>,
+    /// Its eigenvalues, ascending. Empty in an exact field, where they need not exist.
+    pub ritz: Vec<F::Real>,
+    /// The Frobenius norm of AX - X(X*AX) for an orthonormal X.
+    pub residual: Norm<F::Real>,
+    /// The sine of the largest principal angle to the previous subspace. In an exact field, the 2-norm of all the sines.
+    pub distance: Option<Norm<F::Real>>,
+    /// Whether the tolerance is met.
+    pub converged: bool,
+    /// On the converged step of [`SubspaceIteration::near`]: whether an inertia count has confirmed that no other
+    /// eigenvalue is nearer. There is none without a band factorisation.
+    pub confirmed: bool,
+    pub(super) x: Arc<Matrix<F>>,
+    pub(super) z: Option<Matrix<F>>,
+    /// The Q of a reduction to tridiagonal form, in whose coordinates `x` and `z` are.
+    pub(super) reduction: Option<Arc<Matrix<F>>>,
+}
+
+impl<F: Normed> SubspaceStep<F> {
+    fn restored<'a>(&self, a: &'a Matrix<F>) -> Cow<'a, Matrix<F>> {
+        self.reduction.as_ref().map_or(Cow::Borrowed(a), |q| Cow::Owned(&**q * a))
+    }
+
+    /// A basis: orthonormal in a rounded field; in an exact one the start, and later the column echelon form.
+    /// For a dense matrix this costs O(n²p), which is why it is formed only on request.
+    pub fn x(&self) -> Cow<'_, Matrix<F>> {
+        self.restored(&self.x)
+    }
+
+    /// The basis as the step found it, before it was normalised. `None` for the start.
+    pub fn z(&self) -> Option<Cow<'_, Matrix<F>>> {
+        self.z.as_ref().map(|z| self.restored(z))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(super) enum Start<F: Normed> {
+    Basis(Matrix<F>),
+    Near(F::Real, usize),
+}
+
+/// An iteration towards an invariant subspace of a Hermitian matrix.
+///
+/// A dense matrix is reduced to tridiagonal form once, after which a step of the default method costs O(np²).
+///
+/// ```
+/// # use eigenfield_linalg::{operator::Band, subspace::SubspaceIteration};
+/// let laplacian = Band::from_fn(&(), 999, 1, 1, |i, j| if i == j { 2.0 } else { -1.0 })?;
+/// let last = SubspaceIteration::near(2.001, 3).steps(&laplacian)?.last().unwrap()?;
+/// assert!(last.confirmed && (last.ritz[1] - 2.0f64).abs() < 1e-13);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SubspaceIteration<F: Normed> {
+    pub(super) start: Start<F>,
+    pub(super) options: Options<F::Real>,
+}
+
+#[derive(Clone, Debug)]
+pub(super) struct Options<R> {
+    pub(super) method: SubspaceMethod,
+    pub(super) max_angle: Option<R>,
+    measure: Measure,
+    stop: Stop<R>,
+}
+
+impl<F: Normed> SubspaceIteration<F> {
+    fn from_start(start: Start<F>) -> Self {
+        Self {
+            start,
+            options: Options {
+                method: SubspaceMethod::Grqi,
+                max_angle: None,
+                measure: Measure::Residual,
+                stop: Stop::default(),
+            },
+        }
+    }
+
+    /// From the span of the columns of `start`.
+    pub fn new(start: Matrix<F>) -> Self {
+        Self::from_start(Start::Basis(start))
+    }
+
+    /// Towards the `dimension` eigenvalues nearest `target`, from a start found by block inverse iteration.
+    pub fn near(target: F::Real, dimension: usize) -> Self {
+        Self::from_start(Start::Near(target, dimension))
+    }
+
+    /// The kind of step.
+    pub fn method(mut self, method: SubspaceMethod) -> Self {
+        self.options.method = method;
+        self
+    }
+
+    /// Shortens each step so that no principal angle exceeds this many radians, which keeps it from leaping to a
+    /// distant invariant subspace.
+    pub fn max_angle(mut self, radians: F::Real) -> Self {
+        self.options.max_angle = Some(radians);
+        self
+    }
+
+    /// What the tolerance applies to.
+    pub fn measure(mut self, measure: Measure) -> Self {
+        self.options.measure = measure;
+        self
+    }
+
+    /// When to stop.
+    pub fn stop(mut self, stop: Stop<F::Real>) -> Self {
+        self.options.stop = stop;
+        self
+    }
+}
+
+pub(super) const ADVICE: &str = "try another start, or limit the angle of each step";
+
+impl<R: Ordered> Options<R> {
+    pub(super) fn criterion(&self, norm: &R, n: usize, p: usize) -> Criterion<R> {
+        let scale = if self.measure == Measure::Residual { norm.clone() } else { norm.constant(16) };
+        Criterion::new(&self.stop, &scale.times(&norm.constant(p.isqrt() as i64)), n)
+    }
+
+    /// Sets whether the step has converged.
+    pub(super) fn judge<F: Normed<Real = R>>(&self, criterion: &mut Criterion<R>, step: &mut SubspaceStep<F>) {
+        let error = if self.measure == Measure::Residual || step.residual.is_zero() {
+            Some(&step.residual)
+        } else {
+            step.distance.as_ref()
+        };
+        step.converged = error.is_some_and(|error| criterion.observe(error));
+    }
+}

@@ -1,0 +1,77 @@
+//! A start for the eigenvalues nearest a target, and the proof that none was missed.
+
+use super::rounded::{Ritz, positive_qr};
+use crate::operator::Shifts;
+use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, Seeded, vector};
+
+/// After this many rounds the best start so far is used.
+const MOST_ROUNDS: usize = 300;
+
+fn noise<F: Rounded>(shifts: &Shifts<F>) -> F::Real {
+    shifts.norm().times(&F::Real::ulp(&shifts.norm().context())).times(&shifts.norm().constant(32))
+}
+
+/// Block inverse iteration with a few spare columns, until the `p` nearest Ritz pairs stand clear of the others.
+pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) -> Result<Matrix<F>> {
+    let a = shifts.operator();
+    let (context, n) = (a.context(), a.order());
+    target.validate()?;
+    if !(1..=n).contains(&p) {
+        return Err(Error::invalid(format!("the dimension must be from 1 to {n}")));
+    }
+    let (width, factors) = (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.clone())));
+    let (mut x, mut round) = (Seeded::new(3).matrix::<F>(&context, n, width), 0);
+    let mut accuracy = shifts.norm().over(&target.constant(1000));
+    loop {
+        for _ in 0..2 {
+            (0..width).try_for_each(|j| shifts.solve(&factors, x.column_mut(j), || Ok(accuracy.clone())))?;
+            // Two solves between orthogonalisations would lose the others beside an eigenvalue at the target.
+            x = positive_qr(x)?.0;
+        }
+        let pairs = Ritz::new(a, &x)?.pairs;
+        let values = pairs.values();
+        x *= pairs.vectors();
+        let mut image = x.column(0).to_vec();
+        let residual = |j: usize| {
+            a.apply(x.column(j), &mut image);
+            F::kernels().add_multiple(&mut image, &F::from_real(values[j].negated()), x.column(j));
+            vector::norm(&context, &image)
+        };
+        let residuals: Vec<F::Real> = (0..width).map(residual).collect();
+        // Ranking by ‖(A - μI)x‖ is not fooled by a mixture of eigenvectors from both sides of the target.
+        let reach: Vec<F::Real> =
+            (0..width).map(|j| vector::norm(&context, &[values[j].minus(target), residuals[j].clone()])).collect();
+        let mut order: Vec<usize> = (0..width).collect();
+        order.sort_by(|&i, &j| crate::ascending(&reach[i], &reach[j]));
+        let (chosen, spare) = order.split_at(p);
+        let [found, errors] =
+            [values, &residuals].map(|all| chosen.iter().map(|&j| all[j].clone()).collect::<Vec<_>>());
+        accuracy = vector::norm(&context, &errors);
+        let gaps = spare.iter().flat_map(|&j| found.iter().map(move |value| value.minus(&values[j]).absolute()));
+        let gap = gaps.fold(shifts.norm().clone(), Ordered::smaller);
+        let is_clear = accuracy <= gap.over(&gap.constant(16)).larger(noise(shifts).times(&gap.constant(p as i64)));
+        round += 1;
+        if round == MOST_ROUNDS || (round > 1 && is_clear && confirms(shifts, target, &found, &accuracy) != Some(false))
+        {
+            return Ok(x.select_columns(chosen));
+        }
+    }
+}
+
+/// Whether every eigenvalue that is clearly nearer the target than the furthest Ritz value has a Ritz value of its own.
+/// `None` without a band to count in.
+pub(super) fn confirms<F: Rounded>(
+    shifts: &Shifts<F>,
+    target: &F::Real,
+    ritz: &[F::Real],
+    residual: &F::Real,
+) -> Option<bool> {
+    let (band, floor) = (shifts.band()?, noise(shifts).larger(F::Real::safe_minimum(&target.context())));
+    let margin = residual.plus(&floor).plus(&target.absolute().times(&F::Real::ulp(&target.context())));
+    let distances = || ritz.iter().map(|value| value.minus(target).absolute());
+    let radius = distances().reduce(Ordered::larger)?.minus(&margin.plus(&margin));
+    let inside = band
+        .count_below(&target.plus(&radius), &floor)
+        .saturating_sub(band.count_below(&target.minus(&radius), &floor));
+    Some(inside <= distances().filter(|distance| *distance <= radius.plus(&margin)).count())
+}

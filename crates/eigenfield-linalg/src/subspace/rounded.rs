@@ -1,0 +1,195 @@
+//! The iteration in a rounded field (algorithms 1.1 and 6.1).
+
+use super::iteration::{ADVICE, Options, Start};
+use super::rivals::{Rival, Tools};
+use super::{Subspace, SubspaceIteration, SubspaceMethod, SubspaceStep, angles, check_start, nearest};
+use crate::Request;
+use crate::factor::tridiagonal::not_hermitian;
+use crate::factor::{Qr, Tridiagonal};
+use crate::general::{Schur, solve_with_schur};
+use crate::hermitian::{self, HermitianEigen};
+use crate::iterate::{Criterion, Steps, in_step, make_positive, mirror_lower};
+use crate::operator::{Band, Operator, Shifts, checked_order, norm_estimate};
+use eigenfield_core::kernels::{Update, for_column_blocks, matvec, threads_for};
+use eigenfield_core::vector::{self, Norm};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Result, Rounded};
+use std::sync::{Arc, OnceLock};
+
+/// A = QR with a positive diagonal in R.
+pub(super) fn positive_qr<F: Normed>(a: Matrix<F>) -> Result<(Matrix<F>, Matrix<F>)> {
+    let qr = Qr::new(a)?;
+    let (mut q, mut r) = (qr.q(), qr.r());
+    make_positive(&mut q, &mut r).map(|()| (q, r))
+}
+
+/// The Rayleigh–Ritz procedure on an orthonormal X.
+pub(super) struct Ritz<F: Rounded> {
+    pub(super) quotient: Matrix<F>,
+    pub(super) pairs: HermitianEigen<F>,
+    /// The norm of each column of AX - X(X*AX).
+    pub(super) residuals: Vec<F::Real>,
+}
+
+impl<F: Rounded> Ritz<F> {
+    pub(super) fn new(a: &dyn Operator<F>, x: &Matrix<F>) -> Result<Self> {
+        let (mut quotient, mut image) = (Matrix::zeros_in(x.context(), x.cols(), x.cols()), x.column(0).to_vec());
+        let mut residuals = Vec::new();
+        // A column at a time, so that AX is never stored.
+        for (j, column) in x.columns().enumerate() {
+            a.apply(column, &mut image);
+            matvec(quotient.column_mut(j), Update::Set, x.view().adjoint(), &image);
+            matvec(&mut image, Update::Subtract, x, quotient.column(j));
+            residuals.push(vector::norm(x.context(), &image));
+        }
+        mirror_lower(&mut quotient);
+        quotient.validate()?;
+        Ok(Self { pairs: hermitian::solve(&quotient, &Request::default())?, quotient, residuals })
+    }
+
+    pub(super) fn residual(&self) -> F::Real {
+        vector::norm(self.quotient.context(), &self.residuals)
+    }
+}
+
+/// Z ← the solutions of (A - ρⱼI)zⱼ = xⱼ (6.10).
+fn solve_columns<F: Rounded>(
+    shifts: &Shifts<F>,
+    z: &mut Matrix<F>,
+    values: &[F::Real],
+    residual: &F::Real,
+) -> Result<()> {
+    let (failure, threads) = (OnceLock::new(), threads_for(64 * z.rows() * z.cols()));
+    for_column_blocks(z.view_mut(), threads, &|first, mut z| {
+        for j in 0..z.cols() {
+            let factors = shifts.at(F::from_real(values[first + j].clone()));
+            if let Err(error) = shifts.solve(&factors, z.column_mut(j), || Ok(residual.clone())) {
+                failure.get_or_init(|| error);
+            }
+        }
+    });
+    failure.into_inner().map_or(Ok(()), Err)
+}
+
+struct State<'a, F: Rounded> {
+    options: Options<F::Real>,
+    shifts: Shifts<'a, F>,
+    reduction: Option<Arc<Matrix<F>>>,
+    rival: Option<Rival<F>>,
+    target: Option<F::Real>,
+    criterion: Criterion<F::Real>,
+    x: Arc<Matrix<F>>,
+    /// The R of start = XR, until the first step has used it.
+    start_factor: Option<Matrix<F>>,
+    ritz: Ritz<F>,
+}
+
+impl<F: Rounded> SubspaceIteration<F> {
+    /// The steps on `a` in a rounded field.
+    ///
+    /// # Errors
+    /// If the matrix is not Hermitian or not finite, or the start does not fit it or is rank-deficient.
+    pub fn steps<'a>(self, a: &'a dyn Operator<F>) -> Result<Steps<'a, SubspaceStep<F>>> {
+        let (context, n, mut options) = (a.context(), checked_order(a)?, self.options);
+        if !a.is_hermitian() {
+            return Err(not_hermitian());
+        }
+        if options.max_angle.as_ref().is_some_and(|angle| angle.validate().is_err() || *angle <= angle.constant(0)) {
+            return Err(Error::invalid("the largest angle must be positive"));
+        }
+        // No principal angle exceeds π/2, which is just above 11/7 - 1/700.
+        options.max_angle = options.max_angle.filter(|angle| angle.times(&angle.constant(700)) < angle.constant(1099));
+        let complement = |x: &Matrix<F>| Ok(Qr::new(x.clone())?.full_q().submatrix(0..x.rows(), x.cols()..x.rows()));
+        let sylvester =
+            |a: &Matrix<F>, b: &Matrix<F>, c: &Matrix<F>| solve_with_schur(&Schur::new(a)?, &Schur::new(b)?, c);
+        let rival = Rival::new(options.method, n, Tools { complement, sylvester })?;
+        let norm = norm_estimate(a);
+        let (shifts, reduction) = match a.dense().filter(|dense| !is_narrow(dense)) {
+            Some(dense) => {
+                let t = Tridiagonal::new(dense.view().to_matrix(&context))?;
+                let entry = |i: usize, j: usize| {
+                    F::from_real(if i == j { &t.diagonal[i] } else { &t.off_diagonal[i.min(j)] }.clone())
+                };
+                (Shifts::of_band(Band::from_fn(&context, n, 1, 1, entry)?, &norm), Some(Arc::new(t.q())))
+            }
+            None => (Shifts::new(a, &norm)?, None),
+        };
+        let (start, target) = match self.start {
+            Start::Basis(start) => {
+                check_start(&start, n)?;
+                let start = Subspace::new(start)?.basis;
+                (reduction.as_ref().map(|q| q.adjoint_times(&start)).unwrap_or(start), None)
+            }
+            Start::Near(target, p) => (nearest::start(&shifts, &target, p)?, Some(target)),
+        };
+        let (x, r) = positive_qr(start)?;
+        let (criterion, ritz) = (options.criterion(&norm, n, x.cols()), Ritz::new(shifts.operator(), &x)?);
+        let mut state =
+            State { options, shifts, reduction, rival, target, criterion, x: Arc::new(x), start_factor: Some(r), ritz };
+        let mut k = 0;
+        Ok(Steps::new(move || {
+            if k > 0 && !state.criterion.goes_on(k - 1, ADVICE)? {
+                return Ok(None);
+            }
+            k += 1;
+            state.step(k - 1).map(Some).map_err(in_step(k - 1))
+        }))
+    }
+}
+
+/// Whether a band solve is as cheap as the rest of a step.
+fn is_narrow<F: Field>(a: &Matrix<F>) -> bool {
+    a.columns().enumerate().all(|(j, column)| column.iter().skip(j + 5).all(F::is_zero))
+}
+
+impl<F: Rounded> State<'_, F> {
+    /// Z, and an orthonormal basis of its span.
+    fn next_basis(&mut self) -> Result<(Matrix<F>, Matrix<F>)> {
+        if let Some(rival) = &mut self.rival {
+            let z = rival.step(self.shifts.operator(), &self.x)?;
+            return Ok((z.clone(), positive_qr(z)?.0));
+        }
+        let vectors = self.ritz.pairs.vectors();
+        let mut z = &*self.x * vectors;
+        solve_columns(&self.shifts, &mut z, self.ritz.pairs.values(), &self.ritz.residual())?;
+        let (q, r) = positive_qr(z.clone())?;
+        // The columns differ hugely in length, so the span is taken before they are mixed.
+        let mixing = match (self.options.method, self.start_factor.take()) {
+            (SubspaceMethod::Grqi, _) => return Ok((z, q)),
+            (SubspaceMethod::GrqiBasisFree, Some(factor)) => vectors.adjoint_times(&factor),
+            _ => vectors.adjoint(),
+        };
+        Ok((z * &mixing, q * positive_qr(r * mixing)?.0))
+    }
+
+    fn step(&mut self, k: usize) -> Result<SubspaceStep<F>> {
+        let (mut z, mut distance) = (None, None);
+        if k > 0 {
+            let (found, mut x) = self.next_basis()?;
+            if let Some(most) = &self.options.max_angle
+                && let Some(nearer) = angles::limited(&self.x, &x, most)?
+            {
+                x = positive_qr(nearer)?.0;
+                self.rival.iter_mut().for_each(Rival::recentre);
+            }
+            (z, distance) = (Some(found), Some(Norm::from_value(angles::distance(&self.x, &x)?)));
+            self.ritz = Ritz::new(self.shifts.operator(), &x)?;
+            self.x = Arc::new(x);
+        }
+        let (quotient, ritz, residual) =
+            (self.ritz.quotient.clone(), self.ritz.pairs.values().to_vec(), self.ritz.residual());
+        let (x, reduction, residual) = (Arc::clone(&self.x), self.reduction.clone(), Norm::from_value(residual));
+        let mut step =
+            SubspaceStep { k, quotient, ritz, residual, distance, converged: false, confirmed: false, x, z, reduction };
+        self.options.judge(&mut self.criterion, &mut step);
+        if let Some(target) = self.target.as_ref().filter(|_| step.converged) {
+            match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual()) {
+                Some(false) => {
+                    let message = "an inertia count shows that a nearer eigenvalue was missed; try a larger dimension";
+                    return Err(Error::new(ErrorKind::NoConvergence, message));
+                }
+                outcome => step.confirmed = outcome.is_some(),
+            }
+        }
+        Ok(step)
+    }
+}
