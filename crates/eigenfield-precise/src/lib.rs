@@ -2,7 +2,11 @@
 //! Depend on `eigenfield`, which re-exports what is stable.
 
 #[cfg(feature = "mpfr")]
+mod proof;
+#[cfg(feature = "mpfr")]
 mod refine;
 mod solver;
+#[cfg(feature = "mpfr")]
+pub use proof::{Proven, Prover, exact_value, round_to_float};
 
 pub use solver::{Method, Solver};

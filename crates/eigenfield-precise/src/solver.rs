@@ -1,5 +1,5 @@
 use eigenfield_core::kernels::Blocking;
-use eigenfield_core::{Approximate, Error, ErrorKind, Matrix, Result, Rounded};
+use eigenfield_core::{Approximate, Matrix, Result, Rounded};
 use eigenfield_linalg::hermitian::{self, HermitianEigen};
 use eigenfield_linalg::{Eigen, Monitor, Request, Selection, general};
 use std::ops::Range;
@@ -116,8 +116,7 @@ impl<R: Approximate> Solver<R> {
             return Ok(Eigen::from_hermitian(self.solve_checked_hermitian(a)?, &self.request));
         }
         if !matches!(self.request.selection, Selection::All) {
-            let message = "eigenvalues can be selected by index or range only for a symmetric or Hermitian matrix";
-            return Err(Error::new(ErrorKind::NotHermitian, message));
+            return Err(Selection::<R>::needs_hermitian());
         }
         #[cfg(feature = "mpfr")]
         if let Some(refined) = crate::refine::try_general(a, &self.request, self.method)? {

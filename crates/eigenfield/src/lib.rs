@@ -30,17 +30,59 @@
 pub use eigenfield_core::vector::Norm;
 pub use eigenfield_core::{Approximate, Field, Normed, Ordered, Rounded, axioms};
 pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, matrix};
+pub use eigenfield_exact::{Disc, DiscGroup, Gershgorin, Properties};
 pub use eigenfield_linalg::general::{Schur, sylvester};
 pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
 pub use eigenfield_linalg::{Eigen, Monitor, Progress};
 pub use eigenfield_precise::{Method, Solver};
 pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]
-pub use {eigenfield_core::Precision, rug};
+pub use {
+    eigenfield_core::Precision,
+    eigenfield_precise::{Proven, Prover},
+    rug,
+};
 
 /// Factorisations and reductions in finitely many steps.
 pub mod factor {
     pub use eigenfield_linalg::factor::{Hessenberg, Lu, Qr, Tridiagonal, kernel, rank};
+}
+
+/// Exact numbers with square roots, their polynomials and spectra, and the finite algorithms of any exact field.
+pub mod exact {
+    pub use eigenfield_exact::{
+        Budget, Decimal, Eigenvalue, Enclosure, Exact, ExactField, Polynomial, Spectrum, Surd,
+        characteristic_polynomial,
+    };
+    pub use eigenfield_linalg::finite::{characteristic_coefficients, sylvester_exact};
+}
+
+/// The classical algorithms as a textbook states them, as iterators of step records.
+pub mod steps {
+    pub use eigenfield_linalg::factor::Sign;
+    pub use eigenfield_linalg::iterate::*;
+}
+
+/// Banded, sparse and matrix-free input for the vector and subspace iterations.
+pub mod operator {
+    pub use eigenfield_linalg::operator::{Band, Operator, Sparse};
+}
+
+/// Invariant subspaces of Hermitian matrices: their geometry, and the Grassmann–Rayleigh quotient iteration.
+pub mod subspace {
+    pub use eigenfield_linalg::subspace::{Measure, Subspace, SubspaceIteration, SubspaceMethod, SubspaceStep};
+}
+
+/// Reading matrices as people have them, and writing numbers that read back.
+pub mod io {
+    pub use eigenfield_exact::Notation;
+    pub use eigenfield_io::{Scalar, Source, parse_matrix, parse_number, to_text};
+}
+
+/// Everything that the command line does.
+#[cfg(feature = "tasks")]
+pub mod tasks {
+    pub use eigenfield_tasks::{Format, Judgement, Report, Sheet, Task, Verdict};
 }
 
 /// The loops that a scalar type may replace with faster ones, through [`Field::kernels`].

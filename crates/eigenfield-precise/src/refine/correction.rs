@@ -25,7 +25,7 @@ pub(super) fn newton<F: Multi>(basis: &mut Basis<F>, c: &Matrix<F>, clusters: &C
     }
 
     // Between single eigenvalues all is in the field of the matrix, and in place.
-    let mut e = Matrix::<F>::zeros_in(c.context(), n, n);
+    let mut e = Matrix::<F>::zeros_in(if clusters.defect.is_some() { &precision } else { c.context() }, n, n);
     let singles: Vec<Option<F>> = blocks
         .iter()
         .flat_map(|block| block.clone().map(|k| (block.len() == 1).then(|| F::from_complex(basis.values[k].clone()))))

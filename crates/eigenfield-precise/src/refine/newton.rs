@@ -111,7 +111,7 @@ pub(super) fn refine<F: Multi>(
         if condition + log_n + 4 > expected {
             return Ok(None);
         }
-        let (loss, guard) = (2 * log_n + 2 * condition, 8 + log_n + 2 * condition);
+        let (loss, guard) = (2 * log_n + 2 * condition, 12 + log_n + 2 * condition);
         let aim = exterior.map_or_else(|| aim(target, 2 * expected, loss), |_| target.min(expected + 64));
         let working = aim + guard;
         let residual = basis.residual(a, working as u32);

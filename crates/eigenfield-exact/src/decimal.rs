@@ -1,0 +1,74 @@
+use crate::surd::power;
+use crate::{Budget, Surd};
+use dashu_int::IBig;
+use dashu_int::ops::UnsignedAbs;
+use dashu_ratio::RBig;
+use std::fmt;
+
+/// A decimal number with the digits that it is written with: `1.50` is not `1.5`.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Decimal {
+    significand: IBig,
+    exponent: i64,
+}
+
+impl Decimal {
+    /// significand · 10^exponent
+    #[doc(hidden)]
+    pub fn new(significand: IBig, exponent: i64) -> Self {
+        Self { exponent: if significand.is_zero() { 0 } else { exponent }, significand }
+    }
+
+    /// Its exact value.
+    pub fn to_surd(&self) -> Surd {
+        Surd::from_rational(&Budget::unlimited(), RBig::from(self.significand.clone()) * power(10, self.exponent))
+    }
+
+    /// Whether it is zero.
+    pub fn is_zero(&self) -> bool {
+        self.significand.is_zero()
+    }
+
+    pub(crate) fn negated(&self) -> Self {
+        Self::new(-&self.significand, self.exponent)
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn times_power_of_ten(self, exponent: i64) -> Self {
+        Self::new(self.significand, self.exponent + exponent)
+    }
+
+    /// The same number without trailing zeros.
+    #[must_use]
+    pub fn trimmed(&self) -> Self {
+        let mut magnitude = (&self.significand).unsigned_abs();
+        let zeros = magnitude.remove(&10u8.into()).unwrap_or(0);
+        Self::new(self.significand.signum() * magnitude, self.exponent + zeros as i64)
+    }
+
+    /// Writes `digits`·10^(`size` + 1 - length) as `Display` does.
+    #[doc(hidden)]
+    pub fn layout(is_negative: bool, digits: &str, size: i64) -> String {
+        let (sign, point) = (if is_negative { "-" } else { "" }, size + 1);
+        match usize::try_from(point) {
+            Ok(point @ 1..) if point < digits.len() => format!("{sign}{}.{}", &digits[..point], &digits[point..]),
+            Ok(point @ 1..) if point <= digits.len().max(16) => format!("{sign}{digits:0<point$}"),
+            _ if (-3..=0).contains(&point) => format!("{sign}0.{}{digits}", "0".repeat(-point as usize)),
+            _ if digits.len() == 1 => format!("{sign}{digits}e{size}"),
+            _ => format!("{sign}{}.{}e{size}", &digits[..1], &digits[1..]),
+        }
+    }
+}
+
+/// Positional from 0.0001 up to 10¹⁶ or as far as the digits reach, and with an exponent beyond.
+impl fmt::Display for Decimal {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let digits = (&self.significand).unsigned_abs().to_string();
+        f.pad_integral(
+            true,
+            "",
+            &Self::layout(self.significand < IBig::ZERO, &digits, self.exponent + digits.len() as i64 - 1),
+        )
+    }
+}

@@ -1,0 +1,29 @@
+//! Exact square roots, polynomials and spectra. Depend on `eigenfield`, which re-exports what is stable.
+
+mod decimal;
+mod enclosure;
+mod polynomial;
+mod spectrum;
+mod structure;
+mod surd;
+
+pub use decimal::Decimal;
+pub use enclosure::Enclosure;
+pub use polynomial::{Polynomial, characteristic_polynomial, complex_text};
+pub use spectrum::{Eigenvalue, Spectrum};
+pub use structure::{Disc, DiscGroup, Gershgorin, Properties};
+pub use surd::{Budget, Notation, Surd};
+
+use eigenfield_core::{Complex, Field, Matrix};
+
+/// An exact complex number.
+pub type Exact = Complex<Surd>;
+
+/// [`Surd`] or [`Exact`].
+pub trait ExactField: Field<Real = Surd, Context = Budget> {}
+
+impl<F: Field<Real = Surd, Context = Budget>> ExactField for F {}
+
+fn complexify<F: ExactField>(a: &Matrix<F>) -> Matrix<Exact> {
+    a.map(a.context(), F::to_complex)
+}

@@ -1,0 +1,124 @@
+//! What can be read off a matrix without its eigenvalues.
+
+use eigenfield_core::{Field, Matrix, Normed, Ordered, Result};
+
+/// The classes that a square matrix belongs to, and its trace.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_exact::Properties};
+/// let turn = Properties::of(&matrix![0.0, -1.0; 1.0, 0.0])?;
+/// assert!(turn.unitary && turn.normal && !turn.hermitian);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Properties<F> {
+    /// A* = A
+    pub hermitian: bool,
+    /// A*A = AA*
+    pub normal: bool,
+    /// A*A = I
+    pub unitary: bool,
+    /// The sum of the eigenvalues.
+    pub trace: F,
+}
+
+impl<F: Normed> Properties<F> {
+    /// The properties of `a`. In a rounded field, `normal` and `unitary` allow for rounding errors.
+    ///
+    /// # Errors
+    /// If the matrix is not square or not finite, or the field's range or budget is exceeded.
+    pub fn of(a: &Matrix<F>) -> Result<Self> {
+        let (n, hermitian, context) = (a.order()?, a.is_hermitian(), a.context());
+        let scale = Some(a.largest_part())
+            .filter(|scale| !scale.is_zero() && F::precision(context).is_some())
+            .unwrap_or_else(|| F::Real::one_in(context));
+        let unit = a.map(context, |x| x.unscaled(&scale));
+        let gram = unit.adjoint_times(&unit);
+        let noise = eigenfield_linalg::unit_roundoff::<F::Real>(context)
+            .map_or(scale.constant(0), |ulp| ulp.times(&gram.largest_part()).times(&scale.constant(8 * n as i64)));
+        let normal = hermitian || (&gram - &unit * unit.adjoint()).largest_part() <= noise;
+        let unitary = (scale.constant(1)..=scale.constant(2 * n.max(1) as i64))
+            .contains(&scale.constant(2).over(&scale))
+            && gram.shifted(&F::from_real(scale.constant(1).over(&scale.times(&scale)))).largest_part() <= noise;
+        let trace = a.trace();
+        trace.validate()?;
+        Ok(Self { hermitian, normal, unitary, trace })
+    }
+}
+
+/// One of Gershgorin's discs.
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Disc<F: Field> {
+    /// The diagonal entry.
+    pub centre: F,
+    /// The sum of the moduli of the other entries of its row.
+    pub radius: F::Real,
+}
+
+/// Discs whose union is connected and apart from the others. It holds as many eigenvalues as it has discs.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct DiscGroup {
+    /// The rows of the discs, from 0.
+    pub discs: Vec<usize>,
+}
+
+/// Gershgorin's discs, which together cover the spectrum. For those of the columns, pass the transpose.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_exact::Gershgorin};
+/// let discs = Gershgorin::of(&matrix![0.0, 1.0, 0.0; 1.0, 2.0, 0.0; 0.0, 1.0, 9.0])?;
+/// assert_eq!(discs.groups[0].discs, [0, 1]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+#[non_exhaustive]
+pub struct Gershgorin<F: Field> {
+    /// One for each row.
+    pub discs: Vec<Disc<F>>,
+    /// In the order of their first discs. Discs that touch are in one group.
+    pub groups: Vec<DiscGroup>,
+}
+
+impl<F: Normed> Gershgorin<F> {
+    /// The discs of the rows of `a`.
+    ///
+    /// # Errors
+    /// If the matrix is not square or not finite, or the field lacks the modulus of an entry.
+    pub fn of(a: &Matrix<F>) -> Result<Self> {
+        let (n, zero) = (a.order()?, F::Real::zero_in(a.context()));
+        let disc = |i: usize| {
+            let radius = a
+                .row(i)
+                .enumerate()
+                .filter(|(j, _)| *j != i)
+                .try_fold(zero.clone(), |sum, (_, x)| x.try_modulus().map(|x| sum.plus(&x)))?;
+            radius.validate().map(|()| Disc { centre: a[(i, i)].clone(), radius })
+        };
+        let discs: Vec<Disc<F>> = (0..n).map(disc).collect::<Result<_>>()?;
+        // Discs that touch but for rounding errors must not be called apart.
+        let noise = eigenfield_linalg::unit_roundoff::<F::Real>(a.context()).unwrap_or(zero);
+        let meet = |x: &Disc<F>, y: &Disc<F>| {
+            let reach = x.radius.plus(&y.radius);
+            let slack = reach
+                .times(&reach.constant(n as i64))
+                .plus(&x.centre.magnitude().larger(y.centre.magnitude()))
+                .times(&noise);
+            eigenfield_core::vector::Norm::of(a.context(), &[x.centre.minus(&y.centre)]).is_at_most(&reach.plus(&slack))
+        };
+        let (mut open, mut groups): (Vec<usize>, _) = ((0..n).rev().collect(), Vec::new());
+        while let Some(first) = open.pop() {
+            let (mut members, mut next) = (vec![first], 0);
+            while let Some(&member) = members.get(next) {
+                members.extend(open.extract_if(.., |other| meet(&discs[member], &discs[*other])));
+                next += 1;
+            }
+            members.sort_unstable();
+            groups.push(DiscGroup { discs: members });
+        }
+        discs.iter().try_for_each(|disc| disc.radius.validate())?;
+        Ok(Self { discs, groups })
+    }
+}

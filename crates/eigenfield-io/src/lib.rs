@@ -1,0 +1,13 @@
+//! Reading and writing numbers and matrices. Depend on `eigenfield`, which re-exports what is stable.
+
+mod entry;
+pub mod limits;
+mod number;
+mod read;
+mod scalar;
+mod source;
+
+pub use number::Number;
+pub use read::{Claim, Claimed, parse_number, read_text};
+pub use scalar::{Scalar, parse_matrix, to_text};
+pub use source::Source;

@@ -1,0 +1,325 @@
+//! One number: rationals, square roots and i, combined by + - × ÷ and integer powers, in any of the usual notations.
+
+use super::{Fault, Located, fault, literal, quoted};
+use crate::limits;
+use eigenfield_core::{Complex, Field, Normed};
+use eigenfield_exact::{Budget, Decimal, Exact, Surd};
+
+pub(super) const MINUS: [char; 4] = ['-', '−', '–', '－'];
+const DOTS: [&str; 5] = ["...", "…", "\\ldots", "\\cdots", "\\dots"];
+const UNITS: [&str; 9] = ["im", "ii", "i", "j", "I", "J", "ⅈ", "\\mathrm{i}", "\\imath"];
+const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
+const FRACTIONS: [(char, i64, i64); 18] = [
+    ('½', 1, 2),
+    ('⅓', 1, 3),
+    ('⅔', 2, 3),
+    ('¼', 1, 4),
+    ('¾', 3, 4),
+    ('⅕', 1, 5),
+    ('⅖', 2, 5),
+    ('⅗', 3, 5),
+    ('⅘', 4, 5),
+    ('⅙', 1, 6),
+    ('⅚', 5, 6),
+    ('⅐', 1, 7),
+    ('⅛', 1, 8),
+    ('⅜', 3, 8),
+    ('⅝', 5, 8),
+    ('⅞', 7, 8),
+    ('⅑', 1, 9),
+    ('⅒', 1, 10),
+];
+
+pub(super) struct Parsed {
+    pub(super) value: Exact,
+    /// As in [`Claim`](super::Claim).
+    pub(super) last_places: [Option<i64>; 2],
+    pub(super) has_dots: bool,
+}
+
+struct Parser<'a, 'b> {
+    rest: &'a str,
+    budget: &'b Budget,
+    decimal_comma: bool,
+    depth: usize,
+    /// The decimal literal of the current term, and its last place.
+    decimal: Option<(Surd, i64)>,
+    last_places: [Option<i64>; 2],
+    has_dots: bool,
+}
+
+pub(super) fn parse<'a>(text: &'a str, decimal_comma: bool, budget: &Budget) -> Located<'a, Parsed> {
+    let body = text.trim().trim_matches('$');
+    let is_date = |separator| {
+        body.split(separator).count() == 3
+            && body.split(separator).any(|part| part.len() == 4)
+            && body.bytes().all(|c| c.is_ascii_digit() || char::from(c) == separator)
+            && !body.starts_with(separator)
+    };
+    if is_date('-') || is_date('/') {
+        return fault(text, format!("{} looks like a date; if it is arithmetic, add brackets", quoted(text)));
+    }
+    let mut parser =
+        Parser { rest: body, budget, decimal_comma, depth: 0, decimal: None, last_places: [None; 2], has_dots: false };
+    let value = parser.sum()?;
+    if !parser.rest.is_empty() {
+        return fault(parser.rest, format!("unexpected {} in the number {}", quoted(parser.rest), quoted(text)));
+    }
+    value.validate().map_err(|error| Fault { at: text, error })?;
+    Ok(Parsed { value, last_places: parser.last_places, has_dots: parser.has_dots })
+}
+
+impl<'a> Parser<'a, '_> {
+    /// Skips spaces, and LaTeX that only affects spacing and size.
+    fn skip_space(&mut self) {
+        const LAYOUT: [&str; 11] =
+            ["\\,", "\\;", "\\:", "\\!", "\\ ", "~", "\\quad", "\\left", "\\right", "\\displaystyle", "\\phantom{-}"];
+        self.rest = self.rest.trim_start();
+        while let Some(rest) = LAYOUT.iter().find_map(|word| self.rest.strip_prefix(word)) {
+            self.rest = rest.trim_start();
+        }
+    }
+
+    /// Takes the first of the words that comes next. One that ends in a letter must not go on with another.
+    fn take(&mut self, words: &[&str]) -> bool {
+        self.skip_space();
+        let is_letter = |c: char| c.is_ascii_alphabetic();
+        let rest = words.iter().find_map(|word| {
+            self.rest.strip_prefix(word).filter(|rest| !(word.ends_with(is_letter) && rest.starts_with(is_letter)))
+        });
+        self.rest = rest.unwrap_or(self.rest);
+        rest.is_some()
+    }
+
+    /// `Some(true)` for a minus.
+    fn take_sign(&mut self) -> Option<bool> {
+        self.skip_space();
+        let is_minus = self.rest.starts_with(MINUS);
+        self.rest = self.rest.strip_prefix(MINUS).or_else(|| self.rest.strip_prefix('+'))?;
+        Some(is_minus)
+    }
+
+    fn integer(&self, value: i64) -> Exact {
+        Exact::integer(self.budget, value)
+    }
+
+    fn sum(&mut self) -> Located<'a, Exact> {
+        let (mut sum, outer) = (self.integer(0), self.decimal.take());
+        loop {
+            let term = self.product()?;
+            // A power of ten beside a decimal moves its last place, as in 1.5×10⁻³.
+            if let Some((literal, place)) = self.decimal.take().filter(|_| term.validate().is_ok()) {
+                let part = usize::from(!term.im.is_zero());
+                let [from, to] = [&literal, [&term.re, &term.im][part]].map(Surd::decimal_size);
+                let shift = from.zip(to).map_or(0, |(from, to)| to - from);
+                self.last_places[part] = self.last_places[part].max(Some(place + shift));
+            }
+            sum.add_in(&term);
+            self.skip_space();
+            if !self.rest.starts_with(MINUS) && !self.rest.starts_with('+') {
+                self.decimal = outer;
+                return Ok(sum);
+            }
+        }
+    }
+
+    fn product(&mut self) -> Located<'a, Exact> {
+        let (mut product, mut after_division) = (self.signed()?, false);
+        loop {
+            self.skip_space();
+            let at = self.rest;
+            if self.take(&["*", "×", "·", "⋅", "\\times", "\\cdot"]) {
+                product.mul_in(&self.signed()?);
+                after_division = false;
+            } else if self.take(&["//", "/", "÷", "⁄", "∕"]) {
+                product = quotient(&product, &self.signed()?, at)?;
+                after_division = true;
+            } else if self.take(&UNITS) {
+                product = Complex::new(product.im.negated(), product.re);
+            } else if ["√", "(", "sqrt", "Sqrt", "\\sqrt", "\\frac", "\\tfrac", "\\dfrac"]
+                .iter()
+                .any(|start| at.starts_with(start))
+            {
+                if after_division {
+                    return fault(
+                        at,
+                        "it is ambiguous whether this factor lies above or below the line; add brackets or a *",
+                    );
+                }
+                let factor = self.power()?;
+                if at.contains("frac")
+                    && at.starts_with('\\')
+                    && !at.starts_with("\\sqrt")
+                    && factor.re.is_rational()
+                    && product.re.is_rational()
+                    && product.im.is_zero()
+                {
+                    return fault(
+                        at,
+                        "a number before a fraction is ambiguous: write a + for a mixed number, or \\cdot for a product",
+                    );
+                }
+                product.mul_in(&factor);
+            } else {
+                return Ok(product);
+            }
+        }
+    }
+
+    fn signed(&mut self) -> Located<'a, Exact> {
+        let is_negative = std::iter::from_fn(|| self.take_sign()).fold(false, |x, y| x ^ y);
+        self.power().map(|x| if is_negative { x.negated() } else { x })
+    }
+
+    fn power(&mut self) -> Located<'a, Exact> {
+        let (base, at) = (self.atom()?, self.rest);
+        let raised: String = at
+            .chars()
+            .map_while(|c| {
+                if c == '⁻' {
+                    Some('-')
+                } else {
+                    char::from_digit(SUPERSCRIPTS.chars().position(|s| s == c)? as u32, 10)
+                }
+            })
+            .collect();
+        let exponent = if let Ok(exponent) = raised.parse() {
+            self.rest = at.trim_start_matches(|c| c == '⁻' || SUPERSCRIPTS.contains(c));
+            self.integer(exponent)
+        } else if self.take(&["^", "**"]) {
+            self.nested(Self::signed)?
+        } else {
+            return Ok(base);
+        };
+        let halves =
+            exponent.plus(&exponent).re.as_rational().filter(|q| q.denominator().is_one() && exponent.im.is_zero());
+        let Some(halves) = halves.map(|q| i64::try_from(q.numerator()).unwrap_or(i64::MAX)) else {
+            return fault(at, "an exponent must be an integer or half of one");
+        };
+        if halves.unsigned_abs() > 2 * limits::EXPONENT as u64 {
+            return Err(exponent_limit(at));
+        }
+        let (base, count) = if halves % 2 == 0 { (base, halves.abs() / 2) } else { (root(&base, at)?, halves.abs()) };
+        let power = (0..64 - count.leading_zeros())
+            .rev()
+            .fold(self.integer(1), |x, bit| if count >> bit & 1 == 1 { x.times(&x).times(&base) } else { x.times(&x) });
+        if halves < 0 { quotient(&self.integer(1), &power, at) } else { Ok(power) }
+    }
+
+    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Located<'a, Exact>) -> Located<'a, Exact> {
+        if self.depth == limits::NESTING {
+            return Err(Fault {
+                at: self.rest,
+                error: limits::exceeded(format!("the nesting is deeper than the limit of {}", limits::NESTING)),
+            });
+        }
+        self.depth += 1;
+        let value = parse(self);
+        self.depth -= 1;
+        value
+    }
+
+    /// An argument of a LaTeX command: a group, or one digit.
+    fn argument(&mut self) -> Located<'a, Exact> {
+        self.skip_space();
+        let Some(digit) = self.rest.chars().next().and_then(|c| c.to_digit(10)) else { return self.nested(Self::atom) };
+        self.rest = &self.rest[1..];
+        Ok(self.integer(digit.into()))
+    }
+
+    fn take_vulgar_fraction(&mut self) -> Option<Exact> {
+        let (rest, top, bottom) =
+            FRACTIONS.iter().find_map(|&(c, top, bottom)| Some((self.rest.strip_prefix(c)?, top, bottom)))?;
+        self.rest = rest;
+        Some(self.integer(top).over(&self.integer(bottom)))
+    }
+
+    fn literal(&mut self, literal: &literal::Literal<'a>) -> Located<'a, Exact> {
+        let (at, digits) = (self.rest, format!("{}{}", literal.whole, literal.fraction));
+        if !literal.has_modest_exponent() {
+            return Err(exponent_limit(at));
+        }
+        if digits.len() as u64 > limits::DIGITS {
+            return Err(Fault {
+                at,
+                error: limits::exceeded(format!("the number has more than the limit of {} digits", limits::DIGITS)),
+            });
+        }
+        self.budget.afford(20 * literal.exponent.unsigned_abs()).map_err(|error| Fault { at, error })?;
+        let value = Decimal::new(digits.parse().unwrap_or_default(), literal.exponent).to_surd().adopt(self.budget);
+        self.rest = literal.rest;
+        let has_dots = self.take(&DOTS);
+        self.has_dots |= has_dots;
+        if literal.is_decimal || has_dots {
+            self.decimal = Some((value.clone(), literal.exponent));
+        }
+        // 1½ is a mixed number.
+        Ok(self.take_vulgar_fraction().unwrap_or_else(|| self.integer(0)).plus(&Complex::from_real(value)))
+    }
+
+    fn atom(&mut self) -> Located<'a, Exact> {
+        self.skip_space();
+        let at = self.rest;
+        if let Some(literal) = literal::scan(at, self.decimal_comma) {
+            return self.literal(&literal);
+        }
+        if let Some(fraction) = self.take_vulgar_fraction() {
+            return Ok(fraction);
+        }
+        for (open, close) in [("(", ")"), ("{", "}"), ("[", "]")] {
+            if self.take(&[open]) {
+                let inside = self.nested(Self::sum)?;
+                return if self.take(&[close]) {
+                    Ok(inside)
+                } else {
+                    fault(self.rest, format!("expected {close} to close the {open}"))
+                };
+            }
+        }
+        if self.take(&["\\sqrt"]) {
+            if self.rest.starts_with('[') {
+                return fault(at, "only square roots are exact here; write another root as a decimal");
+            }
+            return root(&self.argument()?, at);
+        }
+        if self.take(&["√", "sqrt", "Sqrt", "np.sqrt", "math.sqrt"]) {
+            return root(&self.nested(Self::atom)?, at);
+        }
+        if self.take(&["\\frac", "\\tfrac", "\\dfrac"]) {
+            return quotient(&self.argument()?, &self.argument()?, at);
+        }
+        if self.take(&UNITS) {
+            return Ok(Complex::new(Surd::zero_in(self.budget), Surd::one_in(self.budget)));
+        }
+        let lowercase = at.to_lowercase();
+        if ["nan", "inf", "infinity", "∞"].contains(&lowercase.trim_end_matches(['j', ')'])) {
+            return Err(Fault {
+                at,
+                error: eigenfield_core::Error::new(
+                    eigenfield_core::ErrorKind::NotFinite,
+                    format!("{} is not a finite number", quoted(at)),
+                ),
+            });
+        }
+        match at {
+            "" => fault(at, "a number is missing"),
+            _ if DOTS.iter().chain(&["\\vdots", "\\ddots", "⋮", "⋯", "⋱"]).any(|dots| at.starts_with(dots)) => {
+                fault(at, "dots stand for entries that are left out; write them all")
+            }
+            _ => fault(at, format!("{} is not a number", quoted(at))),
+        }
+    }
+}
+
+fn exponent_limit(at: &str) -> Fault<'_> {
+    Fault { at, error: limits::exceeded(format!("the exponent is beyond the limit of ±{}", limits::EXPONENT)) }
+}
+
+fn quotient<'a>(top: &Exact, bottom: &Exact, at: &'a str) -> Located<'a, Exact> {
+    bottom.validate().map_err(|error| Fault { at, error })?;
+    if bottom.is_zero() { fault(at, "division by zero") } else { Ok(top.over(bottom)) }
+}
+
+fn root<'a>(x: &Exact, at: &'a str) -> Located<'a, Exact> {
+    x.validate().and_then(|()| x.principal_root()).map_err(|error| Fault { at, error })
+}

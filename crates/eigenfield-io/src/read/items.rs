@@ -1,0 +1,69 @@
+//! Picking one matrix out of a report that has several.
+
+use eigenfield_core::{Error, Result};
+use serde_json::value::RawValue;
+use std::collections::BTreeMap;
+
+type Object<'a> = BTreeMap<String, &'a RawValue>;
+
+/// The arrays and numbers of a JSON object. Those of step k get k after their names.
+fn json_items(text: &str) -> Result<Vec<(String, String)>> {
+    let object: Object =
+        serde_json::from_str(text).map_err(|error| Error::invalid(format!("invalid JSON: {error}")))?;
+    let mut items = Vec::new();
+    let mut add = |name: String, value: &RawValue| {
+        if value.get().starts_with(['[', '"'])
+            && !value.get().contains('{')
+            && !name.starts_with("notes")
+            && name != "error"
+        {
+            items.push((name, value.get().to_string()));
+        }
+    };
+    for (key, value) in &object {
+        add(key.clone(), value);
+        for (place, record) in serde_json::from_str::<Vec<Object>>(value.get()).unwrap_or_default().iter().enumerate() {
+            let k = record.get("k").map_or((place + 1).to_string(), |k| k.get().into());
+            record.iter().for_each(|(key, value)| add(format!("{key}{k}"), value));
+        }
+    }
+    Ok(items)
+}
+
+/// What follows each line `# item: NAME` of CSV, or `% item: NAME` of LaTeX and Matrix Market.
+fn marked_items(text: &str) -> Vec<(String, String)> {
+    let (mut items, is_comment_only): (Vec<(String, String)>, bool) = (Vec::new(), super::market::has_banner(text));
+    for line in text.lines() {
+        if let Some(name) = line.strip_prefix("# item: ").or_else(|| line.strip_prefix("% item: ")) {
+            items.push((name.trim().into(), String::new()));
+        } else if let Some((_, body)) = items.last_mut() {
+            let is_layout = ["\\begin{fitted}", "\\end{", "\\sub", "\\par"].iter().any(|start| line.starts_with(start));
+            let line = if is_comment_only { line.strip_prefix("%| ") } else { Some(line).filter(|_| !is_layout) };
+            body.extend(line.into_iter().flat_map(|line| [line, "\n"]));
+        }
+    }
+    items
+}
+
+/// The text of the item, or `None` if the whole text is the matrix.
+pub(super) fn select(text: &str, name: Option<&str>) -> Result<Option<String>> {
+    if name.is_none() && super::market::has_banner(text) {
+        return Ok(None);
+    }
+    let is_object = text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));
+    let mut items = if is_object { json_items(text)? } else { marked_items(text) };
+    if name.is_none() && is_object && items.iter().filter(|item| item.1.starts_with('[')).count() == 1 {
+        items.retain(|item| item.1.starts_with('['));
+    }
+    let names = || items.iter().take(40).map(|item| super::quoted(&item.0)).collect::<Vec<_>>().join(", ");
+    match (name, items.iter().position(|item| Some(item.0.as_str()) == name)) {
+        (None, _) if items.len() <= 1 && !(is_object && items.is_empty()) => Ok(items.pop().map(|item| item.1)),
+        // The body of a Matrix Market file is named, but is not in its comments.
+        (_, Some(at)) => {
+            Ok(Some(items.swap_remove(at).1).filter(|body| !body.is_empty() || !super::market::has_banner(text)))
+        }
+        _ if items.is_empty() => Err(Error::invalid("it has no named matrices")),
+        (None, _) => Err(Error::invalid(format!("it holds several items; write FILE#NAME with one of {}", names()))),
+        (Some(name), _) => Err(Error::invalid(format!("it has no item {}, only {}", super::quoted(name), names()))),
+    }
+}

@@ -1,0 +1,174 @@
+//! The fields that text is read into and written from.
+
+use crate::entry::{Entry, Part};
+use crate::{Number, Source};
+use dashu_ratio::RBig;
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Ordered, Result};
+use eigenfield_exact::{Budget, Decimal, Exact, Notation, Surd};
+use num_rational::BigRational;
+
+/// A real type that can be read and written. The private `Part` keeps other crates from implementing it.
+pub trait Real: Ordered {
+    /// About how much memory a number takes.
+    fn bytes(_context: &Self::Context) -> usize {
+        size_of::<Self>()
+    }
+
+    /// The number, rounded once.
+    fn from_part(part: &Part, context: &Self::Context) -> Result<Self>;
+    /// re + i·im, with all the digits that tell it from its neighbours.
+    fn number(re: &Self, im: Option<&Self>) -> Number;
+}
+
+/// A field that text can be read into and written from: `f32`, `f64`, `BigRational`, `Surd`, `rug::Float`,
+/// `rug::Rational`, and the complex numbers over them. For another type, read `Surd`s and use [`Surd::round`].
+pub trait Scalar: Field<Real: Real> {
+    /// An exact number, rounded once into this field.
+    ///
+    /// # Errors
+    /// [`ErrorKind::NotInField`] if it overflows, would round to zero, or is not in the field.
+    fn from_exact(value: &Exact, context: &Self::Context) -> Result<Self> {
+        Entry::from(value.clone()).rounded(context)
+    }
+
+    #[doc(hidden)]
+    fn to_number(&self) -> Number {
+        Real::number(self.re(), self.im())
+    }
+}
+
+impl<F: Field<Real: Real>> Scalar for F {}
+
+/// The matrix that `text` holds, in any of the forms that [`Source`] reads.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_io::parse_matrix};
+/// assert_eq!(parse_matrix::<f64>(&(), "[1 1/2; sqrt(4) -3]")?, matrix![1.0, 0.5; 2.0, -3.0]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+///
+/// # Errors
+/// If the text is malformed or ambiguous, or the field has no such value.
+pub fn parse_matrix<F: Scalar>(context: &F::Context, text: &str) -> Result<Matrix<F>> {
+    Source::parse(text.as_bytes())?.to_matrix(context)
+}
+
+/// A number as text that reads back as the same number.
+///
+/// ```
+/// # use {eigenfield_core::Complex, eigenfield_exact::Notation, eigenfield_io::to_text};
+/// assert_eq!(to_text(&Complex::new(1.5, -2e-30), Notation::Ascii), "1.5-2e-30i");
+/// ```
+pub fn to_text<F: Scalar>(x: &F, notation: Notation) -> String {
+    x.to_number().text(notation)
+}
+
+fn rounded_number<R: Field>(re: &R, im: Option<&R>, text: impl Fn(&R) -> String) -> Number {
+    let text = |x: &R| if x.is_zero() { "0".into() } else { text(x) };
+    Number::Rounded { re: text(re), im: im.filter(|im| !im.is_zero()).map(text) }
+}
+
+macro_rules! hardware_float {
+    ($float:ty) => {
+        impl Real for $float {
+            fn from_part(part: &Part, (): &()) -> Result<Self> {
+                let quick = match *part {
+                    Part::Decimal(significand, 0) => return Ok(significand as Self),
+                    Part::Decimal(significand, exponent) => format!("{significand}e{exponent}").parse().ok(),
+                    Part::Binary(significand, exponent @ -1000..=900) => {
+                        Some((significand as f64 * f64::from_bits(((exponent + 1023) as u64) << 52)) as Self)
+                            .filter(|_| significand.unsigned_abs() < 1 << 53)
+                    }
+                    _ => None,
+                };
+                quick.filter(|x: &Self| x.is_normal()).map_or_else(|| part.to_surd().round(&()), Ok)
+            }
+
+            fn number(re: &Self, im: Option<&Self>) -> Number {
+                rounded_number(re, im, |x| {
+                    let text = format!("{:e}", x.abs());
+                    let (mantissa, exponent) = text.split_once('e').unwrap_or((&text, "0"));
+                    Decimal::layout(*x < 0.0, &mantissa.replace('.', ""), exponent.parse().unwrap_or(0))
+                })
+            }
+        }
+    };
+}
+
+hardware_float!(f32);
+hardware_float!(f64);
+
+fn rational_value(part: &Part) -> Result<RBig> {
+    let x = part.to_surd();
+    x.as_rational().ok_or_else(|| Error::new(ErrorKind::NotInField, format!("{x} is not rational")))
+}
+
+impl Real for Surd {
+    fn bytes(_: &Budget) -> usize {
+        256
+    }
+
+    fn from_part(part: &Part, budget: &Budget) -> Result<Self> {
+        let x = if budget.allows_roots() { part.to_surd() } else { Self::from_rational(budget, rational_value(part)?) };
+        // The product charges the budget, so that a short file cannot ask for gigabytes of digits.
+        let x = Self::one_in(budget).times(&x);
+        x.validate().map(|()| x)
+    }
+
+    fn number(re: &Self, im: Option<&Self>) -> Number {
+        Number::Exact(Complex::new(re.clone(), im.cloned().unwrap_or_else(|| 0.into())).adopt(&Budget::unlimited()))
+    }
+}
+
+/// Other crates' rationals are converted through their text.
+macro_rules! rational {
+    ($rational:ty) => {
+        impl Real for $rational {
+            fn from_part(part: &Part, (): &()) -> Result<Self> {
+                Ok(rational_value(part)?.to_string().parse().expect("a fraction in lowest terms parses"))
+            }
+
+            fn number(re: &Self, im: Option<&Self>) -> Number {
+                let part = |x: &Self| {
+                    Surd::from_rational(&Budget::unlimited(), x.to_string().parse().expect("a fraction parses"))
+                };
+                Surd::number(&part(re), im.map(part).as_ref())
+            }
+        }
+    };
+}
+
+rational!(BigRational);
+
+#[cfg(feature = "mpfr")]
+mod multiprecision {
+    use super::*;
+    use eigenfield_core::Precision;
+    use rug::Float;
+
+    rational!(rug::Rational);
+
+    impl Real for Float {
+        fn bytes(precision: &Precision) -> usize {
+            64 + precision.bits() as usize / 8
+        }
+
+        fn from_part(part: &Part, precision: &Precision) -> Result<Self> {
+            match *part {
+                Part::Decimal(significand, 0) => Ok(Self::with_val(precision.bits(), significand)),
+                Part::Decimal(significand, exponent) => Ok(Self::with_val(
+                    precision.bits(),
+                    Self::parse(format!("{significand}e{exponent}")).expect("a decimal parses"),
+                )),
+                _ => eigenfield_precise::round_to_float(&part.to_surd(), precision),
+            }
+        }
+
+        fn number(re: &Self, im: Option<&Self>) -> Number {
+            rounded_number(re, im, |x| {
+                let (is_negative, digits, point) = x.to_sign_string_exp(10, None);
+                Decimal::layout(is_negative, digits.trim_end_matches('0'), i64::from(point.unwrap_or(1)) - 1)
+            })
+        }
+    }
+}

@@ -1,0 +1,166 @@
+use crate::entry::Entry;
+use crate::scalar::{Real, Scalar};
+use crate::{limits, read};
+use eigenfield_core::{Error, ErrorKind, Matrix, Result};
+use eigenfield_exact::ExactField;
+use eigenfield_linalg::operator::Sparse;
+use std::io::Read;
+use std::path::Path;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Entries {
+    /// Row after row.
+    Dense(Vec<Entry>),
+    /// At different places.
+    Coordinate(Vec<(u32, u32, Entry)>),
+}
+
+/// A matrix as it was written, read exactly and not yet rounded into a field.
+///
+/// The form is found from the content: Matrix Market, `.npy`, either of them gzipped, CSV, TSV or plain columns, and
+/// the notations of MATLAB, Julia, numpy, Mathematica, JSON and LaTeX.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_io::Source};
+/// let source = Source::parse(b"Stiffness\n2;-0,5\n-0,5;1\n")?;
+/// assert_eq!(source.notes(), ["skipped line 1 as a title or as labels: \"Stiffness\""]);
+/// assert_eq!(source.to_matrix::<f32>(&())?, matrix![2.0, -0.5; -0.5, 1.0]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Source {
+    pub(crate) rows: usize,
+    pub(crate) cols: usize,
+    pub(crate) entries: Entries,
+    pub(crate) notes: Vec<String>,
+}
+
+pub(crate) fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
+    let mut bytes = Vec::new();
+    reader
+        .take(limits::INPUT_BYTES as u64 + 1)
+        .read_to_end(&mut bytes)
+        .map_err(|error| Error::invalid(format!("cannot be read: {error}")))?;
+    if bytes.len() > limits::INPUT_BYTES {
+        Err(limits::exceeded("the input is larger than the limit of 1 GiB"))
+    } else {
+        Ok(bytes)
+    }
+}
+
+pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
+    std::fs::File::open(path)
+        .map_err(|error| Error::invalid(format!("cannot be opened: {error}")))
+        .and_then(read_limited)
+}
+
+impl Source {
+    /// The matrix in `bytes`.
+    ///
+    /// # Errors
+    /// If they are malformed or ambiguous, with the line and column, or beyond a limit.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        read::source(bytes, None)
+    }
+
+    /// The matrix that `reader` yields.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse), and if reading fails.
+    pub fn read(reader: impl Read) -> Result<Self> {
+        Self::parse(&read_limited(reader)?)
+    }
+
+    /// The matrix in a file. Of a report with several, `item` names one, such as `T` or `A4`.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), with the path in front.
+    pub fn open(path: &Path, item: Option<&str>) -> Result<Self> {
+        read_file(path).and_then(|bytes| read::source(&bytes, item)).map_err(|error| error.at(path.display()))
+    }
+
+    /// An exact matrix as a source, from which it can be rounded into any field.
+    pub fn from_matrix<F: ExactField>(a: &Matrix<F>) -> Self {
+        let entries = (0..a.rows()).flat_map(|i| a.row(i)).map(|x| x.to_complex().into()).collect();
+        Self { rows: a.rows(), cols: a.cols(), entries: Entries::Dense(entries), notes: Vec::new() }
+    }
+
+    /// The number of rows.
+    pub fn rows(&self) -> usize {
+        self.rows
+    }
+
+    /// The number of columns.
+    pub fn cols(&self) -> usize {
+        self.cols
+    }
+
+    /// What was skipped or assumed, for the user to see.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// Whether it came from a coordinate Matrix Market file.
+    pub fn is_sparse(&self) -> bool {
+        matches!(self.entries, Entries::Coordinate(_))
+    }
+
+    /// Whether an entry has an imaginary part.
+    pub fn is_complex(&self) -> bool {
+        self.places().any(|(_, _, entry)| !entry.im.is_zero())
+    }
+
+    fn places(&self) -> impl Iterator<Item = (usize, usize, &Entry)> {
+        let (dense, coordinate) = match &self.entries {
+            Entries::Dense(entries) => (&entries[..], &[][..]),
+            Entries::Coordinate(entries) => (&[][..], &entries[..]),
+        };
+        let dense = dense.iter().enumerate().map(|(at, entry)| (at / self.cols, at % self.cols, entry));
+        dense.chain(coordinate.iter().map(|(i, j, entry)| (*i as usize, *j as usize, entry)))
+    }
+
+    /// The entries that are not zero, each rounded once.
+    fn rounded<F: Scalar>(&self, context: &F::Context) -> impl Iterator<Item = Result<(usize, usize, F)>> {
+        let nonzero = self.places().filter(|(_, _, entry)| !entry.re.is_zero() || !entry.im.is_zero());
+        nonzero.map(move |(i, j, entry)| {
+            entry.rounded(context).map(|x| (i, j, x)).map_err(|error| error.at(format!("entry ({}, {})", i + 1, j + 1)))
+        })
+    }
+
+    fn check_size<F: Scalar>(&self, count: usize, context: &F::Context) -> Result<()> {
+        if count.saturating_mul(F::Real::bytes(context) << usize::from(F::COMPLEX)) > limits::DENSE_BYTES {
+            return Err(limits::exceeded(format!(
+                "this {}×{} matrix would take more than the limit of 4 GiB",
+                self.rows, self.cols
+            )));
+        }
+        Ok(())
+    }
+
+    /// The dense matrix, each entry rounded once.
+    ///
+    /// # Errors
+    /// [`ErrorKind::NotInField`] if an entry overflows, would round to zero, or is not in the field;
+    /// [`ErrorKind::Limit`] if the matrix would take more than 4 GiB.
+    pub fn to_matrix<F: Scalar>(&self, context: &F::Context) -> Result<Matrix<F>> {
+        self.check_size::<F>(self.rows.max(1).saturating_mul(self.cols.max(1)), context)?;
+        let mut a = Matrix::zeros_in(context, self.rows, self.cols);
+        self.rounded(context).try_for_each(|place| place.map(|(i, j, x)| a[(i, j)] = x))?;
+        Ok(a)
+    }
+
+    /// The sparse matrix, each entry rounded once.
+    ///
+    /// # Errors
+    /// As for [`to_matrix`](Self::to_matrix), and if the matrix is not square.
+    pub fn to_sparse<F: Scalar>(&self, context: &F::Context) -> Result<Sparse<F>> {
+        if self.rows != self.cols {
+            return Err(Error::new(
+                ErrorKind::NotSquare,
+                format!("the matrix is {}×{}, but it must be square", self.rows, self.cols),
+            ));
+        }
+        self.check_size::<F>(self.places().count().max(self.rows), context)?;
+        Sparse::from_entries(context, self.rows, self.rounded(context).collect::<Result<_>>()?)
+    }
+}

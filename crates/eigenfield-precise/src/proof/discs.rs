@@ -1,0 +1,53 @@
+//! Gershgorin's discs of X⁻¹AX = Λ + X⁻¹R. Every bound is a power of two, held as its exponent, so that the proof
+//! itself involves no rounding. The argument is in docs/proofs.md.
+
+use crate::refine::{Basis, Multi, size_of_matrix};
+use eigenfield_core::{Complex, Field, Matrix};
+use rug::Float;
+
+/// The size of zero.
+const NOTHING: i64 = i64::MIN / 4;
+
+pub(super) fn ceil_log2(n: usize) -> i64 {
+    n.next_power_of_two().ilog2().into()
+}
+
+/// log₂ of a radius for all discs, for every matrix that rounds to `a`. `None` if X is not proven invertible.
+pub(super) fn radius<F: Multi>(a: &Matrix<F>, basis: &Basis<F>) -> Option<i64> {
+    let size = |a: &Matrix<F>| size_of_matrix(a).unwrap_or(NOTHING);
+    let (log_n, bits) = (ceil_log2(a.rows()), i64::from(a.context().bits()));
+    let (of_a, of_x, of_y) = (size(a), size(&basis.x), size(basis.y.as_ref().unwrap_or(&basis.x)));
+
+    // ‖I - YX‖∞ ≤ 1/2, so that ‖X⁻¹‖∞ ≤ 2‖Y‖∞.
+    let defect = basis.defect(u32::try_from((of_x + of_y).max(0) + 2 * log_n + 16).ok()?);
+    defect.validate().ok()?;
+    if size(&defect) + log_n > -3 {
+        return None;
+    }
+
+    // Each part of the true residual is below the computed one, plus its error, plus the effect of rounding A.
+    let residual = basis.residual(a, a.context().bits() + 8);
+    residual.validate().ok()?;
+    let of_values = basis.values.iter().filter_map(Multi::size).fold(of_a, i64::max);
+    let arithmetic = of_values + of_x + ceil_log2(a.rows() + 8) + 3 - (bits + 8);
+    let entry = size(&residual).max(arithmetic).max(of_a + of_x + log_n - bits) + 2;
+    // Two norms of n entries whose moduli are √2 times their parts, the 2 above, and 2 for diagonalising the pairs.
+    Some(entry + of_y + 2 * log_n + 3)
+}
+
+/// Sets of discs that are apart from all others, and so hold as many eigenvalues as they have discs.
+/// Within one, neighbours are less than 2^(radius + 3) apart.
+pub(super) fn groups(centres: &[Complex<Float>], radius: i64) -> Vec<Vec<usize>> {
+    let (mut open, mut groups): (Vec<usize>, _) = ((0..centres.len()).collect(), Vec::new());
+    while let Some(first) = open.pop() {
+        let (mut members, mut next) = (vec![first], 0);
+        while let Some(&member) = members.get(next) {
+            members.extend(
+                open.extract_if(.., |other| centres[member].minus(&centres[*other]).size() <= Some(radius + 2)),
+            );
+            next += 1;
+        }
+        groups.push(members);
+    }
+    groups
+}

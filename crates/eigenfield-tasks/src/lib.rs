@@ -1,0 +1,13 @@
+//! The commands of the command line as library calls. Depend on `eigenfield`, which re-exports what is stable.
+
+pub mod catalog;
+mod commands;
+mod job;
+mod plot;
+mod report;
+mod sheet;
+mod task;
+
+pub use report::{Format, Report};
+pub use sheet::{Judgement, Sheet, Verdict};
+pub use task::Task;

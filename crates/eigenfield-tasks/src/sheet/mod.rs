@@ -1,0 +1,239 @@
+//! Worksheets: a command, and what a book claims that it gives.
+
+mod compare;
+mod convention;
+mod lookup;
+
+use crate::report::{Record, Report, Value};
+use crate::task::{Task, load};
+use eigenfield_core::{Error, Result};
+use eigenfield_linalg::Monitor;
+use std::fmt;
+use std::path::Path;
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+/// The newest sheet format that this release reads.
+const VERSION: &str = "1";
+
+/// How a claim compares with the mathematics.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[non_exhaustive]
+pub enum Verdict {
+    /// Exactly right.
+    Exact,
+    /// Right as rounded or cut to the digits shown.
+    Digits,
+    /// Right up to the signs, scale or order that the mathematics leaves free.
+    Convention,
+    /// Wrong.
+    Wrong,
+}
+
+impl fmt::Display for Verdict {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(match self {
+            Self::Exact => "exact",
+            Self::Digits => "digits",
+            Self::Convention => "convention",
+            Self::Wrong => "wrong",
+        })
+    }
+}
+
+/// The verdict on one claim.
+#[derive(Clone)]
+pub struct Judgement {
+    sheet: String,
+    name: String,
+    outcome: compare::Outcome,
+}
+
+impl Judgement {
+    /// The name of the claim.
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The verdict.
+    pub fn verdict(&self) -> Verdict {
+        self.outcome.verdict
+    }
+
+    /// Which convention explains the claim, or each wrong entry beside its right value.
+    pub fn details(&self) -> impl Iterator<Item = String> {
+        self.outcome.note.iter().cloned().chain(self.outcome.mistakes.iter().map(ToString::to_string))
+    }
+
+    /// The report of `eigenfield check` on these judgements.
+    pub fn report(judgements: &[Self]) -> Report {
+        let mut report = Report::new("check");
+        for sheet in judgements.chunk_by(|x, y| x.sheet == y.sheet) {
+            let width = sheet.iter().map(|judgement| judgement.name.chars().count()).max().unwrap_or(0);
+            report.summary.push(sheet[0].sheet.clone());
+            for judgement in sheet {
+                report.summary.push(format!("  {:width$}  {}", judgement.name, judgement.verdict()));
+                report.summary.extend(judgement.details().map(|detail| format!("      {detail}")));
+            }
+        }
+        let count = |verdict: Verdict| {
+            format!("{} {verdict}", judgements.iter().filter(|judgement| judgement.verdict() == verdict).count())
+        };
+        report
+            .summary
+            .push([Verdict::Exact, Verdict::Digits, Verdict::Convention, Verdict::Wrong].map(count).join(", "));
+        let record = |judgement: &Self| {
+            let texts = [
+                ("sheet", judgement.sheet.clone()),
+                ("name", judgement.name.clone()),
+                ("verdict", judgement.verdict().to_string()),
+            ];
+            let mut record = Record::of(texts.map(|(key, text)| (key, Value::Text(text))));
+            record.put("note", judgement.outcome.note.clone().map_or(Value::Null, Value::Text));
+            record.put(
+                "wrong",
+                Value::Records(judgement.outcome.mistakes.iter().map(compare::Mistake::record).collect()),
+            );
+            record
+        };
+        report.result.put_if_shown(false, "claims", Value::Records(judgements.iter().map(record).collect()));
+        report
+    }
+}
+
+impl fmt::Debug for Judgement {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}: {} {:?}", self.name, self.verdict(), self.details().collect::<Vec<_>>())
+    }
+}
+
+/// A worksheet, in the format of docs/worksheets.md.
+///
+/// ```
+/// # use eigenfield_tasks::{Sheet, Verdict};
+/// let sheet = Sheet::parse(r#"
+///     command = "eig"
+///     matrix = "[1 2; 1 1]"
+///     claims = { eigenvalues = "[-0.414... 1+√2]" }
+/// "#)?;
+/// assert_eq!(sheet.check()?[0].verdict(), Verdict::Digits);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Sheet {
+    name: String,
+    task: Task,
+    /// The name, the text and the line of each.
+    claims: Vec<(String, String, usize)>,
+}
+
+/// The entries of a table in the order of the file, with their lines.
+fn entries<'a>(text: &'a str, table: &'a DeTable<'a>) -> Vec<(&'a str, &'a Spanned<DeValue<'a>>, usize)> {
+    let mut entries: Vec<_> = table.iter().collect();
+    entries.sort_by_key(|(key, _)| key.span().start);
+    entries
+        .into_iter()
+        .map(|(key, value)| (&**key.get_ref(), value, 1 + text[..key.span().start].matches('\n').count()))
+        .collect()
+}
+
+/// A string's content, and anything else as it is written, so that `0.10` keeps its digits.
+fn written<'a>(text: &'a str, value: &'a Spanned<DeValue>) -> &'a str {
+    value.get_ref().as_str().unwrap_or(&text[value.span()])
+}
+
+impl Sheet {
+    /// The sheet in `text`. Paths in it start from the current folder.
+    ///
+    /// # Errors
+    /// If it is not a sheet, or its matrix cannot be read.
+    pub fn parse(text: &str) -> Result<Self> {
+        Self::parse_in(text, Path::new(""), "sheet".into())
+    }
+
+    /// The sheet in a file. Paths in it start from the folder of that file.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse), and if the file cannot be read.
+    pub fn open(path: &Path) -> Result<Self> {
+        let read = || {
+            Self::parse_in(
+                &eigenfield_io::read_text(path)?,
+                path.parent().unwrap_or(Path::new("")),
+                path.display().to_string(),
+            )
+        };
+        read().map_err(|error| error.at(path.display()))
+    }
+
+    fn parse_in(text: &str, folder: &Path, name: String) -> Result<Self> {
+        let table = DeTable::parse(text).map_err(|error| {
+            let advice = if text.contains('\\') { "\nLaTeX needs 'single quotes' in TOML" } else { "" };
+            Error::invalid(format!("{}{advice}", error.to_string().trim_end()))
+        })?;
+        let top = entries(text, table.get_ref());
+        let find = |key: &str| top.iter().find(|entry| entry.0 == key);
+        if let Some((_, version, _)) = find("version").filter(|entry| written(text, entry.1) != VERSION) {
+            return Err(Error::invalid(format!(
+                "the sheet has version {}, but this release reads version {VERSION}",
+                written(text, version)
+            )));
+        }
+        const KEYS: [&str; 6] = ["command", "matrix", "options", "claims", "title", "version"];
+        if let Some((key, _, line)) = top.iter().find(|entry| !KEYS.contains(&entry.0)) {
+            return Err(Error::invalid(format!("line {line}: a sheet has no key {key:?}, only {}", KEYS.join(", "))));
+        }
+        let required = |key: &str| {
+            find(key)
+                .map(|entry| written(text, entry.1))
+                .ok_or_else(|| Error::invalid(format!("the key {key:?} is missing")))
+        };
+        let section = |key: &str| match find(key) {
+            Some((_, value, line)) => value
+                .get_ref()
+                .as_table()
+                .map(|table| entries(text, table))
+                .ok_or_else(|| Error::invalid(format!("line {line}: {key} must be a table"))),
+            None => Ok(Vec::new()),
+        };
+        let mut task =
+            Task::new(required("command")?, load(required("matrix")?, folder).map_err(|error| error.at("matrix"))?)?;
+        task.folder = folder.into();
+        for (key, value, line) in section("options")? {
+            task = task.option(key, written(text, value)).map_err(|error| error.at(format!("line {line}")))?;
+        }
+        if !["field", "bits", "digits"].iter().any(|name| task.options.has(name)) {
+            task = task.flag("exact")?;
+        }
+        let claims: Vec<_> = section("claims")?
+            .into_iter()
+            .map(|(key, value, line)| (key.into(), written(text, value).into(), line))
+            .collect();
+        if claims.is_empty() {
+            return Err(Error::invalid("the sheet has no claims; list them under [claims]"));
+        }
+        Ok(Self { name, task, claims })
+    }
+
+    /// Who hears of progress, and may cancel.
+    #[must_use]
+    pub fn monitor(mut self, monitor: Monitor) -> Self {
+        self.task.monitor = monitor;
+        self
+    }
+
+    /// Runs the command and judges each claim.
+    ///
+    /// # Errors
+    /// If a claim cannot be read or names nothing, or the command fails before it reaches what a claim names.
+    pub fn check(&self) -> Result<Vec<Judgement>> {
+        let report = self.task.clone().run().map_err(|error| error.at(&self.name))?;
+        let judge = |(name, text, line): &(String, String, usize)| {
+            let truth = lookup::find(&report, name);
+            let outcome = truth.and_then(|truth| compare::judge(&truth, text, &self.task));
+            let outcome = outcome.map_err(|error| error.at(format!("{}: line {line}: claim {name:?}", self.name)))?;
+            Ok(Judgement { sheet: self.name.clone(), name: name.clone(), outcome })
+        };
+        self.claims.iter().map(judge).collect()
+    }
+}
