@@ -1,6 +1,20 @@
 //! One test binary, so that each algorithm is compiled once for each field.
 
+mod axioms;
+mod commands;
+mod dependency;
 mod factorizations;
+mod inputs;
 mod kinds;
+mod lecture;
+mod outputs;
+mod proofs;
 mod refinement;
+mod sheets;
 mod solvers;
+mod spectra;
+mod subspaces;
+mod surds;
+mod textbooks;
+mod theorems;
+mod troublemakers;

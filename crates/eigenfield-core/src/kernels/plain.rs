@@ -6,6 +6,7 @@ use crate::{Factor, Field, View, ViewMut, vector};
 /// What a software multiply-add costs at least, in hardware ones.
 const SOFTWARE_COST: usize = 64;
 
+#[inline]
 pub(super) fn dot<F: Field>(context: &F::Context, x: &[F], y: &[F]) -> F {
     assert_eq!(x.len(), y.len());
     let mut sum = F::zero_in(context);
@@ -29,6 +30,7 @@ fn subtract_multiple<F: Field>(y: &mut [F], a: &F, x: &[F]) {
     }
 }
 
+#[inline]
 pub(super) fn matvec<F: Field>(y: &mut [F], update: Update, a: Factor<F>, x: &[F]) {
     assert_eq!((y.len(), x.len()), (a.rows(), a.cols()));
     let Some(context) = y.first().map(F::context) else { return };
@@ -46,6 +48,7 @@ pub(super) fn matvec<F: Field>(y: &mut [F], update: Update, a: Factor<F>, x: &[F
     }
 }
 
+#[inline]
 pub(super) fn hermitian_matvec<F: Field>(y: &mut [F], a: View<F>, x: &[F]) {
     let Some(zero) = y.first().map(|y| y.constant(0)) else { return };
     vector::fill(y, &zero);
@@ -59,6 +62,7 @@ pub(super) fn hermitian_matvec<F: Field>(y: &mut [F], a: View<F>, x: &[F]) {
     }
 }
 
+#[inline]
 pub(super) fn subtract_outer<F: Field>(mut a: ViewMut<F>, x: &[F], y: &[F]) {
     assert_eq!(a.cols(), y.len());
     for (j, y) in y.iter().enumerate() {
@@ -66,6 +70,7 @@ pub(super) fn subtract_outer<F: Field>(mut a: ViewMut<F>, x: &[F], y: &[F]) {
     }
 }
 
+#[inline]
 pub(super) fn subtract_hermitian_outer<F: Field>(mut a: ViewMut<F>, x: &[F], y: &[F]) {
     for j in 0..a.cols() {
         let (x_j, y_j) = (x[j].conjugate(), y[j].conjugate());
@@ -99,6 +104,7 @@ pub(super) fn subtract_lower_product<F: Field>(mut c: ViewMut<F>, a: View<F>, b:
     }
 }
 
+#[inline]
 pub(super) fn rotate_columns<F: Field>(mut a: ViewMut<F>, rotations: &[Rotation<F::Real>]) {
     for (j, Rotation { c, s }) in rotations.iter().enumerate() {
         let [x, y] = a.column_pair(j, j + 1);

@@ -34,8 +34,8 @@ impl Budget {
     }
 
     /// No limit.
-    pub fn unlimited() -> Self {
-        Self::default()
+    pub const fn unlimited() -> Self {
+        Self(None)
     }
 
     /// No number may have more than this many decimal digits, all its integers counted together.

@@ -79,16 +79,17 @@ fn strip_labels<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<
     let (mut notes, label) = (Vec::new(), |cell: &&str| is_label(cell, budget));
     let Some(last) = rows.last().cloned() else { return notes };
     let mut has_row_labels = last.len() > 1 && label(&last[0]);
-    let is_heading = |row: &Vec<&str>| {
+    let is_heading = |(at, row): &(usize, &Vec<&str>)| {
         let filled: Vec<&str> = row.iter().copied().filter(|cell| !cell.is_empty()).collect();
         let numbers = filled.iter().filter(|cell| !label(cell) && cell.contains(|c: char| c.is_numeric())).count();
         // A title may have numbers in it, but not in the shape of a row.
+        let tops_a_square = !has_row_labels && filled[0].len() > 3 && rows.len() - at - 1 == last.len();
         let is_title = label(&filled[0])
-            && (2 * numbers < filled.len() - 1
+            && (tops_a_square || 2 * numbers < filled.len() - 1
                 || (filled.len() != last.len() && (!has_row_labels || 2 * numbers <= filled.len())));
         (numbers == 0 && filled.iter().any(label)) || is_title
     };
-    let mut headings = rows[..rows.len() - 1].iter().take_while(|row| is_heading(row)).count();
+    let mut headings = rows[..rows.len() - 1].iter().enumerate().take_while(is_heading).count();
     let (above, data) = rows.split_at(headings);
     // Labels that are numbers show by an empty corner, or by a first row that is one cell short.
     let corner_free = |row: &'_ Vec<&'a str>| match row.len() {

@@ -33,7 +33,7 @@ fn schur_form<F: Rounded>(
     let (context, blocking) = (a.context().clone(), request.blocking.unwrap_or_else(|| F::kernels().blocking()));
     let exponent = bring_into_range(&context, a.as_mut_slice());
     let reduction = Hessenberg::of_block(a, balance.active(), blocking, &request.monitor)?;
-    let q = whole.then(|| reduction.q());
+    let q = whole.then(|| request.monitor.report("forming Q", 0, 1).map(|()| reduction.q())).transpose()?;
     let mut form = Form { t: reduction.into_h(), q };
     qr_iteration::triangularize(&mut form, balance.active(), blocking, &request.monitor)?;
     Ok((form, exponent))
@@ -62,6 +62,7 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     order.sort_by(|&i, &j| ascending(&unsorted[i], &unsorted[j]));
     let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
     if let Form { t, q: Some(q) } = form {
+        request.monitor.report("eigenvectors", 0, n)?;
         if request.needs_left() {
             left = vectors::left(&t, &q).unpack(&order, balance, true);
         }

@@ -167,13 +167,16 @@ impl<F: Rounded> Workspace<F> {
                 }
                 (*d, vectors) = bisection::solve(&context, d, e, &selection, with_vectors, leaf, monitor)?;
             } else if with_vectors {
+                monitor.report("divide and conquer", 0, n)?;
                 vectors = divide::solve(&context, d, e, leaf, monitor)?;
             } else {
+                monitor.report("the QR algorithm", 0, n)?;
                 qr_iteration::root_free(d, e)?;
             }
             let (cols, entries) = (vectors.cols(), vectors.into_vec().into_iter().map(F::from_real).collect());
             eigen.vectors = Matrix::from_column_major(&context, n, cols, entries)?;
             if with_vectors {
+                monitor.report("back-transformation", 0, n)?;
                 reduction.apply_q(eigen.vectors.view_mut(), false, scratch);
             }
         }

@@ -19,7 +19,10 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
     if !(1..=n).contains(&p) {
         return Err(Error::invalid(format!("the dimension must be from 1 to {n}")));
     }
-    let (width, factors) = (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.clone())));
+    // MINRES can neither work right at an eigenvalue nor get down to rounding level near one.
+    let coarse = shifts.band().map_or_else(|| shifts.norm().times(&F::Real::ulp(&context).root()), |_| target.constant(0));
+    let (width, factors) = (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.plus(&coarse.times(&target.constant(64))))));
+    let floor = noise(shifts).times(&target.constant(p as i64)).larger(coarse);
     let (mut x, mut round) = (Seeded::new(3).matrix::<F>(&context, n, width), 0);
     let mut accuracy = shifts.norm().over(&target.constant(1000));
     loop {
@@ -49,7 +52,7 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
         accuracy = vector::norm(&context, &errors);
         let gaps = spare.iter().flat_map(|&j| found.iter().map(move |value| value.minus(&values[j]).absolute()));
         let gap = gaps.fold(shifts.norm().clone(), Ordered::smaller);
-        let is_clear = accuracy <= gap.over(&gap.constant(16)).larger(noise(shifts).times(&gap.constant(p as i64)));
+        let is_clear = accuracy <= gap.over(&gap.constant(16)).larger(floor.clone());
         round += 1;
         if round == MOST_ROUNDS || (round > 1 && is_clear && confirms(shifts, target, &found, &accuracy) != Some(false))
         {

@@ -6,7 +6,7 @@ pub(super) mod product;
 mod sequences;
 mod vectors;
 
-use super::{Kernels, Rotation, SmallReflector, Update, for_column_blocks, threads_for};
+use super::{Kernels, Rotation, SmallReflector, Update, for_column_blocks, plain, threads_for};
 use crate::{Factor, View, ViewMut};
 use lanes::Lanes;
 use pulp::Arch;
@@ -33,6 +33,9 @@ macro_rules! dispatch {
         $kernels.0.unwrap_or_else(Arch::new).dispatch(Call::<T> { $($arg),+ })
     }};
 }
+
+/// Below this length the plain loops win: partial registers stall when they are stored and loaded again.
+const SHORT: usize = 8;
 
 /// An entry that is read once from memory costs about this many multiply-adds of a matrix product.
 const STREAMING_COST: usize = 8;
@@ -102,17 +105,23 @@ fn equal_area_column(rows: usize, cols: usize, part: usize, whole: usize) -> usi
 }
 
 impl<T: Lanes> Kernels<T> for Simd {
+    #[inline]
     fn dot(&self, (): &(), x: &[T], y: &[T]) -> T {
+if x.len() < SHORT { return plain::dot(&(), x, y); }
         assert_eq!(x.len(), y.len());
         dispatch!(self, vectors::dot, x: &'a [T], y: &'a [T] => T)
     }
 
+    #[inline]
     fn add_multiple(&self, y: &mut [T], a: &T, x: &[T]) {
+if x.len() < SHORT { return plain::add_multiple(y, a, x); }
         assert_eq!(x.len(), y.len());
         dispatch!(self, vectors::add_multiple, y: &'a mut [T], a: &'a T, x: &'a [T] => ());
     }
 
+    #[inline]
     fn matvec(&self, y: &mut [T], update: Update, a: Factor<T>, x: &[T]) {
+if a.stored().rows() < SHORT { return plain::matvec(y, update, a, x); }
         assert_eq!((y.len(), x.len()), (a.rows(), a.cols()));
         if update == Update::Set {
             y.fill(T::zero_in(&()));
@@ -120,19 +129,25 @@ impl<T: Lanes> Kernels<T> for Simd {
         self.add_matvec(y, update == Update::Subtract, a, x, threads_for(STREAMING_COST * y.len() * x.len()));
     }
 
+    #[inline]
     fn hermitian_matvec(&self, y: &mut [T], a: View<T>, x: &[T]) {
+if x.len() < SHORT { return plain::hermitian_matvec(y, a, x); }
         let n = y.len();
         assert!(a.rows() == n && a.cols() == n && x.len() == n);
         y.fill(T::zero_in(&()));
         self.add_hermitian_matvec(y, a, x, threads_for(STREAMING_COST * n * n / 2));
     }
 
+    #[inline]
     fn subtract_outer(&self, a: ViewMut<T>, x: &[T], y: &[T]) {
+if x.len() < SHORT { return plain::subtract_outer(a, x, y); }
         assert_eq!((a.rows(), a.cols()), (x.len(), y.len()));
         dispatch!(self, vectors::subtract_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
     }
 
+    #[inline]
     fn subtract_hermitian_outer(&self, a: ViewMut<T>, x: &[T], y: &[T]) {
+if x.len() < SHORT { return plain::subtract_hermitian_outer(a, x, y); }
         assert!(a.rows() == x.len() && a.cols() == x.len() && y.len() == x.len());
         dispatch!(self, vectors::subtract_hermitian_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
     }
@@ -147,7 +162,9 @@ impl<T: Lanes> Kernels<T> for Simd {
         product::subtract_lower(c, a, b, threads);
     }
 
+    #[inline]
     fn rotate_columns(&self, a: ViewMut<T>, rotations: &[Rotation<T::Real>]) {
+if a.rows() < SHORT { return plain::rotate_columns(a, rotations); }
         dispatch!(self, sequences::rotate_columns, a: ViewMut<'a, T>, rotations: &'a [Rotation<T::Real>] => ());
     }
 

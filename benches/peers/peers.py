@@ -1,0 +1,107 @@
+"""peers.py JOB FILE [ARGUMENT...]: prints the seconds that a Python peer takes.
+
+FILE has the order, then the entries row by row.
+"""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import flint
+import numpy as np
+import scipy.linalg
+import scipy.sparse
+import scipy.sparse.linalg
+import sympy
+
+
+def best(work: Callable[[], object]) -> float:
+    """The least time of as many runs as fit in two seconds, and of at least three if they are short."""
+    times: list[float] = []
+    while sum(times) < 2 or (len(times) < 3 and sum(times) < 4):
+        start = time.perf_counter()
+        work()
+        times.append(time.perf_counter() - start)
+    return min(times)
+
+
+def rows(path: str) -> list[list[str]]:
+    order, *words = Path(path).read_text().split()
+    n = int(order)
+    return [words[i * n : (i + 1) * n] for i in range(n)]
+
+
+def lapack(path: str, dtype: str, kind: str, vectors: str) -> float:
+    parse = complex if dtype == "complex128" else float
+    a = np.array([[parse(word.replace("i", "j")) for word in row] for row in rows(path)], dtype=dtype)
+    wanted = vectors == "true"
+    if dtype == "float32":
+        # numpy would solve in double precision.
+        if kind == "symmetric":
+            return best(lambda: scipy.linalg.eigh(a, eigvals_only=not wanted, driver="evd", check_finite=False))
+        return best(lambda: scipy.linalg.eig(a, right=wanted, check_finite=False))
+    solvers: dict[bool, Any] = {True: np.linalg.eig, False: np.linalg.eigvals}
+    if kind == "symmetric":
+        solvers = {True: np.linalg.eigh, False: np.linalg.eigvalsh}
+    return best(lambda: solvers[wanted](a))
+
+
+def balls(path: str, bits: str) -> Any:
+    flint.ctx.prec = int(bits)
+    return flint.arb_mat([[flint.arb(word).mid() for word in row] for row in rows(path)])
+
+
+def flint_eig(path: str, bits: str) -> float:
+    a = flint.acb_mat(balls(path, bits))
+    return best(lambda: a.eig(right=True, algorithm="approx"))
+
+
+def flint_product(path: str, bits: str) -> float:
+    a = balls(path, bits)
+    return best(lambda: a * a)
+
+
+def flint_charpoly(path: str) -> float:
+    a = flint.fmpz_mat([[int(word) for word in row] for row in rows(path)])
+    return best(lambda: a.charpoly().factor())
+
+
+def orthonormal(x: Any, basis: list[Any]) -> Any:
+    for q in basis:
+        x = (x - q * sympy.expand(q.dot(x))).expand()
+    return (x * sympy.radsimp(1 / sympy.sqrt(sympy.expand(x.dot(x))))).expand()
+
+
+def sympy_job(path: str, job: str) -> float:
+    a = sympy.Matrix(rows(path)).applyfunc(sympy.Integer)
+    start = time.perf_counter()
+    if job == "charpoly":
+        a.charpoly().factor_list()
+    elif job == "householder":
+        a.upper_hessenberg_decomposition()
+    elif job == "arnoldi":
+        basis = [sympy.eye(a.rows)[:, 0]]
+        while len(basis) < a.rows:
+            basis.append(orthonormal(a * basis[-1], basis))
+    else:
+        for _ in range(50):
+            q, r = a.QRdecomposition()
+            a = (r * q).expand()
+    return time.perf_counter() - start
+
+
+def eigsh(_: str, dimensions: str, side: str, target: str, count: str) -> float:
+    m = int(side)
+    a = scipy.sparse.diags([-1.0, 2.0, -1.0], [-1, 0, 1], shape=(m, m))
+    a = (scipy.sparse.kronsum(a, a) if dimensions == "2" else a).tocsc()
+    return best(lambda: scipy.sparse.linalg.eigsh(a, k=int(count), sigma=float(target)))
+
+
+JOBS: dict[str, Callable[..., float]] = {
+    job.__name__: job for job in (lapack, flint_eig, flint_product, flint_charpoly, sympy_job, eigsh)
+}
+
+if __name__ == "__main__":
+    print(JOBS[sys.argv[1]](*sys.argv[2:]))

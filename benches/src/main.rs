@@ -1,0 +1,44 @@
+//! Times eigenfield beside its peers, and prints Markdown tables. Run it through `./x bench [GROUP…]`.
+
+mod exact;
+mod hardware;
+mod measure;
+mod precise;
+mod subspace;
+
+const GROUPS: [(&str, fn()); 9] = [
+    ("f64", hardware::against_peers),
+    ("small", hardware::small),
+    ("phases", hardware::phases),
+    ("scaling", hardware::scaling),
+    ("product", precise::product),
+    ("precise", precise::against_peers),
+    ("methods", precise::methods),
+    ("exact", exact::run),
+    ("subspace", subspace::run),
+];
+
+fn main() {
+    let words: Vec<String> = std::env::args().skip(1).collect();
+    if let [mode, job, n] = &words[..]
+        && mode == measure::ALONE
+    {
+        let n = n.parse().expect("an order");
+        let seconds = measure::on_threads(1, || match job.as_str() {
+            "precise" => precise::alone(n),
+            "subspace" => subspace::alone(n),
+            kind => hardware::alone(kind, n),
+        });
+        return println!("{seconds} {}", measure::peak_bytes());
+    }
+    if let Some(unknown) = words.iter().find(|word| GROUPS.iter().all(|group| group.0 != *word)) {
+        eprintln!("there is no group {unknown:?}, only {}", GROUPS.map(|group| group.0).join(", "));
+        std::process::exit(2);
+    }
+    for (name, run) in GROUPS {
+        if words.is_empty() || words.iter().any(|word| word == name) {
+            println!("\n## {name}");
+            run();
+        }
+    }
+}

@@ -1,0 +1,113 @@
+//! Clocks, memory, inputs, and the peers that run as other programs.
+
+use eigenfield::io::{Notation, Scalar, to_text};
+use eigenfield::{Field, Matrix};
+use eigenfield_core::Seeded;
+use std::hint::black_box;
+use std::process::Command;
+use std::time::Instant;
+
+/// The first argument of a run in a process of its own.
+pub const ALONE: &str = "--alone";
+/// The seconds after which a peer is stopped.
+pub const CAP: u32 = 120;
+const INPUT: &str = "target/bench-input.txt";
+
+pub fn once<T>(work: impl FnOnce() -> T) -> f64 {
+    let start = Instant::now();
+    let result = black_box(work());
+    let seconds = start.elapsed().as_secs_f64();
+    drop(result);
+    seconds
+}
+
+/// The least time of as many runs as fit in two seconds, and of at least three if they are short.
+pub fn best<T>(mut work: impl FnMut() -> T) -> f64 {
+    let mut times = Vec::new();
+    let mut total = 0.0;
+    while total < 2.0 || (times.len() < 3 && total < 4.0) {
+        times.push(once(&mut work));
+        total += times[times.len() - 1];
+    }
+    times.into_iter().fold(f64::INFINITY, f64::min)
+}
+
+pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
+    rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start").install(work)
+}
+
+/// Entries spread evenly over [-1, 1], with every bit in use.
+pub fn random<F: Field>(context: &F::Context, n: usize, kind: &str, seed: u64) -> Matrix<F> {
+    let mut a = Seeded::new(seed).matrix::<F>(context, n, n);
+    for j in (0..n).filter(|_| kind == "symmetric") {
+        a[(j, j)] = F::from_real(a[(j, j)].re().clone());
+        (0..j).for_each(|i| a[(i, j)] = a[(j, i)].conjugate());
+    }
+    a
+}
+
+/// Makes `a` the matrix that the next peers read.
+pub fn share<F: Scalar>(a: &Matrix<F>) {
+    let entries: Vec<String> = a.transpose().iter().map(|x| to_text(x, Notation::Ascii)).collect();
+    std::fs::write(INPUT, format!("{}\n{}\n", a.rows(), entries.join(" "))).expect("target/ can be written");
+}
+
+/// The numbers that a program prints, or none if it was stopped.
+fn numbers(command: &mut Command) -> Vec<f64> {
+    let output = command.stderr(std::process::Stdio::inherit()).output().expect("the program starts");
+    assert!(matches!(output.status.code(), Some(0 | 124)), "{command:?} failed");
+    String::from_utf8_lossy(&output.stdout).split_whitespace().map(|word| word.parse().expect("a number")).collect()
+}
+
+fn capped(command: &mut Command) -> f64 {
+    numbers(command).first().copied().unwrap_or(f64::INFINITY)
+}
+
+pub fn python(job: &str, arguments: &[&dyn ToString], threads: usize) -> f64 {
+    let mut command = Command::new("timeout");
+    command.args([&CAP.to_string(), "target/python-bench/bin/python", "benches/peers/peers.py", job, INPUT]);
+    // OpenBLAS must pick its own kernels.
+    command
+        .env_remove("OPENBLAS_CORETYPE")
+        .env_remove("OPENBLAS_L2_SIZE")
+        .env("OPENBLAS_NUM_THREADS", threads.to_string());
+    capped(command.args(arguments.iter().map(|argument| argument.to_string())))
+}
+
+pub fn eigen(bits: u32, kind: &str) -> f64 {
+    capped(Command::new("timeout").args([&CAP.to_string(), "target/eigen-mpfr", INPUT, &bits.to_string(), kind]))
+}
+
+/// The seconds and the peak bytes of a job in a fresh process, on one thread.
+pub fn alone(job: &str, n: usize) -> (f64, f64) {
+    let found = numbers(Command::new(std::env::current_exe().expect("this program has a path")).args([
+        ALONE,
+        job,
+        &n.to_string(),
+    ]));
+    (found[0], found[1])
+}
+
+pub fn peak_bytes() -> f64 {
+    let status = std::fs::read_to_string("/proc/self/status").unwrap_or_default();
+    let kilobytes =
+        status.lines().find_map(|line| line.strip_prefix("VmHWM:")?.split_whitespace().next()?.parse().ok());
+    1024.0 * kilobytes.unwrap_or(f64::NAN)
+}
+
+/// Three significant digits.
+pub fn figure(x: f64) -> String {
+    if x.is_infinite() {
+        format!("> {CAP}")
+    } else {
+        format!("{x:.*}", (2.0 - x.log10().floor()).clamp(0.0, 9.0) as usize)
+    }
+}
+
+pub fn heading(columns: &str) {
+    println!("\n| {columns} |\n|{}", "---|".repeat(columns.split('|').count()));
+}
+
+pub fn row(label: impl std::fmt::Display, figures: &[f64]) {
+    println!("| {label} | {} |", figures.iter().map(|&x| figure(x)).collect::<Vec<_>>().join(" | "));
+}

@@ -1,0 +1,119 @@
+//! Proven digits, against spectra that are known exactly.
+
+use crate::commands::{complex, exact};
+use crate::kinds::*;
+use crate::theorems::small;
+use eigenfield::exact::{Budget, Enclosure, Exact, ExactField, Spectrum, Surd, characteristic_polynomial};
+use eigenfield::factor::Lu;
+use eigenfield::*;
+use proptest::prelude::*;
+
+static FREE: &Budget = &Budget::unlimited();
+
+#[track_caller]
+fn prove<F: ExactField>(a: &Matrix<F>, digits: usize) -> Vec<Enclosure> {
+    let proven = Prover::new(digits).prove(a).unwrap();
+    assert!(proven.is_complete() && proven.values().len() == a.rows());
+    assert!(proven.values().iter().all(|disc| disc.has_digits(digits)), "{proven:?}");
+    proven.values().to_vec()
+}
+
+/// Each value, known to within `slack`, lies in a disc of its own.
+#[track_caller]
+fn assert_enclosed(discs: &[Enclosure], values: impl IntoIterator<Item = (Exact, Surd)>) {
+    let mut free: Vec<&Enclosure> = discs.iter().collect();
+    for (value, slack) in values {
+        let holds = |disc: &&Enclosure| {
+            Norm::of(FREE, &[disc.centre().minus(&value)]).is_at_most(&disc.radius().to_surd().plus(&slack))
+        };
+        free.remove(free.iter().position(holds).unwrap_or_else(|| panic!("no disc holds {value:?}: {discs:?}")));
+    }
+    assert!(free.is_empty());
+}
+
+/// The matrix in a basis that is far from orthogonal.
+fn similar(a: &Matrix<Exact>) -> Matrix<Exact> {
+    let x = integers::<Exact>(FREE, a.rows(), |i, j| 1 + i.min(j) as i64 * (1 + j as i64 % 3));
+    &x * a * Lu::new(x).unwrap().inverse().unwrap()
+}
+
+#[test]
+fn known_spectra_are_enclosed() {
+    for (triangle, real) in [
+        ("[1/3 5 1; 0 1e-60 2; 0 0 -7e40]", 3),
+        ("[1 1 0; 0 1+1e-80 0; 0 0 2]", 3),
+        ("[2 1 0 0; 0 2 1 0; 0 0 2 0; 0 0 0 0]", 4),
+        ("[0 1 0; 0 0 1; 0 0 0]", 3),
+        ("[0 0; 0 0]", 2),
+        ("[3/7 0 0; 0 3/7 0; 0 0 √2]", 3),
+        ("[i 1 0; 0 i 0; 0 0 1+1e-70i]", 0),
+    ] {
+        let a = complex(triangle);
+        for digits in [1, 25, 120] {
+            let discs = prove(&similar(&a), digits);
+            assert_enclosed(&discs, a.diagonal().into_iter().map(|z| (z, 0.into())));
+            assert_eq!(discs.iter().filter(|disc| disc.is_real()).count(), real, "{triangle}");
+        }
+    }
+}
+
+#[test]
+fn a_nearly_real_pair_is_not_called_real() {
+    let discs = prove(&exact("[1 1; -1e-100 1]"), 10);
+    assert_enclosed(&discs, complex("[1+1e-50i 1-1e-50i]").into_vec().into_iter().map(|z| (z, 0.into())));
+    assert!(discs.iter().all(|disc| !disc.is_real() && !disc.im().is_zero()));
+}
+
+/// The discs from the matrix against those from its polynomial, which share no arithmetic.
+fn check_against_polynomial(a: &Matrix<Surd>, digits: usize) -> Vec<Enclosure> {
+    let (discs, roots) = (
+        prove(a, digits),
+        characteristic_polynomial(a).unwrap().enclose_roots(digits + 10, &Monitor::default()).unwrap(),
+    );
+    assert_eq!(discs.iter().filter(|disc| disc.is_real()).count(), roots.iter().filter(|root| root.is_real()).count());
+    assert_enclosed(&discs, roots.iter().map(|root| (root.centre(), root.radius().to_surd())));
+    discs
+}
+
+#[test]
+fn famous_hard_matrices() {
+    // The reference values are the midpoints of python-flint's enclosures.
+    let tiny = check_against_polynomial(&hilbert(FREE, 50), 30);
+    assert_eq!(tiny[0].re().to_string(), "1.45915779724800187875724611860e-74");
+    let close = prove(&wilkinson::<Surd>(FREE, 101), 140);
+    assert_eq!(
+        [&close[99], &close[100]].map(|disc| disc.re().to_string()[120..].to_string()),
+        ["827198725639790296591", "827198725640348109439"]
+    );
+    assert_eq!(check_against_polynomial(&frank(FREE, 30), 30)[0].re().to_string(), "0.0103949431527721153849097933570");
+    let pair = check_against_polynomial(&grcar(FREE, 40), 30).swap_remove(0);
+    assert_eq!(
+        [pair.re().to_string(), pair.im().to_string()],
+        ["0.08082997640438191810266904803", "-2.25327296812168504539340696889"]
+    );
+}
+
+#[test]
+fn a_limit_on_the_precision_reports_the_radius_reached() {
+    let a = hilbert::<Surd>(FREE, 12);
+    let proven = Prover::new(30).max_bits(100).prove(&a).unwrap();
+    assert!(!proven.is_complete() && !proven.values()[0].has_digits(30));
+    assert_enclosed(proven.values(), prove(&a, 60).iter().map(|disc| (disc.centre(), 0.into())));
+}
+
+proptest! {
+    #![proptest_config(seeded(40))]
+
+    #[test]
+    fn small_integer_matrices(a in (1usize..7).prop_flat_map(|n| small(n, n)), digits in 1usize..60) {
+        for a in [hermitian_part(&a), a] {
+            let spectrum = Spectrum::with_digits(&a, 80).unwrap();
+            let values = spectrum.eigenvalues().iter().flat_map(|found| vec![(found.approx.centre(), found.approx.radius().to_surd()); found.algebraic]);
+            assert_enclosed(&prove(&a, digits), values);
+            let proven = Prover::new(digits).vectors(true).prove(&a).unwrap();
+            let eigen = proven.approximate().unwrap();
+            let precision = eigen.vectors().context();
+            prop_assert!(eigen.residual(&a.map(precision, |x| x.round::<rug::Float>(precision).unwrap())).unwrap() < 0.1f64.powi(digits as i32));
+        }
+    }
+}

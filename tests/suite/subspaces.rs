@@ -1,0 +1,241 @@
+//! The Grassmann–Rayleigh quotient paper.
+
+use crate::commands::*;
+use crate::kinds::{assert_close, assert_orthonormal, disguised, hermitian_part, integers, random, seeded};
+use crate::lecture::CLOSE_PAIR;
+use crate::theorems::small;
+use eigenfield::exact::{Budget, Surd, sylvester_exact};
+use eigenfield::factor::{Qr, rank};
+use eigenfield::operator::{Band, Operator, Sparse};
+use eigenfield::steps::{Stop, VectorIteration};
+use eigenfield::subspace::*;
+use eigenfield::*;
+use proptest::prelude::*;
+use std::f64::consts::PI;
+
+fn last<F: Rounded>(iteration: SubspaceIteration<F>, a: &dyn Operator<F>) -> SubspaceStep<F> {
+    iteration.steps(a).unwrap().last().unwrap().unwrap()
+}
+
+fn exact_step(a: &Matrix<Surd>, start: &Matrix<Surd>, method: SubspaceMethod) -> Result<Matrix<Surd>> {
+    Ok(SubspaceIteration::new(start.clone())
+        .method(method)
+        .stop(Stop::after(1))
+        .exact_steps(a)?
+        .last()
+        .unwrap()?
+        .x()
+        .into_owned())
+}
+
+fn distance<F: Rounded>(x: &Matrix<F>, y: &Matrix<F>) -> F::Real {
+    Subspace::new(x.clone()).unwrap().distance(&Subspace::new(y.clone()).unwrap()).unwrap()
+}
+
+fn spread(a: Matrix<Surd>) -> Matrix<Surd> {
+    hermitian_part(&a) + integers(a.context(), a.rows(), |i, j| if i == j { 7 * (i * i) as i64 } else { 0 })
+}
+
+proptest! {
+    #![proptest_config(seeded(24))]
+
+    #[test]
+    fn proposition_4_1(a in small(4, 4), y in small(4, 2), m in small(2, 2), b in small(2, 2)) {
+        prop_assume!(rank(&(&y * &m)) == Ok(2));
+        let (a, subspace) = (hermitian_part(&a), Subspace::new(y.clone()).unwrap());
+        prop_assert_eq!(subspace.rayleigh_trace(&a), Subspace::new(&y * m).unwrap().rayleigh_trace(&a));
+        let (quotient, residual) = (subspace.rayleigh_quotient(&a).unwrap(), subspace.residual(&a).unwrap());
+        let excess = (&y * (&b - quotient)).norm().squared();
+        prop_assert_eq!((&a * &y - &y * b).norm().squared(), residual.norm().squared().plus(&excess));
+        // The trace is stationary only at an invariant subspace: along the residual it grows.
+        let moved = Subspace::new(&y + &residual * exact("1e-9")[(0, 0)].clone()).unwrap();
+        prop_assert_eq!(moved.rayleigh_trace(&a).unwrap() > subspace.rayleigh_trace(&a).unwrap(), !residual.norm().is_zero());
+    }
+
+    #[test]
+    fn propositions_4_3_and_4_4(a in small(4, 4).prop_map(spread), y in small(4, 2), m in small(2, 2)) {
+        prop_assume!(rank(&(&y * &m)) == Ok(2));
+        let next = exact_step(&a, &y, SubspaceMethod::Grqi).unwrap();
+        prop_assert_eq!(&next, &exact_step(&a, &(&y * m), SubspaceMethod::Grqi).unwrap());
+        let [a, y, next] = [a, y, next].map(|x| x.map(&(), |x| x.round::<f64>(&()).unwrap()));
+        for method in [SubspaceMethod::Grqi, SubspaceMethod::GrqiOrthonormal, SubspaceMethod::GrqiBasisFree] {
+            prop_assert!(distance(&last(SubspaceIteration::new(y.clone()).method(method).stop(Stop::after(1)), &a).x(), &next) < 1e-5);
+        }
+    }
+
+    #[test]
+    fn theorem_3_1(seed: u64, size in -40i32..4) {
+        let basis = Qr::new(random::<Complex<f64>>(&(), 7, 7, seed)).unwrap().q();
+        let (w, complement, k) = (basis.submatrix(0..7, 0..3), basis.submatrix(0..7, 3..7), random(&(), 4, 3, !seed) * Complex::from(2f64.powi(size)));
+        let (x, y) = (Subspace::new(w.clone()).unwrap(), Subspace::new(&w + &complement * &k).unwrap());
+        let tangents: Vec<f64> = eigh(&hermitian_part(&k.adjoint_times(&k))).unwrap().values().iter().map(|square| square.sqrt()).collect();
+        prop_assert!(x.principal_angles(&y).unwrap().iter().zip(&tangents).all(|(angle, tangent)| (angle - tangent.atan()).abs() < 1e-13));
+        prop_assert!((x.distance(&y).unwrap() - tangents[2].atan().sin()).abs() < 1e-14);
+        prop_assert!((y.local_coordinates(&w, &complement).unwrap() - k).largest_part() < 1e-12);
+    }
+
+    #[test]
+    fn one_column_is_rayleigh_iteration_and_newton(a in small(3, 3).prop_map(spread), y in small(3, 1)) {
+        prop_assume!(!y.norm().is_zero());
+        let step = VectorIteration::rayleigh().start(y.as_slice().into()).stop(Stop::after(1)).steps(&a).unwrap().last().unwrap().unwrap();
+        prop_assume!(!step.residual.is_zero());
+        let next = exact_step(&a, &y, SubspaceMethod::Grqi).unwrap();
+        prop_assert_eq!(rank(&Matrix::from_rows(&[next.as_slice(), &step.v]).unwrap()), Ok(1));
+        prop_assert_eq!(exact_step(&a, &y, SubspaceMethod::Newton).unwrap(), next);
+    }
+
+    #[test]
+    fn the_exact_sylvester_solver_inverts(a in small(4, 4), b in small(3, 3), x in small(4, 3)) {
+        let b = b.shifted(&20.into());
+        prop_assert_eq!(sylvester_exact(&a, &b, &(&a * &x - &x * &b)).unwrap(), x);
+    }
+}
+
+#[test]
+fn two_columns_differ_from_newton() {
+    let (a, y) = (exact("[1 1 1 0; 1 2 0 1; 1 0 8 1; 0 1 1 13]"), exact("[1 0; 0 1; 0 0; 0 0]"));
+    assert_ne!(exact_step(&a, &y, SubspaceMethod::Grqi).unwrap(), exact_step(&a, &y, SubspaceMethod::Newton).unwrap());
+}
+
+#[test]
+fn example_5_5() {
+    let start = "--start [1 0; 0 1; 0.1232 0.1593]";
+    let z = complex("[99.6305523 -130.608028; 76.5649717 -100.218765; 0.129459676 0.165784792]");
+    for field in ["--field rational", "--algorithm 4.2"] {
+        assert_near(
+            &numbers(&json("subspace", CLOSE_PAIR, &format!("{start} --steps 1 {field}"))["steps"][1]["Z"]),
+            &z,
+            "1e-6",
+        );
+    }
+    assert_near(&numbers(&json("subspace", CLOSE_PAIR, start)["ritz"]), &complex("[1.01 2]"), "1e-14");
+    let limited = json("subspace", CLOSE_PAIR, &format!("{start} --max-angle 0.2"));
+    assert_near(&numbers(&limited["ritz"]), &complex("[1 1.01]"), "1e-14");
+    assert_near(&numbers(&limited["steps"][1]["distance"]), &complex(&0.2f64.sin().to_string()), "1e-14");
+
+    // The paper prints the larger Ritz value first, from an unrounded start.
+    let printed =
+        numbers(&json("subspace", CLOSE_PAIR, "--start [1 0; 0 1; 0.1231567 0.15931255] --steps 1")["steps"][1]["Z"]);
+    assert_near(
+        &printed.map(printed.context(), |z| Complex::from_real(z.re.absolute())),
+        &complex("[162.8163 20.9669; 124.8679 16.0128; 0.0253 0.2046]"),
+        "1e-4",
+    );
+}
+
+#[test]
+fn repeated_eigenvalues_and_singular_shifts() {
+    let a =
+        hermitian_part(&disguised(&integers::<Complex<f64>>(&(), 12, |i, j| if i == j { i as i64 / 3 } else { 0 })));
+    for (p, seed, measure) in
+        [(2, 1, Measure::Residual), (3, 2, Measure::Residual), (5, 3, Measure::Residual), (12, 4, Measure::Distance)]
+    {
+        let end = last(SubspaceIteration::new(random(&(), 12, p, seed)).measure(measure), &a);
+        assert_orthonormal(&end.x(), "subspace");
+        assert!((&a * &*end.x() - &*end.x() * &end.quotient).largest_part() < 1e-13);
+    }
+    assert_eq!(
+        last(SubspaceIteration::near(1.2, 3).measure(Measure::Distance), &a)
+            .ritz
+            .iter()
+            .map(|x| x.round())
+            .sum::<f64>(),
+        3.0
+    );
+    // The first column is an eigenvector already, so the first Sylvester equation is singular.
+    for field in ["--exact --steps 2", "--steps 4"] {
+        assert_near(
+            &numbers(
+                &json("subspace", "[1 0 0; 0 2 0; 0 0 5]", &format!("--start [1 0; 0 1; 0 0.01] {field}"))["ritz"],
+            ),
+            &complex("[1 2]"),
+            "1e-15",
+        );
+    }
+}
+
+#[test]
+fn bad_starts_are_named() {
+    for field in ["", "--exact"] {
+        let error = run("subspace", CLOSE_PAIR, &format!("--start [1 2; 2 4; 0.1 0.2] {field}")).unwrap_err();
+        assert_eq!(
+            error.to_string(),
+            "the start is rank-deficient: its column 2 is zero or depends on those before it"
+        );
+        assert_eq!(
+            run("subspace", "[1 2; 3 4]", &format!("--start [1; 0] {field}")).unwrap_err().kind(),
+            ErrorKind::NotHermitian
+        );
+    }
+    assert!(Subspace::new(Matrix::<Surd>::zeros_in(&Budget::unlimited(), 2, 3)).is_err());
+}
+
+/// The Laplacian on a grid, with no matrix behind it.
+struct Grid(usize);
+
+impl Grid {
+    fn entries(&self) -> impl Iterator<Item = (usize, usize, f64)> {
+        let side = self.0;
+        let links = move |i: usize| {
+            [1, side]
+                .into_iter()
+                .filter(move |stride| i / stride % side > 0)
+                .flat_map(move |stride| [(i, i - stride, -1.0), (i - stride, i, -1.0)])
+        };
+        (0..side * side).flat_map(move |i| links(i).chain([(i, i, 4.0)]))
+    }
+}
+
+impl Operator<f64> for Grid {
+    fn order(&self) -> usize {
+        self.0 * self.0
+    }
+
+    fn context(&self) {}
+
+    fn is_hermitian(&self) -> bool {
+        true
+    }
+
+    fn apply(&self, x: &[f64], y: &mut [f64]) {
+        y.fill(0.0);
+        self.entries().for_each(|(i, j, a)| y[i] += a * x[j]);
+    }
+}
+
+#[test]
+fn every_kind_of_operator_finds_the_nearest_eigenvalues() {
+    let (grid, line) = (Grid(12), |k: usize| 2.0 - 2.0 * (k as f64 * PI / 13.0).cos());
+    let sparse = Sparse::from_entries(&(), 144, grid.entries().collect()).unwrap();
+    let mut dense = Matrix::zeros(144, 144);
+    grid.entries().for_each(|(i, j, x)| dense[(i, j)] = x);
+    let band = Band::from_fn(&(), 144, 12, 12, |i, j| dense[(i, j)]).unwrap();
+    // The second target is itself an eigenvalue, and its dimension splits a double one.
+    for (target, p) in [(0.0, 4), (2.0 * line(1), 2), (1.1, 5)] {
+        let mut distances: Vec<f64> = (0..144).map(|k| (line(1 + k / 12) + line(1 + k % 12) - target).abs()).collect();
+        distances.sort_by(f64::total_cmp);
+        for (a, is_counted) in [(&dense as &dyn Operator<f64>, true), (&band, true), (&sparse, true), (&grid, false)] {
+            let end = last(SubspaceIteration::near(target, p), a);
+            let mut found: Vec<f64> = end.ritz.iter().map(|value| (value - target).abs()).collect();
+            found.sort_by(f64::total_cmp);
+            assert!(
+                end.confirmed == is_counted && found.iter().zip(&distances).all(|(x, y)| (x - y).abs() < 1e-13),
+                "{target}: {found:?}"
+            );
+            assert_close(&(&dense * &*end.x() + &*end.x()), &(&*end.x() * &end.quotient + &*end.x()), "near");
+            let single = VectorIteration::rayleigh().shift(target).steps(a).unwrap().last().unwrap().unwrap();
+            assert!(distances.iter().any(|distance| ((single.lambda - target).abs() - distance).abs() < 1e-13));
+        }
+    }
+}
+
+#[test]
+fn a_coordinate_file_is_never_made_dense() {
+    // Dense, this would be beyond the limit on memory.
+    let n = 30_000;
+    let lines: String = (1..=n).map(|i| format!("{i} {i} {i}\n")).collect();
+    let file = format!("%%MatrixMarket matrix coordinate real symmetric\n{n} {n} {}\n{lines}2 1 0.5\n", n + 1);
+    assert_near(&numbers(&json("inverse", &file, "--shift 700.1 --last")["eigenvalue"]), &complex("700"), "1e-9");
+    assert_near(&numbers(&json("subspace", &file, "--near 20.4 --dim 2 --last")["ritz"]), &complex("[20 21]"), "1e-9");
+    assert_eq!(run("eig", &file, "").unwrap_err().kind(), ErrorKind::Limit);
+}

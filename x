@@ -1,0 +1,105 @@
+#!/usr/bin/env bash
+# Sets up what is missing, then runs, tests or benchmarks eigenfield.
+set -euo pipefail
+root=$(cd "$(dirname "$0")" && pwd)
+# GMP and MPFR are then built once, not once for each profile.
+export GMP_MPFR_SYS_CACHE=${GMP_MPFR_SYS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/gmp-mpfr-sys}
+
+install() {
+    local sudo=()
+    [ "$(id -u)" = 0 ] || sudo=(sudo)
+    echo "x: installing $*" >&2
+    if command -v apt-get >/dev/null; then
+        ${sudo[@]+"${sudo[@]}"} apt-get update -qq && ${sudo[@]+"${sudo[@]}"} env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq "$@"
+    elif command -v dnf >/dev/null; then
+        ${sudo[@]+"${sudo[@]}"} dnf install -y "$@"
+    elif command -v brew >/dev/null; then
+        brew install "$@"
+    else
+        echo "x: no known package manager; install $* and run this again"
+        exit 1
+    fi >&2
+}
+
+# GMP's build needs them.
+build_tools() {
+    for tool in m4 make; do
+        command -v "$tool" >/dev/null || install "$tool"
+    done
+}
+
+# A virtual environment in target/, with the packages of a requirements file.
+python_tools() {
+    local home=$root/target/python-$1 list=$root/benches/requirements-$1.txt
+    if ! cmp -s "$list" "$home/installed"; then
+        command -v python3 >/dev/null || install python3
+        python3 -c 'import ensurepip' 2>/dev/null || install python3-venv
+        echo "x: installing $(xargs <"$list") into $home" >&2
+        python3 -m venv "$home"
+        "$home/bin/pip" install --quiet --requirement "$list" >&2
+        cp "$list" "$home/installed"
+    fi
+}
+
+eigen_peer() {
+    command -v g++ >/dev/null || install g++
+    [ -d /usr/include/eigen3 ] && [ -f /usr/include/mpreal.h ] || install libeigen3-dev libmpfrc++-dev
+    if [ ! "$root/target/eigen-mpfr" -nt "$root/benches/peers/eigen_mpfr.cpp" ]; then
+        g++ -O3 -march=native -DNDEBUG -I/usr/include/eigen3 "$root/benches/peers/eigen_mpfr.cpp" -o "$root/target/eigen-mpfr" -lmpfr -lgmp
+    fi
+}
+
+command=${1:-help}
+[ $# = 0 ] || shift
+case $command in
+run)
+    build_tools
+    [ -x "$root/target/release/eigenfield" ] || echo "x: building; the first time takes a few minutes" >&2
+    exec cargo run --quiet --release --locked --manifest-path "$root/Cargo.toml" --package eigenfield-cli -- "$@"
+    ;;
+test)
+    build_tools
+    cd "$root"
+    exec cargo test --locked --workspace --all-features "$@"
+    ;;
+lint)
+    build_tools
+    python_tools lint
+    cd "$root"
+    cargo fmt --all --check
+    cargo fmt --check --manifest-path benches/Cargo.toml
+    cargo fmt --check --manifest-path fuzz/Cargo.toml
+    cargo clippy --locked --workspace --all-features --all-targets -- -D warnings
+    RUSTDOCFLAGS="-D warnings" cargo doc --locked --workspace --all-features --no-deps
+    for feature in "" mpfr tasks nalgebra ndarray faer serde; do
+        cargo clippy --locked --package eigenfield --features "$feature" -- -D warnings
+    done
+    cargo clippy --locked --package eigenfield-cli --no-default-features -- -D warnings
+    target/python-lint/bin/ruff check --line-length 120 benches
+    target/python-lint/bin/ruff format --check --line-length 120 benches
+    target/python-lint/bin/mypy --strict --ignore-missing-imports benches/peers
+    ;;
+bench)
+    build_tools
+    python_tools bench
+    eigen_peer
+    cd "$root"
+    exec cargo run --quiet --release --manifest-path benches/Cargo.toml -- "$@"
+    ;;
+fuzz)
+    command -v cargo-fuzz >/dev/null || { echo "x: installing cargo-fuzz" >&2 && cargo install cargo-fuzz; }
+    cd "$root"
+    mkdir -p fuzz/corpus/read
+    exec cargo +nightly fuzz run --sanitizer none read fuzz/corpus/read fuzz/seeds -- -max_len=400 -timeout=10 -max_total_time="${1:-60}"
+    ;;
+*)
+    cat >&2 <<USAGE
+usage: ./x run ARGUMENTS…   build the command line and run it
+       ./x test             run every test
+       ./x lint             formatting, clippy, docs, each feature alone, and the Python of the benchmarks
+       ./x bench [GROUP…]   time eigenfield beside its peers, installing them first
+       ./x fuzz [SECONDS]   fuzz the parsers; needs a nightly toolchain
+USAGE
+    [ "$command" = help ]
+    ;;
+esac
