@@ -10,7 +10,7 @@ use std::time::Instant;
 /// The first argument of a run in a process of its own.
 pub const ALONE: &str = "--alone";
 /// The seconds after which a peer is stopped.
-pub const CAP: u32 = 120;
+pub const CAP: u32 = 60;
 const INPUT: &str = "target/bench-input.txt";
 
 pub fn once<T>(work: impl FnOnce() -> T) -> f64 {

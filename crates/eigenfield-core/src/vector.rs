@@ -77,6 +77,10 @@ impl<R: Ordered> Norm<R> {
 
     /// Whether the norm is at most `bound`.
     pub fn is_at_most(&self, bound: &R) -> bool {
+        // Dividing by an exact sum of many roots would take a product of all its conjugates.
+        if self.sum == bound.constant(1) {
+            return self.scale <= *bound;
+        }
         self.is_zero() || {
             let ratio = bound.over(&self.scale);
             self.sum <= ratio.times(&ratio)

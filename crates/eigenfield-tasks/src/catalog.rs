@@ -61,7 +61,7 @@ pub const FIELD: &[Setting] = &[
     flag("exact", "Rationals and square roots; short for --field exact"),
     value("bits", "B", "MPFR at this working precision"),
     value("digits", "D", "This many proven digits"),
-    value("budget", "DIGITS", "How long exact numbers may grow; the work allowed grows with it [default: 20000]"),
+    value("budget", "DIGITS", "How long exact numbers may grow; the work allowed grows with it [default: 200000]"),
 ];
 
 const LAST: &[Setting] = &[flag("last", "Print only the result")];

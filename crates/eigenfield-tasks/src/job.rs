@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use std::ops::RangeInclusive;
 use std::time::Instant;
 
-const DEFAULT_BUDGET: usize = 20_000;
+const DEFAULT_BUDGET: usize = 200_000;
 /// The work that goes with the default budget: some seconds.
 const DEFAULT_WORK: f64 = 6e9;
 const BITS: RangeInclusive<usize> = 8..=4_000_000;

@@ -22,7 +22,7 @@ pub enum Notation {
 
 /// q√r times some nested roots.
 struct Monomial<'a> {
-    coefficient: &'a RBig,
+    coefficient: RBig,
     radicand: &'a UBig,
     nested: Vec<&'a Value>,
 }
@@ -33,7 +33,11 @@ fn monomials(value: &Value) -> Vec<Monomial<'_>> {
             let mut terms: Vec<_> = sum
                 .0
                 .iter()
-                .map(|term| Monomial { coefficient: &term.coefficient, radicand: &term.radicand, nested: Vec::new() })
+                .map(|term| Monomial {
+                    coefficient: term.multiple_of_root(),
+                    radicand: &term.radicand,
+                    nested: Vec::new(),
+                })
                 .collect();
             terms.sort_by_key(|term| term.radicand);
             terms
@@ -79,7 +83,7 @@ fn write(value: &Value, notation: Notation) -> String {
     if terms.is_empty() {
         return "0".into();
     }
-    let is_negative = |term: &Monomial| *term.coefficient < RBig::ZERO;
+    let is_negative = |term: &Monomial| term.coefficient < RBig::ZERO;
     let sign_in_front = terms.iter().all(is_negative) && (terms.len() == 1 || !denominator.is_one());
     let mut top = String::new();
     for term in &terms {

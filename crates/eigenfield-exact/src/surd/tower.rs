@@ -252,7 +252,7 @@ impl Value {
             RBig::from_parts(x.numerator().gcd(y.numerator()).into(), x.denominator() / shared * y.denominator())
         };
         match self {
-            Self::Sum(sum) => sum.0.iter().map(|term| &term.coefficient).fold(RBig::ZERO, common),
+            Self::Sum(sum) => sum.0.iter().fold(RBig::ZERO, |content, term| common(content, &term.multiple_of_root())),
             Self::Nested(nested) => common(nested.a.content(), &nested.b.content()),
         }
     }

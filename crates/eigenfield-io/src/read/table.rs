@@ -85,7 +85,8 @@ fn strip_labels<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<
         // A title may have numbers in it, but not in the shape of a row.
         let tops_a_square = !has_row_labels && filled[0].len() > 3 && rows.len() - at - 1 == last.len();
         let is_title = label(&filled[0])
-            && (tops_a_square || 2 * numbers < filled.len() - 1
+            && (tops_a_square
+                || 2 * numbers < filled.len() - 1
                 || (filled.len() != last.len() && (!has_row_labels || 2 * numbers <= filled.len())));
         (numbers == 0 && filled.iter().any(label)) || is_title
     };

@@ -52,10 +52,11 @@ fn exceptional_shifts<F: Rounded>(h: &Matrix<F>, k: usize, attempt: usize) -> Sh
     [offset.conjugate(), offset].map(|offset| h[(k, k)].to_complex().plus(&offset))
 }
 
-/// Pairs up to `count` of the last `values`, keeping the conjugates of a real matrix together.
+/// Pairs up to `count` of the first `values`, which were lowest in the window and so are nearest to converging.
+/// The conjugates of a real matrix stay together.
 fn pair_up<F: Rounded>(values: Vec<Complex<F::Real>>, count: usize) -> Vec<ShiftPair<F::Real>> {
     let (mut pairs, mut single) = (Vec::new(), None);
-    for value in values.into_iter().rev() {
+    for value in values {
         if !F::COMPLEX && !value.im.is_zero() {
             pairs.extend(value.im.is_below_zero().then(|| [value.conjugate(), value]));
         } else if let Some(other) = single.take() {

@@ -4,7 +4,7 @@ use crate::factor::givens::givens;
 use crate::range::{no_convergence, sweep_limit, tiny};
 use crate::shift::wilkinson;
 use eigenfield_core::kernels::Rotation;
-use eigenfield_core::{Approximate, Field, Result, Rounded, ViewMut};
+use eigenfield_core::{Approximate, Field, Ordered, Result, Rounded, ViewMut};
 
 /// The two forms of a sweep.
 trait Sweep<R: Approximate> {
@@ -81,10 +81,17 @@ impl<F: Rounded> Sweep<F::Real> for Rotating<'_, '_, F> {
             if k > 0 {
                 e[k - 1] = r;
             }
-            let t = d[k + 1].minus(&d[k]).times(&s).plus(&c.times(&e[k].plus(&e[k])));
+            let (gap, twice) = (d[k + 1].minus(&d[k]), e[k].plus(&e[k]));
+            let (t, square) = (gap.times(&s).plus(&c.times(&twice)), x.times(&x).plus(&bulge.times(&bulge)));
             d[k].add_mul(&s, &t);
             d[k + 1].sub_mul(&s, &t);
-            x = c.times(&t).minus(&e[k]);
+            // Both are c·t. The first does not wait for the root, which shortens the chain that bounds the speed.
+            x = if square.is_moderate() {
+                x.over(&square).times(&gap.times(&bulge).plus(&x.times(&twice)))
+            } else {
+                c.times(&t)
+            };
+            x.sub_in(&e[k]);
             if let Some(next) = e.get_mut(k + 1) {
                 bulge.set_mul(&s, next);
                 next.mul_in(&c);

@@ -20,8 +20,10 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
         return Err(Error::invalid(format!("the dimension must be from 1 to {n}")));
     }
     // MINRES can neither work right at an eigenvalue nor get down to rounding level near one.
-    let coarse = shifts.band().map_or_else(|| shifts.norm().times(&F::Real::ulp(&context).root()), |_| target.constant(0));
-    let (width, factors) = (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.plus(&coarse.times(&target.constant(64))))));
+    let coarse =
+        shifts.band().map_or_else(|| shifts.norm().times(&F::Real::ulp(&context).root()), |_| target.constant(0));
+    let (width, factors) =
+        (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.plus(&coarse.times(&target.constant(64))))));
     let floor = noise(shifts).times(&target.constant(p as i64)).larger(coarse);
     let (mut x, mut round) = (Seeded::new(3).matrix::<F>(&context, n, width), 0);
     let mut accuracy = shifts.norm().over(&target.constant(1000));

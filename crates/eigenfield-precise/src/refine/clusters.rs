@@ -1,12 +1,12 @@
 //! Eigenvalues too close for a Newton step to tell apart. Together they span an invariant subspace, whose own small
 //! eigenproblem is shifted and solved again.
 
-use super::basis::{Basis, Multi, product, size_of_matrix, with_bits};
-use super::newton::Goal;
+use super::basis::{Basis, Multi, product, size_of_matrix};
+use super::newton::{Goal, smallness};
 use eigenfield_core::{Complex, ErrorKind, Field, Matrix, Precision, Result};
 use rug::Float;
 
-/// Two eigenvalues are clustered if Eᵢⱼ would exceed 2^-SEPARATION.
+/// Two eigenvalues are clustered if Eᵢⱼ would exceed 2^-SEPARATION, or keep less than half the bits that C has.
 const SEPARATION: i64 = 14;
 
 pub(super) struct Levels {
@@ -52,8 +52,9 @@ fn find<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, levels: &Levels, hermitian: b
     let (blocks, mut narrowest) = (basis.blocks(), 0);
     let mut labels: Vec<usize> = blocks.iter().flat_map(|block| block.clone().map(|_| block.start)).collect();
     let rough: Vec<Complex<f64>> = basis.values.iter().map(Multi::lower).collect();
+    let separation = SEPARATION.max(smallness(c, levels.working) / 2);
     // A Hermitian step needs E² below the rounding level, even where C is only noise.
-    let noise = if hermitian { -levels.working / 2 - SEPARATION + 8 } else { -levels.working };
+    let noise = if hermitian { -levels.working / 2 - separation + 8 } else { -levels.working };
     for (at, first) in blocks.iter().enumerate() {
         for second in &blocks[at + 1..] {
             let (i, j) = (first.start, second.start);
@@ -63,10 +64,12 @@ fn find<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, levels: &Levels, hermitian: b
             } else {
                 basis.values[i].minus(&basis.values[j]).size().unwrap_or(i64::MIN / 2)
             };
-            let entries = first.clone().flat_map(|i| second.clone().flat_map(move |j| [(i, j), (j, i)]));
+            // The diagonal counts too, because it is about to move the eigenvalues.
+            let entries =
+                first.clone().flat_map(|i| second.clone().flat_map(move |j| [(i, j), (j, i), (i, i), (j, j)]));
             let coupling = entries.filter_map(|at| c[at].size()).fold(noise, i64::max);
             narrowest = narrowest.min(gap);
-            if coupling + SEPARATION > gap && labels[i] != labels[j] {
+            if coupling + separation > gap && labels[i] != labels[j] {
                 let (kept, dropped) = (labels[i], labels[j]);
                 labels.iter_mut().filter(|label| **label == dropped).for_each(|label| *label = kept);
             }
@@ -117,7 +120,9 @@ pub(super) fn resolve<F: Multi>(
                 Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(None),
                 result => result?,
             };
-            basis.x = with_bits(std::mem::replace(&mut basis.x, Matrix::zeros_in(c.context(), 0, 0)), bits);
+            if basis.x.context().bits() < bits {
+                basis.x = basis.x.map(&Precision::new(bits), Clone::clone);
+            }
             turn_columns(&mut basis.x, &places, &small.x, bits);
             for a in std::iter::once(&mut *c).chain(&mut clusters.defect) {
                 turn_columns(a, &places, &small.x, a.context().bits());

@@ -56,7 +56,7 @@ fn hermitian<F: Multi>(a: &Matrix<F>, request: &Request<Float>, method: Method) 
     let goal =
         Goal { hermitian: true, vectors: request.vectors || request.left, ..Goal::new(*a.context(), &request.monitor) };
     Ok(match &request.selection {
-        _ if !goal.is_worth_refining(a.rows(), method) => None,
+        _ if !goal.is_worth_refining(a, method) => None,
         Selection::All => refined(a, &goal, method)?,
         selection => subset::refined(a, &goal, selection)?,
     }
@@ -70,8 +70,17 @@ fn general<F: Multi>(a: &Matrix<F>, request: &Request<Float>, method: Method) ->
         balance: request.balance,
         ..Goal::new(*a.context(), &request.monitor)
     };
-    let basis = if goal.is_worth_refining(a.rows(), method) { refined(a, &goal, method)? } else { None };
+    let basis = if goal.is_worth_refining(a, method) { refined(a, &goal, method)? } else { None };
     Ok(basis.map(|basis| basis.into_eigen(a.context(), request)))
+}
+
+/// Whether solving the clusters again in every step would cost about as much as solving the whole matrix once.
+/// Divide and conquer thrives on close eigenvalues, so a matrix that needs no reduction bears none.
+fn is_too_clustered<F: Multi>(basis: &Basis<F>, is_tridiagonal: bool) -> bool {
+    let values: Vec<Complex<f64>> = basis.values.iter().map(Multi::lower).collect();
+    let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() < 1e-8).count();
+    let (cubes, n) = (values.iter().map(|z| neighbours(z).pow(2)).sum::<usize>(), values.len());
+    cubes > if is_tridiagonal { n } else { n.pow(3) / 5 }
 }
 
 /// Refines from f64, and if that does not contract from ever more precise direct solutions.
@@ -82,7 +91,13 @@ fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Optio
     in_pool(64 * a.rows().pow(3), || {
         newton::with_unit_norm(a, |a| {
             for bits in starts {
-                match Basis::start(a, bits, goal).and_then(|start| newton::refine(a, start, bits, goal, None)) {
+                let start = Basis::start(a, bits, goal);
+                if method == Method::Auto
+                    && start.as_ref().is_ok_and(|start| is_too_clustered(start, goal.is_tridiagonal(a)))
+                {
+                    break;
+                }
+                match start.and_then(|start| newton::refine(a, start, bits, goal, None)) {
                     Ok(Some(basis)) => return Ok(Some(basis)),
                     Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
                     _ => {}
@@ -95,7 +110,7 @@ fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Optio
 
 /// All eigenpairs of `a` at its precision, the faster way.
 fn solve<F: Multi>(a: &Matrix<F>, goal: &Goal) -> Result<Basis<F>> {
-    let basis = if goal.is_worth_refining(a.rows(), Method::Auto) { refined(a, goal, Method::Auto)? } else { None };
+    let basis = if goal.is_worth_refining(a, Method::Auto) { refined(a, goal, Method::Auto)? } else { None };
     basis.map_or_else(|| Basis::direct(a, a.context(), goal, Clone::clone), Ok)
 }
 

@@ -37,16 +37,28 @@ impl<'a> Goal<'a> {
         }
     }
 
-    /// The orders are the measured points at which refinement overtakes the direct solver.
-    pub(super) fn is_worth_refining(&self, n: usize, method: Method) -> bool {
+    pub(super) fn is_tridiagonal<F: Multi>(&self, a: &Matrix<F>) -> bool {
+        self.hermitian && count_below(a, 1) == 0
+    }
+
+    /// The orders are the measured points at which refinement overtakes the direct solver on dense matrices.
+    pub(super) fn is_worth_refining<F: Multi>(&self, a: &Matrix<F>, method: Method) -> bool {
         let least = match (self.hermitian, self.vectors) {
-            (true, false) => 80,
-            (true, true) => 8,
-            (false, false) => 10,
+            (true, false) => 40,
+            (true, true) => 10,
+            (false, false) => 6,
             (false, true) => 5,
         };
-        n > 1 && (method == Method::Refine || (method == Method::Auto && n >= least))
+        // The direct solver has little to do on a nearly triangular matrix, or for the values of a tridiagonal one.
+        let n = a.rows();
+        let is_easy = || count_below(a, 0) <= n / 2 || (!self.vectors && self.is_tridiagonal(a));
+        n > 1 && (method == Method::Refine || (method == Method::Auto && n >= least && !is_easy()))
     }
+}
+
+/// The entries that are not zero, more than `depth` below the diagonal.
+fn count_below<F: Multi>(a: &Matrix<F>, depth: usize) -> usize {
+    a.columns().enumerate().flat_map(|(j, x)| x.iter().skip(j + depth + 1)).filter(|x| !x.is_zero()).count()
 }
 
 /// Runs `solve` on `a` scaled to a largest entry of about 1, which brings it within the range of f64.
@@ -108,26 +120,30 @@ pub(super) fn refine<F: Multi>(
     loop {
         goal.monitor.report("refinement", expected.clamp(0, target) as usize, target as usize)?;
         let condition = basis.y.as_ref().and_then(size_of_matrix).unwrap_or(0).max(0);
-        if condition + log_n + 4 > expected {
+        if condition + log_n + 4 > i64::from(start_bits) + best.max(0) {
             return Ok(None);
         }
         let (loss, guard) = (2 * log_n + 2 * condition, 12 + log_n + 2 * condition);
-        let aim = exterior.map_or_else(|| aim(target, 2 * expected, loss), |_| target.min(expected + 64));
+        let aim = exterior.map_or_else(|| aim(target, 2 * expected.max(best), loss), |_| target.min(expected + 64));
         let working = aim + guard;
         let residual = basis.residual(a, working as u32);
         let residual_bits = smallness(&residual, working);
-        stalls = if residual_bits < best.saturating_add(4) { stalls + 1 } else { 0 };
-        best = best.max(residual_bits);
         let gain = (working - residual_bits + condition).max(32);
         let inverse_bits = improve_inverse(&mut basis, gain + condition);
-        if stalls > 2 || inverse_bits < log_n + 1 {
+        if inverse_bits < log_n + 1 {
             return Ok(None);
         }
 
         let mut c = product(basis.inverse(), &residual, gain as u32);
+        let progress = smallness(&c, working).min(residual_bits);
+        stalls = if progress < best.saturating_add(4) { stalls + 1 } else { 0 };
+        best = best.max(progress);
+        if stalls > 2 {
+            return Ok(None);
+        }
         let outside = exterior.map(|exterior| exterior.correction(&basis, &residual));
         drop(residual);
-        let levels = clusters::Levels { working, negligible: if aim == target { target + log_n } else { aim - loss } };
+        let levels = clusters::Levels { working, negligible: aim + log_n };
         let Some(clusters) = clusters::resolve(&mut basis, &mut c, &levels, goal)? else { return Ok(None) };
         let e = correction::newton(&mut basis, &c, &clusters, working as u32);
         let e_bits =

@@ -35,7 +35,7 @@ impl<F: Scalar> Step for QrAlgorithmStep<F> {
             Some(weights) => record.put("U", q).put("R", r).put("A", a).put("weights", Value::vector(weights.clone())),
             None => record.put("Q", q).put("R", r).put("A", a).put("Qtotal", total),
         };
-        record.put_if_shown(false, "error", self.error());
+        record.put_if_shown(false, "off_diagonal", self.error());
         record
     }
 
@@ -92,7 +92,7 @@ impl<F: Scalar> Step for SimultaneousStep<F> {
             [("Z", &self.z), ("Q", &self.q), ("R", &self.r), ("A", &self.a)]
                 .map(|(key, x)| (key, Value::matrix(x.clone()))),
         );
-        record.put_if_shown(false, "error", self.error());
+        record.put_if_shown(false, "off_diagonal", self.error());
         record
     }
 

@@ -185,11 +185,16 @@ impl Basis {
 pub(super) fn split_digits<L: Copy + Into<u64>>(limbs: &[L], start: i64, bits: u32, sign: f64, digits: &mut [f64]) {
     let limb_bits = 8 * size_of::<L>() as i64;
     let limb = |index: i64| u128::from(limbs.get(index as usize).map_or(0, |&limb| limb.into()));
-    for (t, digit) in digits.iter_mut().enumerate() {
-        let position = start + t as i64 * i64::from(bits);
-        let index = position.div_euclid(limb_bits);
-        let window = (limb(index) | limb(index + 1) << limb_bits) >> position.rem_euclid(limb_bits);
-        *digit = sign * (window as i64 & ((1 << bits) - 1)) as f64;
+    let (mut index, skipped, mask) = (start.div_euclid(limb_bits), start.rem_euclid(limb_bits), (1 << bits) - 1);
+    let (mut window, mut filled) = (limb(index) >> skipped, limb_bits - skipped);
+    for digit in digits {
+        while filled < i64::from(bits) {
+            index += 1;
+            window |= limb(index) << filled;
+            filled += limb_bits;
+        }
+        *digit = sign * (window as i64 & mask) as f64;
+        (window, filled) = (window >> (bits % 64), filled - i64::from(bits));
     }
 }
 

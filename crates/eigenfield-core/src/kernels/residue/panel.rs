@@ -97,16 +97,11 @@ impl Panel {
         let mut digits = Matrix::zeros(digit_count, BATCH);
         let part = |imaginary: bool| {
             let mut residues = Matrix::zeros(entries, basis.len());
+            let mut places = which.clone().flat_map(|line| (0..len).map(move |t| (line, t)));
             for first in (0..entries).step_by(BATCH) {
                 let end = entries.min(first + BATCH);
-                for at in first..end {
-                    lines.write_digits(
-                        which.start + at / len,
-                        at % len,
-                        imaginary,
-                        table.digit_bits,
-                        digits.column_mut(at - first),
-                    );
+                for (column, (line, t)) in (0..end - first).zip(places.by_ref()) {
+                    lines.write_digits(line, t, imaginary, table.digit_bits, digits.column_mut(column));
                 }
                 let (mut batch, digits) =
                     (residues.block_mut(first..end, 0..basis.len()), digits.block(0..digit_count, 0..end - first));
@@ -132,10 +127,9 @@ impl Panel {
         let (size, primes) = (self.count * right.count, self.parts[0].cols());
         residues.resize(size * (primes + 1), 0.0);
         for (l, sums) in residues.chunks_exact_mut(size).take(primes).enumerate() {
-            sums.fill(0.0);
+            let mut update = Update::Set;
             for part in 0..2 {
                 if let (Some(a), Some(b)) = (self.modulo(part, l), right.modulo(part ^ usize::from(imaginary), l)) {
-                    let update = if part == 1 && !imaginary { Update::Subtract } else { Update::Add };
                     product::parallel(
                         ViewMut::new(sums, self.count, right.count, self.count),
                         update,
@@ -143,7 +137,11 @@ impl Panel {
                         b.into(),
                         1,
                     );
+                    update = if imaginary { Update::Add } else { Update::Subtract };
                 }
+            }
+            if update == Update::Set {
+                sums.fill(0.0);
             }
         }
     }

@@ -107,21 +107,27 @@ fn equal_area_column(rows: usize, cols: usize, part: usize, whole: usize) -> usi
 impl<T: Lanes> Kernels<T> for Simd {
     #[inline]
     fn dot(&self, (): &(), x: &[T], y: &[T]) -> T {
-if x.len() < SHORT { return plain::dot(&(), x, y); }
+        if x.len() < SHORT {
+            return plain::dot(&(), x, y);
+        }
         assert_eq!(x.len(), y.len());
         dispatch!(self, vectors::dot, x: &'a [T], y: &'a [T] => T)
     }
 
     #[inline]
     fn add_multiple(&self, y: &mut [T], a: &T, x: &[T]) {
-if x.len() < SHORT { return plain::add_multiple(y, a, x); }
+        if x.len() < SHORT {
+            return plain::add_multiple(y, a, x);
+        }
         assert_eq!(x.len(), y.len());
         dispatch!(self, vectors::add_multiple, y: &'a mut [T], a: &'a T, x: &'a [T] => ());
     }
 
     #[inline]
     fn matvec(&self, y: &mut [T], update: Update, a: Factor<T>, x: &[T]) {
-if a.stored().rows() < SHORT { return plain::matvec(y, update, a, x); }
+        if a.stored().rows() < SHORT {
+            return plain::matvec(y, update, a, x);
+        }
         assert_eq!((y.len(), x.len()), (a.rows(), a.cols()));
         if update == Update::Set {
             y.fill(T::zero_in(&()));
@@ -131,7 +137,9 @@ if a.stored().rows() < SHORT { return plain::matvec(y, update, a, x); }
 
     #[inline]
     fn hermitian_matvec(&self, y: &mut [T], a: View<T>, x: &[T]) {
-if x.len() < SHORT { return plain::hermitian_matvec(y, a, x); }
+        if x.len() < SHORT {
+            return plain::hermitian_matvec(y, a, x);
+        }
         let n = y.len();
         assert!(a.rows() == n && a.cols() == n && x.len() == n);
         y.fill(T::zero_in(&()));
@@ -140,14 +148,18 @@ if x.len() < SHORT { return plain::hermitian_matvec(y, a, x); }
 
     #[inline]
     fn subtract_outer(&self, a: ViewMut<T>, x: &[T], y: &[T]) {
-if x.len() < SHORT { return plain::subtract_outer(a, x, y); }
+        if x.len() < SHORT {
+            return plain::subtract_outer(a, x, y);
+        }
         assert_eq!((a.rows(), a.cols()), (x.len(), y.len()));
         dispatch!(self, vectors::subtract_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
     }
 
     #[inline]
     fn subtract_hermitian_outer(&self, a: ViewMut<T>, x: &[T], y: &[T]) {
-if x.len() < SHORT { return plain::subtract_hermitian_outer(a, x, y); }
+        if x.len() < SHORT {
+            return plain::subtract_hermitian_outer(a, x, y);
+        }
         assert!(a.rows() == x.len() && a.cols() == x.len() && y.len() == x.len());
         dispatch!(self, vectors::subtract_hermitian_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
     }
@@ -164,7 +176,9 @@ if x.len() < SHORT { return plain::subtract_hermitian_outer(a, x, y); }
 
     #[inline]
     fn rotate_columns(&self, a: ViewMut<T>, rotations: &[Rotation<T::Real>]) {
-if a.rows() < SHORT { return plain::rotate_columns(a, rotations); }
+        if a.rows() < SHORT {
+            return plain::rotate_columns(a, rotations);
+        }
         dispatch!(self, sequences::rotate_columns, a: ViewMut<'a, T>, rotations: &'a [Rotation<T::Real>] => ());
     }
 
