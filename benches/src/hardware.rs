@@ -1,6 +1,6 @@
 //! f32 and f64, beside faer, LAPACK and nalgebra.
 
-use crate::measure::{self, best, heading, on_threads, once, python, random, row, share};
+use crate::measure::{self, best, best_in_turns, heading, on_threads, once, python, random, row, share};
 use eigenfield::io::Scalar;
 use eigenfield::{Complex, Matrix, Monitor, Rounded, Solver, Workspace};
 use std::hint::black_box;
@@ -60,11 +60,11 @@ fn small_order<const N: usize>(fixed: impl Fn(&nalgebra::SMatrix<f64, N, N>)) {
     let dynamic: Vec<_> = ours.iter().map(|a| nalgebra::DMatrix::from_column_slice(N, N, a.as_slice())).collect();
     let on_stack: Vec<_> = ours.iter().map(|a| nalgebra::SMatrix::from_column_slice(a.as_slice())).collect();
     let mut workspace = Workspace::new(N);
-    let times = [
-        best(|| ours.iter().for_each(|a| assert!(black_box(workspace.solve(a)).is_ok()))),
-        best(|| dynamic.iter().for_each(|a| drop(black_box(a.clone().symmetric_eigen())))),
-        best(|| on_stack.iter().for_each(&fixed)),
-    ];
+    let times = best_in_turns([
+        &mut || ours.iter().for_each(|a| assert!(black_box(workspace.solve(a)).is_ok())),
+        &mut || dynamic.iter().for_each(|a| drop(black_box(a.clone().symmetric_eigen()))),
+        &mut || on_stack.iter().for_each(&fixed),
+    ]);
     let [ours, dynamic, fixed] = times.map(|seconds| 1e6 * seconds / COUNT as f64);
     row(N, &[ours, dynamic, fixed, ours / dynamic, ours / fixed]);
 }

@@ -32,6 +32,19 @@ pub fn best<T>(mut work: impl FnMut() -> T) -> f64 {
     times.into_iter().fold(f64::INFINITY, f64::min)
 }
 
+/// The least time of each job, run in turns so that a change in the machine's speed meets them all.
+pub fn best_in_turns<const N: usize>(mut jobs: [&mut dyn FnMut(); N]) -> [f64; N] {
+    let (mut least, mut total, mut rounds) = ([f64::INFINITY; N], 0.0, 0);
+    while total < 1.5 * N as f64 || rounds < 3 {
+        for (job, least) in jobs.iter_mut().zip(&mut least) {
+            let seconds = once(job);
+            (*least, total) = (least.min(seconds), total + seconds);
+        }
+        rounds += 1;
+    }
+    least
+}
+
 pub fn on_threads<T: Send>(threads: usize, work: impl FnOnce() -> T + Send) -> T {
     rayon::ThreadPoolBuilder::new().num_threads(threads).build().expect("threads start").install(work)
 }

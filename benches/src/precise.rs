@@ -1,6 +1,6 @@
 //! MPFR, beside Eigen and FLINT.
 
-use crate::measure::{self, best, eigen, heading, on_threads, once, python, random, row, share};
+use crate::measure::{self, best, best_in_turns, eigen, heading, on_threads, once, python, random, row, share};
 use eigenfield::exact::{Budget, Surd};
 use eigenfield::factor::Qr;
 use eigenfield::io::{Notation, parse_number, to_text};
@@ -92,9 +92,10 @@ pub fn methods() {
     ];
     heading("256 bits | n | auto, ms | direct | ratio | values only: auto | direct | ratio");
     for (name, a) in cases {
-        let [auto, direct, auto_values, direct_values] =
-            [(Method::Auto, true), (Method::Direct, true), (Method::Auto, false), (Method::Direct, false)]
-                .map(|(method, vectors)| 1e3 * time(Solver::new().method(method).vectors(vectors), &a, 1));
+        let [[auto, direct], [auto_values, direct_values]] = [true, false].map(|vectors| {
+            let solve = |method| assert!(Solver::new().method(method).vectors(vectors).solve(&a).is_ok());
+            on_threads(1, || best_in_turns([&mut || solve(Method::Auto), &mut || solve(Method::Direct)])).map(|seconds| 1e3 * seconds)
+        });
         row(
             format!("{name} | {}", a.rows()),
             &[auto, direct, auto / direct, auto_values, direct_values, auto_values / direct_values],

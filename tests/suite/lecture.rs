@@ -143,7 +143,7 @@ fn an_exact_iteration_stops_at_its_budget_with_its_steps() {
     let report = run("rqi", RAYLEIGH, "--exact --steps 40 --budget 2000").unwrap();
     let failure = report.failure().unwrap();
     assert!(failure.kind() == ErrorKind::Limit && failure.to_string().contains("--bits"), "{failure}");
-    assert!(report.render(Format::Text).contains("Step 3"));
+    assert!(report.render(Format::Text).contains("Step 2"));
     assert_eq!(
         run("qr-algorithm", "[0 1; 1 0]", "--exact").unwrap().failure().unwrap().kind(),
         ErrorKind::NoConvergence

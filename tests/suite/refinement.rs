@@ -49,7 +49,7 @@ fn refinement_does_not_fall_back_on_diagonalisable_matrices() {
         if ["Hermitian", "repeated", "clustered", "glued Wilkinson", "general", "semisimple", "cyclic", "Grcar"]
             .contains(&kind)
         {
-            assert!(ends_refining(Solver::new(), &a), "{kind}");
+            assert!(ends_refining(Solver::new().method(Method::Refine), &a), "{kind}");
         }
     }
     let a = hermitian_part(&random::<Complex<Float>>(&precision, 40, 40, 1));

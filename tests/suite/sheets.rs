@@ -135,6 +135,17 @@ fn users_text_stays_text() {
     let judgement = check(&head("eig", "[4]", ""), "eigenvalues", r"-\frac{1}{2}").unwrap();
     let report = Judgement::report(&[judgement]);
     assert!(report.render(Format::Latex).contains(r"not -\textbackslash{}frac\{1\}\{2\}"));
+    let spreadsheet =
+        Judgement::report(&[Sheet::parse(&format!("{}\nclaims = {{ eigenvalues = 4 }}", head("eig", "[4]", "")))
+            .unwrap()
+            .check()
+            .unwrap()
+            .remove(0)]);
+    assert_eq!(spreadsheet.render(Format::Csv), "sheet,name,verdict,note,wrong\nsheet,eigenvalues,exact,,\n");
+}
+
+#[test]
+fn paths_in_a_sheet_start_from_its_folder() {
     let folder = tempfile::tempdir().unwrap();
     std::fs::write(folder.path().join("a.csv"), "4").unwrap();
     std::fs::write(folder.path().join("sheet.toml"), "command = 'eig'\nmatrix = 'a.csv'\nclaims = { eigenvalues = 4 }")

@@ -51,7 +51,7 @@ fn the_examples_of_the_readme_and_the_docs_print_what_they_show() {
         let (line, shown) = example.split_once('\n').unwrap_or((&example, ""));
         let (_, out, errors) = run(line.strip_prefix("./x run ").or(line.strip_prefix("eigenfield ")).unwrap());
         let printed = out + &errors;
-        shown
+        format!("{shown}\n")
             .split("…\n")
             .try_fold(printed.as_str(), |rest, part| Some(rest.split_once(part.trim_end())?.1))
             .unwrap_or_else(|| panic!("{line}\n{printed}"));
@@ -133,6 +133,14 @@ fn a_file_is_written_whole_or_not_at_all() {
     assert_eq!(run(&format!("eig '[1 2' --output {path:?}")).0, 2);
     assert_eq!(run(&format!("eig '{}#T' --format csv", path.display())).1, "1\n3\n");
     assert_eq!(std::fs::read_dir(folder.path()).unwrap().count(), 1);
+}
+
+#[test]
+fn a_file_name_does_not_become_a_formula() {
+    let folder = tempfile::tempdir().unwrap();
+    std::fs::write(folder.path().join("=1+1"), "command = 'eig'\nmatrix = '4'\nclaims = { eigenvalues = 4 }").unwrap();
+    let out = program("check =1+1 --format csv").current_dir(folder.path()).output().unwrap().stdout;
+    assert!(String::from_utf8(out).unwrap().contains("\n'=1+1,eigenvalues,exact"));
 }
 
 #[test]

@@ -261,6 +261,7 @@ impl<F: Field> Matrix<F> {
     }
 
     /// Whether A* = A, exactly.
+    #[inline]
     pub fn is_hermitian(&self) -> bool {
         // Tile by tile, so that the walk along rows stays in cache.
         const TILE: usize = 32;
@@ -273,6 +274,9 @@ impl<F: Field> Matrix<F> {
                 })
             })
         };
+        if n <= TILE {
+            return n == self.cols && tile(0, 0);
+        }
         n == self.cols && (0..n).step_by(TILE).all(|left| (left..n).step_by(TILE).all(|top| tile(top, left)))
     }
 

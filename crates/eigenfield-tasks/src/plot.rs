@@ -69,14 +69,9 @@ fn draw_axes(chart: &mut Chart, names: [&str; 2], labels: [&dyn Fn(&f64) -> Stri
     mesh.x_desc(names[0]).y_desc(names[1]).x_label_formatter(labels[0]).y_label_formatter(labels[1]).draw()
 }
 
-fn draw_legend<'a, 'b: 'a>(chart: &mut Chart<'a, 'b>) -> Drawn {
+fn draw_legend<'a, 'b: 'a>(chart: &mut Chart<'a, 'b>, corner: SeriesLabelPosition) -> Drawn {
     let mut legend = chart.configure_series_labels();
-    legend
-        .position(SeriesLabelPosition::UpperRight)
-        .label_font(("sans-serif", 16))
-        .background_style(WHITE.mix(0.85))
-        .border_style(GRID)
-        .draw()
+    legend.position(corner).label_font(("sans-serif", 16)).background_style(WHITE.mix(0.85)).border_style(GRID).draw()
 }
 
 fn draw_plane(backend: SVGBackend, name: &str, points: &[Complex<f64>], discs: &[(Complex<f64>, f64)]) -> Drawn {
@@ -123,7 +118,7 @@ fn draw_plane(backend: SVGBackend, name: &str, points: &[Complex<f64>], discs: &
     }
     let marks = points.iter().map(|z| Cross::new((z.re / unit, z.im / unit), 4, ORANGE.stroke_width(2)));
     chart.draw_series(marks)?.label(name).legend(|(x, y)| Cross::new((x + 10, y), 4, ORANGE.stroke_width(2)));
-    draw_legend(&mut chart)?;
+    draw_legend(&mut chart, SeriesLabelPosition::UpperRight)?;
     area.present()
 }
 
@@ -169,7 +164,7 @@ fn draw_convergence(backend: SVGBackend, name: &str, errors: &[(f64, f64)], pred
     chart.draw_series(LineSeries::new(errors.iter().copied(), BLUE))?;
     let marks = errors.iter().map(|&point| Circle::new(point, 3, BLUE.filled()));
     chart.draw_series(marks)?.label(name).legend(|(x, y)| Circle::new((x + 10, y), 3, BLUE.filled()));
-    draw_legend(&mut chart)?;
+    draw_legend(&mut chart, SeriesLabelPosition::LowerLeft)?;
     area.present()
 }
 

@@ -45,9 +45,9 @@ pub(super) fn text(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
     }
 }
 
-/// Empties the lines that start with `#` or `%`, and cuts off such a comment after a space.
+/// Cuts off comments, which start with `#` or `%` at the start of a line or after a space, and Markdown's fences.
 pub(super) fn without_comments(text: &str) -> Cow<'_, str> {
-    if !text.contains(['#', '%']) {
+    if !text.contains(['#', '%']) && !text.contains("```") {
         return text.into();
     }
     let code = |line: &'_ str| {
@@ -67,5 +67,9 @@ pub(super) fn without_comments(text: &str) -> Cow<'_, str> {
         };
         line[..line.match_indices(['#', '%']).find(starts_comment).map_or(line.len(), |found| found.0)].to_string()
     };
-    text.split('\n').map(code).collect::<Vec<_>>().join("\n").into()
+    text.split('\n')
+        .map(|line| if line.starts_with("```") { String::new() } else { code(line) })
+        .collect::<Vec<_>>()
+        .join("\n")
+        .into()
 }

@@ -88,7 +88,8 @@ fn strip_labels<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<
             && (tops_a_square
                 || 2 * numbers < filled.len() - 1
                 || (filled.len() != last.len() && (!has_row_labels || 2 * numbers <= filled.len())));
-        (numbers == 0 && filled.iter().any(label)) || is_title
+        let introduces = filled.last().is_some_and(|cell| cell.ends_with(':') && label(cell));
+        (numbers == 0 && filled.iter().any(label)) || is_title || introduces
     };
     let mut headings = rows[..rows.len() - 1].iter().enumerate().take_while(is_heading).count();
     let (above, data) = rows.split_at(headings);
@@ -103,10 +104,13 @@ fn strip_labels<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<
         .filter(|header| data.len() > 1 && !header.is_empty() && (data[0][0].is_empty() || header.len() > 1))
     {
         let labels = first_column(&data[1..]);
+        // Otherwise the empty corner may be a missing entry.
         let counted = counts_up(header.iter())
             && (counts_up(labels.iter()) || labels.iter().all(label))
             && (has_row_labels || header[0] == labels[0]);
-        if counted || (header == labels && header.len() > 1) {
+        let is_under_labels =
+            above.last().is_some_and(|row| row.len() == last.len() && row.iter().all(|cell| !cell.is_empty()));
+        if counted && !is_under_labels {
             (headings, has_row_labels) = (headings + 1, true);
         }
     } else if let Some(header) =
@@ -129,7 +133,25 @@ fn strip_labels<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<
         notes.push(format!("skipped the first column as row labels: {}, …", quoted(rows[0][0])));
         rows.iter_mut().for_each(|row| drop(row.drain(..1)));
     }
+    while let Some(j) =
+        (1..rows[0].len()).find(|&j| rows.len() > 1 && rows.iter().all(|row| row.get(j).is_some_and(label)))
+    {
+        notes.push(format!("skipped a column of words: {}, …", quoted(rows[0][j])));
+        rows.iter_mut().for_each(|row| drop(row.drain(j..=j)));
+    }
     notes
+}
+
+/// Refuses `(0.5)`, which a spreadsheet writes for -0.5.
+fn check_unbracketed(cell: &str) -> Located<'_, ()> {
+    let inside = cell.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    if inside.is_some_and(|inside| inside.chars().all(|c| c.is_ascii_digit() || ".,".contains(c))) {
+        return fault(
+            cell,
+            format!("{} is ambiguous: in accounts, brackets mean a negative number; write its sign", quoted(cell)),
+        );
+    }
+    Ok(())
 }
 
 /// Whether commas within cells are decimal marks.
@@ -173,7 +195,7 @@ pub(super) fn grid<'a>(text: &'a str, budget: &Budget) -> Located<'a, Grid<'a>> 
     if rows.is_empty() {
         return fault(text, "there is no matrix: the input has no numbers");
     }
-    rows.iter().flatten().try_for_each(|cell| check_delimited(cell))?;
+    rows.iter().flatten().try_for_each(|cell| check_delimited(cell).and(check_unbracketed(cell)))?;
     let mut grid = Grid::default();
     (grid.decimal_comma, grid.notes, grid.rows) = (has_decimal_commas(&rows, delimiter)?, notes, rows);
     Ok(grid.surrounded(factor.unwrap_or(""), ""))

@@ -52,7 +52,7 @@ fn triangular_vector<F: Rounded>(t: &Matrix<F>, k: usize, mut x: ViewMut<F>, flo
 
 /// The right eigenvectors QY, where Y holds those of T, in the storage of Q.
 pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>) -> Packed<F> {
-    const BATCH: usize = 96;
+    const BATCH: usize = 48;
     let (context, n, ulp) = (t.context(), t.rows(), F::Real::ulp(t.context()));
     // Dividing by this cannot overflow, while entries are kept below 1/ulp.
     let floor =

@@ -55,7 +55,14 @@ pub(super) fn solve<F: Normed>(
         vector::unscale(&mut next, &next_beta);
         (previous, v, next, beta) = (v, next, previous, next_beta);
     }
-    if !solution.iter().all(F::is_zero) {
+    // An exact solve never lengthens (A - μI)x relative to x. If this one did, the system was singular to working
+    // precision, which means that x was an eigenvector already.
+    let mut stretch = |x: &[F]| {
+        a.apply(x, &mut older);
+        add(&mut older, shift.negated(), x);
+        Ok(vector::try_norm(&context, &older)?.over(&vector::try_norm(&context, x)?))
+    };
+    if !solution.iter().all(F::is_zero) && stretch(&solution)? <= stretch(x)? {
         vector::scale(&mut solution, &length);
         x.swap_with_slice(&mut solution);
     }

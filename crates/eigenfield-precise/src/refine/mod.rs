@@ -56,8 +56,9 @@ fn hermitian<F: Multi>(a: &Matrix<F>, request: &Request<Float>, method: Method) 
     let goal =
         Goal { hermitian: true, vectors: request.vectors || request.left, ..Goal::new(*a.context(), &request.monitor) };
     Ok(match &request.selection {
-        _ if !goal.is_worth_refining(a, method) => None,
-        Selection::All => refined(a, &goal, method)?,
+        Selection::All if goal.is_worth_refining(a, method) => refined(a, &goal, method)?,
+        // Bisection gains one bit a step, so refining a selection pays at every order.
+        selection if method == Method::Direct || a.rows() < 2 || matches!(selection, Selection::All) => None,
         selection => subset::refined(a, &goal, selection)?,
     }
     .map(|basis| basis.into_hermitian(a.context(), goal.vectors)))
@@ -74,13 +75,17 @@ fn general<F: Multi>(a: &Matrix<F>, request: &Request<Float>, method: Method) ->
     Ok(basis.map(|basis| basis.into_eigen(a.context(), request)))
 }
 
-/// Whether solving the clusters again in every step would cost about as much as solving the whole matrix once.
-/// Divide and conquer thrives on close eigenvalues, so a matrix that needs no reduction bears none.
-fn is_too_clustered<F: Multi>(basis: &Basis<F>, is_tridiagonal: bool) -> bool {
-    let values: Vec<Complex<f64>> = basis.values.iter().map(Multi::lower).collect();
-    let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() < 1e-8).count();
-    let (cubes, n) = (values.iter().map(|z| neighbours(z).pow(2)).sum::<usize>(), values.len());
-    cubes > if is_tridiagonal { n } else { n.pow(3) / 5 }
+/// Whether solving the clusters again in every step would cost about as much as the direct solver.
+fn is_too_clustered<F: Multi>(a: &Matrix<F>, basis: &Basis<F>, goal: &Goal) -> bool {
+    let (values, n): (Vec<Complex<f64>>, _) = (basis.values.iter().map(Multi::lower).collect(), a.rows());
+    // Close eigenvalues with nearly dependent vectors are what rounding makes of defective ones.
+    let is_ill_conditioned = basis.y.as_ref().and_then(size_of_matrix) > Some(18);
+    let close = if is_ill_conditioned { 1e-6 } else { 1e-8 };
+    let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() < close).count();
+    let cubes: usize = values.iter().map(|z| neighbours(z).pow(2)).sum();
+    // Close eigenvalues make the Hermitian solvers faster, which counts where those have little else to do.
+    let bears_none = is_ill_conditioned || goal.is_tridiagonal(a) || (goal.hermitian && !goal.vectors && n < 150);
+    cubes > if bears_none { n } else { n.pow(3) / if goal.vectors { 5 } else { 100 } }
 }
 
 /// Refines from f64, and if that does not contract from ever more precise direct solutions.
@@ -92,9 +97,7 @@ fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Optio
         newton::with_unit_norm(a, |a| {
             for bits in starts {
                 let start = Basis::start(a, bits, goal);
-                if method == Method::Auto
-                    && start.as_ref().is_ok_and(|start| is_too_clustered(start, goal.is_tridiagonal(a)))
-                {
+                if method == Method::Auto && start.as_ref().is_ok_and(|start| is_too_clustered(a, start, goal)) {
                     break;
                 }
                 match start.and_then(|start| newton::refine(a, start, bits, goal, None)) {

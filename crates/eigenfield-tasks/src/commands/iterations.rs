@@ -104,10 +104,10 @@ impl<F: Scalar> Step for SimultaneousStep<F> {
 fn simultaneous<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<()> {
     let (start, stop, a) = (job.start_matrix(context)?, stop(job, context)?, job.matrix::<F>(context)?);
     let start = start.unwrap_or_else(|| Matrix::identity_in(context, a.rows()));
-    if let Some(last) = follow(job, simultaneous_iteration(&a, &start, &stop)?)? {
-        job.result().put("eigenvalues", Value::vector(last.eigenvalues));
-        put_outcome(job, last.k, last.converged);
-    }
+    let last = follow(job, simultaneous_iteration(&a, &start, &stop)?)?
+        .ok_or_else(|| Error::invalid("simultaneous iteration needs at least one step"))?;
+    job.result().put("eigenvalues", Value::vector(last.eigenvalues));
+    put_outcome(job, last.k, last.converged);
     Ok(())
 }
 

@@ -67,7 +67,7 @@ pub(super) fn roots(job: &mut Job) -> Result<()> {
 }
 
 /// The companion matrix is formed exactly, and has the square of this many entries.
-const MOST_DEGREE: usize = 4000;
+const MOST_DEGREE: usize = 2000;
 
 fn rounded_roots<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Result<()> {
     let roots =

@@ -8,7 +8,7 @@ const PREAMBLE: &str = r"\documentclass{article}
 \usepackage[margin=2cm]{geometry}
 \usepackage{amsmath,graphicx}
 \setcounter{MaxMatrixCols}{200}
-\renewcommand{\arraystretch}{1.3}
+\renewcommand{\arraystretch}{1.5}
 \setlength{\parindent}{0pt}
 \newsavebox{\formula}
 \newenvironment{fitted}{\begin{lrbox}{\formula}$\displaystyle}{$\end{lrbox}%

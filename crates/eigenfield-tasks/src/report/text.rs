@@ -14,8 +14,10 @@ const MATRIX_DIGITS: usize = 10;
 const LONGEST_INTEGER: usize = 30;
 /// A longer exact number is cut as a whole.
 const LONGEST_NUMBER: usize = 150;
-/// A step prints only the size of a larger matrix.
+/// Of a matrix with more rows, a step prints only the size.
 const MOST_ROWS: usize = 100;
+/// The same for a result.
+const MOST_RESULT_ROWS: usize = 5000;
 
 fn width(text: &str) -> usize {
     text.chars().filter(|&c| c != '\u{303}').count()
@@ -81,7 +83,7 @@ impl Page<'_> {
                 return vec![format!("{label} {} {short}", if short == x.text(Notation::Unicode) { "=" } else { "≈" })];
             }
             Value::Vector(cells) | Value::Matrix(cells)
-                if k.is_some() && cells.shape().0 > MOST_ROWS && !self.is_full =>
+                if cells.shape().0 > k.map_or(MOST_RESULT_ROWS, |_| MOST_ROWS) && !self.is_full =>
             {
                 self.has_shortened = true;
                 (vec![format!("({}×{} entries)", cells.shape().0, cells.shape().1)], None)
@@ -211,7 +213,8 @@ pub(super) fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Resu
         writeln!(page.out, "Result")?;
     }
     page.record(&report.result, None, if has_heading { "  " } else { "" })?;
-    let shortening = page.has_shortened.then_some("Long numbers are shortened; --full prints them whole.");
+    let shortening =
+        page.has_shortened.then_some("Long numbers and large matrices are shortened; --full prints them whole.");
     let mut notes = report.notes.iter().map(String::as_str).chain(shortening).peekable();
     if notes.peek().is_some() && report.result.shown().next().is_some() {
         writeln!(page.out)?;
