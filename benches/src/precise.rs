@@ -94,7 +94,8 @@ pub fn methods() {
     for (name, a) in cases {
         let [[auto, direct], [auto_values, direct_values]] = [true, false].map(|vectors| {
             let solve = |method| assert!(Solver::new().method(method).vectors(vectors).solve(&a).is_ok());
-            on_threads(1, || best_in_turns([&mut || solve(Method::Auto), &mut || solve(Method::Direct)])).map(|seconds| 1e3 * seconds)
+            on_threads(1, || best_in_turns([&mut || solve(Method::Auto), &mut || solve(Method::Direct)]))
+                .map(|seconds| 1e3 * seconds)
         });
         row(
             format!("{name} | {}", a.rows()),

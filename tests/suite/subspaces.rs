@@ -179,7 +179,7 @@ impl Grid {
         let links = move |i: usize| {
             [1, side]
                 .into_iter()
-                .filter(move |stride| i / stride % side > 0)
+                .filter(move |stride| !(i / stride).is_multiple_of(side))
                 .flat_map(move |stride| [(i, i - stride, -1.0), (i - stride, i, -1.0)])
         };
         (0..side * side).flat_map(move |i| links(i).chain([(i, i, 4.0)]))

@@ -5,6 +5,9 @@ use super::{Located, expression, fault, literal, position, quoted};
 use eigenfield_core::ErrorKind;
 use eigenfield_exact::Budget;
 
+/// More lines of words than this are not a title, but the wrong file.
+const MOST_HEADINGS: usize = 50;
+
 type Rows<'a> = Vec<Vec<&'a str>>;
 
 /// The delimiter of the last line with a digit, which is data if any line is. `None` for spaces.
@@ -91,7 +94,7 @@ fn strip_labels<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<
         let introduces = filled.last().is_some_and(|cell| cell.ends_with(':') && label(cell));
         (numbers == 0 && filled.iter().any(label)) || is_title || introduces
     };
-    let mut headings = rows[..rows.len() - 1].iter().enumerate().take_while(is_heading).count();
+    let mut headings = rows[..rows.len() - 1].iter().enumerate().take(MOST_HEADINGS).take_while(is_heading).count();
     let (above, data) = rows.split_at(headings);
     // Labels that are numbers show by an empty corner, or by a first row that is one cell short.
     let corner_free = |row: &'_ Vec<&'a str>| match row.len() {

@@ -19,6 +19,9 @@ pub(super) fn solve<F: Normed>(
     let (context, kernels, n) = (a.context(), F::kernels(), x.len());
     let (zero, one) = (F::Real::zero_in(&context), F::Real::one_in(&context));
     let ulp = unit_roundoff::<F::Real>(&context).unwrap_or(zero.clone());
+    // Right at an eigenvalue the system is singular, and MINRES would return a least-squares solution without the
+    // eigenvector. This far away it still gains half the digits in one solve.
+    let shift = &shift.plus(&norm.times(&ulp.square_root()?));
     let add = |y: &mut [F], weight: F::Real, x: &[F]| kernels.add_multiple(y, &F::from_real(weight), x);
     let length = vector::try_norm(&context, x)?;
     let mut v = x.to_vec();
@@ -55,14 +58,7 @@ pub(super) fn solve<F: Normed>(
         vector::unscale(&mut next, &next_beta);
         (previous, v, next, beta) = (v, next, previous, next_beta);
     }
-    // An exact solve never lengthens (A - μI)x relative to x. If this one did, the system was singular to working
-    // precision, which means that x was an eigenvector already.
-    let mut stretch = |x: &[F]| {
-        a.apply(x, &mut older);
-        add(&mut older, shift.negated(), x);
-        Ok(vector::try_norm(&context, &older)?.over(&vector::try_norm(&context, x)?))
-    };
-    if !solution.iter().all(F::is_zero) && stretch(&solution)? <= stretch(x)? {
+    if !solution.iter().all(F::is_zero) {
         vector::scale(&mut solution, &length);
         x.swap_with_slice(&mut solution);
     }

@@ -19,11 +19,10 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
     if !(1..=n).contains(&p) {
         return Err(Error::invalid(format!("the dimension must be from 1 to {n}")));
     }
-    // MINRES can neither work right at an eigenvalue nor get down to rounding level near one.
+    // Tied eigenvalues never stand clear, and with MINRES it is slow to go on to rounding level.
     let coarse =
         shifts.band().map_or_else(|| shifts.norm().times(&F::Real::ulp(&context).root()), |_| target.constant(0));
-    let (width, factors) =
-        (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.plus(&coarse.times(&target.constant(64))))));
+    let (width, factors) = (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.clone())));
     let floor = noise(shifts).times(&target.constant(p as i64)).larger(coarse);
     let (mut x, mut round) = (Seeded::new(3).matrix::<F>(&context, n, width), 0);
     let mut accuracy = shifts.norm().over(&target.constant(1000));

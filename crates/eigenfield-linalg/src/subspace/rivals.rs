@@ -9,12 +9,14 @@ use eigenfield_core::{Error, ErrorKind, Matrix, Normed, Result};
 
 const LARGEST_ORDER: usize = 2000;
 
+type Sylvester<F> = fn(&Matrix<F>, &Matrix<F>, &Matrix<F>) -> Result<Matrix<F>>;
+
 /// What differs between rounded and exact fields.
 pub(super) struct Tools<F: Normed> {
     /// A basis of the orthogonal complement.
     pub(super) complement: fn(&Matrix<F>) -> Result<Matrix<F>>,
     /// X with AX - XB = C.
-    pub(super) sylvester: fn(&Matrix<F>, &Matrix<F>, &Matrix<F>) -> Result<Matrix<F>>,
+    pub(super) sylvester: Sylvester<F>,
 }
 
 struct Chart<F: Normed> {

@@ -39,9 +39,12 @@ fn turn_columns<F: Multi>(a: &mut Matrix<F>, places: &[usize], w: &Matrix<F>, bi
     places.iter().zip(turned.columns()).for_each(|(&j, column)| eigenfield_core::vector::copy(a.column_mut(j), column));
 }
 
+fn select_rows<F: Multi>(a: &Matrix<F>, rows: &[usize]) -> Matrix<F> {
+    Matrix::from_fn_in(a.context(), rows.len(), a.cols(), |i, j| a[(rows[i], j)].clone())
+}
+
 fn turn_rows<F: Multi>(a: &mut Matrix<F>, places: &[usize], small: &Basis<F>) {
-    let rows = Matrix::from_fn_in(a.context(), places.len(), a.cols(), |i, j| a[(places[i], j)].clone());
-    let turned = product(small.inverse(), &rows, a.context().bits());
+    let turned = product(small.inverse(), &select_rows(a, places), a.context().bits());
     for (j, column) in turned.columns().enumerate() {
         places.iter().zip(column).for_each(|(&i, x)| a[(i, j)].set(x));
     }
@@ -152,12 +155,11 @@ fn gather<F: Multi>(basis: &mut Basis<F>, c: &mut Matrix<F>, labels: &[usize]) -
     let mut order: Vec<usize> = (0..labels.len()).collect();
     if !labels.is_sorted() {
         order.sort_by_key(|&k| labels[k]);
-        let rows = |a: &Matrix<F>| Matrix::from_fn_in(a.context(), a.rows(), a.cols(), |i, j| a[(order[i], j)].clone());
-        *c = rows(&c.select_columns(&order));
+        *c = select_rows(&c.select_columns(&order), &order);
         *basis = Basis {
             values: order.iter().map(|&k| basis.values[k].clone()).collect(),
             x: basis.x.select_columns(&order),
-            y: basis.y.as_ref().map(rows),
+            y: basis.y.as_ref().map(|y| select_rows(y, &order)),
             opens_pair: order.iter().map(|&k| basis.opens_pair[k]).collect(),
         };
     }

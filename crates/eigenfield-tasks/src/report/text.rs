@@ -76,7 +76,7 @@ impl Page<'_> {
                 )
             }
             Value::Size(x) if self.is_full || matches!(x, Number::Exact(_) if !wants_decimals(x)) => {
-                (vec![self.number(x, false)], None)
+                return self.equation(&Item { value: Value::Scalar(x.clone()), ..item.clone() }, k, is_nested);
             }
             Value::Size(x) => {
                 let short = x.rounded(FEW_DIGITS).text(Notation::Unicode);
