@@ -124,8 +124,8 @@ pub fn eigenvalues<F: Rounded>(a: &Matrix<F>) -> Result<Vec<Complex<F::Real>>> {
 /// The real eigenvalues and orthonormal eigenvectors of a symmetric or Hermitian matrix.
 ///
 /// ```
-/// let eigen = eigenfield::eigh(&eigenfield::matrix![2.0, 1.0; 1.0, 2.0])?;
-/// assert!((eigen.values()[1] - 3.0f64).abs() < 1e-15);
+/// let eigen = eigenfield::eigh(&eigenfield::matrix![2.0f64, 1.0; 1.0, 2.0])?;
+/// assert!((eigen.values()[1] - 3.0).abs() < 1e-15);
 /// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///

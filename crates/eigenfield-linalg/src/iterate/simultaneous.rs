@@ -33,9 +33,9 @@ pub struct SimultaneousStep<F: Normed> {
 ///
 /// ```
 /// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{Stop, simultaneous_iteration}};
-/// let a = matrix![2.0, 1.0; 1.0, 2.0];
+/// let a = matrix![2.0f64, 1.0; 1.0, 2.0];
 /// let last = simultaneous_iteration(&a, &matrix![1.0; 0.0], &Stop::default())?.last().unwrap()?;
-/// assert!((last.eigenvalues[0].re - 3.0f64).abs() < 1e-14);
+/// assert!((last.eigenvalues[0].re - 3.0).abs() < 1e-14);
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 ///

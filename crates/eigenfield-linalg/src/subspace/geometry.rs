@@ -9,7 +9,7 @@ use eigenfield_core::{Field, Matrix, Normed, Result};
 ///
 /// ```
 /// # use {eigenfield_core::matrix, eigenfield_linalg::subspace::Subspace};
-/// let (axis, near) = (Subspace::new(matrix![1.0; 0.0])?, Subspace::new(matrix![1.0; 1e-20])?);
+/// let (axis, near) = (Subspace::new(matrix![1.0f64; 0.0])?, Subspace::new(matrix![1.0; 1e-20])?);
 /// assert_eq!(axis.distance(&near)?, 1e-20);
 /// assert_eq!(near.rayleigh_trace(&matrix![3.0, 0.0; 0.0, 5.0])?, 3.0);
 /// # Ok::<(), eigenfield_core::Error>(())

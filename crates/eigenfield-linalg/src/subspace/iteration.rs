@@ -95,9 +95,9 @@ pub(super) enum Start<F: Normed> {
 ///
 /// ```
 /// # use eigenfield_linalg::{operator::Band, subspace::SubspaceIteration};
-/// let laplacian = Band::from_fn(&(), 999, 1, 1, |i, j| if i == j { 2.0 } else { -1.0 })?;
+/// let laplacian = Band::from_fn(&(), 999, 1, 1, |i, j| if i == j { 2.0f64 } else { -1.0 })?;
 /// let last = SubspaceIteration::near(2.001, 3).steps(&laplacian)?.last().unwrap()?;
-/// assert!(last.confirmed && (last.ritz[1] - 2.0f64).abs() < 1e-13);
+/// assert!(last.confirmed && (last.ritz[1] - 2.0).abs() < 1e-13);
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
