@@ -1,5 +1,6 @@
 //! The library as other programs use it.
 
+use crate::commands::complex;
 use crate::kinds::{hermitian_part, random};
 use eigenfield::rug::Float;
 use eigenfield::*;
@@ -71,4 +72,31 @@ fn operators_work_on_values_and_references() {
     assert_eq!(format!("{b:.1}"), "[ 5.0   6.0 ]\n[ 9.0  14.0 ]");
     assert_eq!((a.iter().sum::<f64>(), a.row(1).copied().collect::<Vec<_>>()), (10.0, vec![3.0, 4.0]));
     assert!(Matrix::from_rows(&[vec![1.0], vec![1.0, 2.0]]).is_err());
+}
+
+#[test]
+fn numbers_of_every_field_print() {
+    let z = complex("[1-2i 1/2+√3/2*i; 0 -(1+√2)i]");
+    assert_eq!(z.to_string(), "[ 1-2i  1/2+(√3/2)i ]\n[ 0+0i   0+(-1-√2)i ]");
+    let precise = matrix![Complex::new(Float::with_val(99, 1.5), Float::with_val(99, -2.25))];
+    assert_eq!(format!("{precise:.3}"), "[ 1.50-2.25i ]");
+    let x = &z[(0, 0)];
+    assert_eq!(format!("{:+} {:+} {:4}", x.re, -&x.re - &x.re, x.im.to_decimal(1)), "+1 -2   -2");
+    assert_eq!(format!("{:.1}", matrix![3.0, 4.0].norm()), "5.0");
+    assert_eq!(
+        matrix![BigRational::from_integer(1.into()), BigRational::from_integer(1.into())].norm().to_string(),
+        "√(2)"
+    );
+    assert_eq!([f64::NAN, f64::NEG_INFINITY].map(|x| io::to_text(&x, io::Notation::Ascii)), ["NaN", "-inf"]);
+}
+
+#[test]
+fn a_norm_does_not_hide_what_is_not_a_number() {
+    for a in [matrix![f64::NAN], matrix![0.0, f64::NAN], matrix![f64::NAN, 1e300]] {
+        assert!(a.norm().value().unwrap().is_nan() && a.largest_part().is_nan());
+        assert!(!a.norm().is_zero() && !a.norm().is_at_most(&f64::MAX));
+    }
+    assert!(Complex::new(f64::NAN, 0.0).modulus().is_nan());
+    assert_eq!(matrix![f64::INFINITY, 1.0].norm().value(), Ok(f64::INFINITY));
+    assert!(!matrix![0.3, 0.4].norm().is_at_most(&-1.0));
 }

@@ -164,3 +164,11 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
         assert!(message.starts_with(&format!("line {place}: ")) && message.contains(cause), "{text:.40}: {message}");
     }
 }
+
+#[test]
+fn a_file_beyond_the_limit_is_refused_unread() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    file.as_file().set_len((1 << 30) + 1).unwrap();
+    let open = || assert_eq!(Source::open(file.path(), None).unwrap_err().kind(), ErrorKind::Limit);
+    assert!(allocation_counter::measure(open).bytes_max < 1 << 16);
+}

@@ -67,7 +67,7 @@ fn landmarks() {
 
 #[test]
 fn power_iteration_never_returns_its_stuck_estimate() {
-    for options in ["--exact", "--exact --steps 5", "--field f32", "", "--bits 200"] {
+    for options in ["--exact", "--exact --steps 5", "--steps 1", "--field f32", "", "--bits 200"] {
         let report = run("power", "[-2 0; 0 2]", &format!("--start [3 4] {options}")).unwrap();
         let failure = report.failure().unwrap();
         assert!(failure.kind() == ErrorKind::NoConvergence && failure.to_string().contains("try a shift"));

@@ -64,6 +64,16 @@ fn a_nearly_real_pair_is_not_called_real() {
     assert!(discs.iter().all(|disc| !disc.is_real() && !disc.im().is_zero()));
 }
 
+#[test]
+fn a_pair_just_off_the_axis_keeps_its_imaginary_part() {
+    // The imaginary part passes through the radius of the first attempt, from far above to far below.
+    for bits in 30..130 {
+        let a = exact(&format!("[1 1/2^{bits}; -1/2^{bits} 1]"));
+        let roots = characteristic_polynomial(&a).unwrap().enclose_roots(10, &Monitor::default()).unwrap();
+        assert!(prove(&a, 10).iter().chain(&roots).all(|disc| !disc.is_real() && !disc.im().is_zero()), "{bits}");
+    }
+}
+
 /// The discs from the matrix against those from its polynomial, which share no arithmetic.
 fn check_against_polynomial(a: &Matrix<Surd>, digits: usize) -> Vec<Enclosure> {
     let (discs, roots) = (

@@ -7,7 +7,7 @@ use crate::theorems::small;
 use eigenfield::exact::{Budget, Surd, sylvester_exact};
 use eigenfield::factor::{Qr, rank};
 use eigenfield::operator::{Band, Operator, Sparse};
-use eigenfield::steps::{Stop, VectorIteration};
+use eigenfield::steps::{Normalization, Stop, VectorIteration};
 use eigenfield::subspace::*;
 use eigenfield::*;
 use proptest::prelude::*;
@@ -227,6 +227,37 @@ fn every_kind_of_operator_finds_the_nearest_eigenvalues() {
             assert!(distances.iter().any(|distance| ((single.lambda - target).abs() - distance).abs() < 1e-13));
         }
     }
+}
+
+/// diag(1, 2, …, n), which offers no band to factor.
+struct Ramp(usize);
+
+impl<F: Normed<Context = ()>> Operator<F> for Ramp {
+    fn order(&self) -> usize {
+        self.0
+    }
+
+    fn context(&self) {}
+
+    fn is_hermitian(&self) -> bool {
+        true
+    }
+
+    fn apply(&self, x: &[F], y: &mut [F]) {
+        (0..self.0).for_each(|i| y[i] = x[i].times(&x[i].constant(i as i64 + 1)));
+    }
+}
+
+#[test]
+fn an_iterative_solve_keeps_to_its_shift() {
+    for shift in [6.9f32, 7.0, 7.3] {
+        let end = VectorIteration::inverse().shift(shift).steps(&Ramp(10_000)).unwrap().last().unwrap().unwrap();
+        assert!((end.lambda - 7.0).abs() < 1e-3, "{shift}: {}", end.lambda);
+    }
+    let (shift, ones) = (Complex::new(2.5, 3.0), vec![Complex::from(1.0f64); 6]);
+    let iteration = VectorIteration::inverse().shift(shift).start(ones).normalization(Normalization::None);
+    let w = iteration.stop(Stop::after(1)).steps(&Ramp(6)).unwrap().last().unwrap().unwrap().w;
+    assert!((0..6).all(|i| (w[i] * ((i + 1) as f64 - shift) - 1.0).norm() < 1e-2), "{w:?}");
 }
 
 #[test]

@@ -129,11 +129,13 @@ proptest! {
     }
 
     #[test]
-    fn the_error_bound_holds(a in small(4, 4).prop_map(|a| hermitian_part(&a)), count in 1usize..8, root_free: bool) {
-        let last = qr_steps(QrAlgorithm::new().root_free(root_free), &a, count).pop().unwrap();
+    fn the_error_bound_holds(a in small(4, 4).prop_map(|a| hermitian_part(&a)), count in 1usize..8, root_free: bool, deflation in 0i64..6) {
+        let algorithm = QrAlgorithm::new().root_free(root_free);
+        let algorithm = if deflation < 3 { algorithm } else { algorithm.deflate(deflation.into()) };
+        let last = qr_steps(algorithm, &a, count).pop().unwrap();
         let mut estimates: Vec<f64> = last.eigenvalues.iter().map(|z| z.re.round(&()).unwrap()).collect();
         estimates.sort_by(f64::total_cmp);
-        let bound = last.error.squared().round::<f64>(&()).unwrap().sqrt() + 1e-14;
+        let bound = last.error_bound.unwrap().squared().round::<f64>(&()).unwrap().sqrt() + 1e-14;
         let values = eigh(&a.map(&(), |x| x.round::<f64>(&()).unwrap())).unwrap();
         prop_assert!(values.values().iter().zip(estimates).all(|(value, estimate)| (value - estimate).abs() <= bound));
     }

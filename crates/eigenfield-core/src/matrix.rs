@@ -285,7 +285,7 @@ impl<F: Field> Matrix<F> {
     /// # Errors
     /// [`ErrorKind::NotSquare`], or what [`validate`](Self::validate) finds.
     #[inline]
-    pub fn order(&self) -> Result<usize> {
+    pub fn checked_order(&self) -> Result<usize> {
         if self.rows != self.cols {
             let message = format!("the matrix is {}×{}, but it must be square", self.rows, self.cols);
             return Err(Error::new(ErrorKind::NotSquare, message));
@@ -311,9 +311,10 @@ impl<F: Normed> Matrix<F> {
         Norm::of(&self.context, &self.data)
     }
 
-    /// The largest absolute value among the real and imaginary parts.
+    /// The largest absolute value among the real and imaginary parts. It is not finite if an entry is not.
     pub fn largest_part(&self) -> F::Real {
-        vector::largest_part(&self.context, &self.data)
+        let invalid = self.iter().find(|x| x.validate().is_err());
+        invalid.map_or_else(|| vector::largest_part(&self.context, &self.data), F::magnitude)
     }
 }
 

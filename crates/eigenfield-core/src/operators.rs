@@ -141,10 +141,21 @@ impl<F: Field> Neg for &Matrix<F> {
     }
 }
 
-/// Aligned rows. A precision, as in `{:.3}`, is passed on to the entries.
-impl<F: Field + fmt::Display> fmt::Display for Matrix<F> {
+/// re+im·i, with brackets around an imaginary part that is a sum or a quotient.
+fn join_parts(re: &str, im: &str) -> String {
+    let is_plain = !im.replace("e-", "e").trim_start_matches('-').contains(['+', '-', '/', '√']);
+    match (is_plain, im.starts_with('-')) {
+        (true, true) => format!("{re}{im}i"),
+        (true, false) => format!("{re}+{im}i"),
+        (false, _) => format!("{re}+({im})i"),
+    }
+}
+
+/// Aligned rows. A precision, as in `{:.3}`, is passed on to the real and imaginary parts.
+impl<F: Field<Real: fmt::Display>> fmt::Display for Matrix<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let text = |x: &F| f.precision().map_or_else(|| x.to_string(), |digits| format!("{x:.digits$}"));
+        let part = |x: &F::Real| f.precision().map_or_else(|| x.to_string(), |digits| format!("{x:.digits$}"));
+        let text = |x: &F| x.im().map_or_else(|| part(x.re()), |im| join_parts(&part(x.re()), &part(im)));
         let columns: Vec<Vec<String>> = self.columns().map(|column| column.iter().map(text).collect()).collect();
         let widths: Vec<usize> =
             columns.iter().map(|c| c.iter().map(|x| x.chars().count()).max().unwrap_or(0)).collect();

@@ -1,6 +1,7 @@
 //! Norms and scaling of slices.
 
 use crate::{Approximate, Field, Normed, Ordered, Result, Rounded};
+use std::fmt;
 
 /// A 2-norm held as `scale·√sum`: it cannot overflow, and it exists in fields without the root.
 #[derive(Clone, Debug)]
@@ -20,19 +21,23 @@ impl<R: Ordered> Norm<R> {
     #[cold]
     fn rescaled<F: Field<Real = R, Context = R::Context>>(context: &R::Context, x: &[F]) -> Self {
         let scale = largest_part(context, x);
-        let mut sum = R::zero_in(context);
-        if !scale.is_zero() {
-            x.iter().for_each(|x| sum.add_in(&x.unscaled(&scale).modulus_squared()));
+        if scale.is_zero() || scale.validate().is_err() {
+            // The plain sum is then right: zero, infinite, or NaN, which the largest part passes over.
+            return Self::from_square(sum_of_squares(context, x));
         }
+        let mut sum = R::zero_in(context);
+        x.iter().for_each(|x| sum.add_in(&x.unscaled(&scale).modulus_squared()));
         Self { scale, sum }
     }
 
     /// The norm whose square is `square`.
+    #[doc(hidden)]
     pub fn from_square(square: R) -> Self {
         Self { scale: square.constant(1), sum: square }
     }
 
     /// The norm whose value is `value`.
+    #[doc(hidden)]
     pub fn from_value(value: R) -> Self {
         Self { sum: value.constant(1), scale: value }
     }
@@ -55,11 +60,13 @@ impl<R: Ordered> Norm<R> {
     ///
     /// # Errors
     /// If it was computed from such a value.
+    #[doc(hidden)]
     pub fn validate(&self) -> Result<()> {
         self.sum.validate().and(self.scale.validate())
     }
 
     /// The context of its numbers.
+    #[doc(hidden)]
     pub fn context(&self) -> R::Context {
         self.sum.context()
     }
@@ -77,6 +84,9 @@ impl<R: Ordered> Norm<R> {
 
     /// Whether the norm is at most `bound`.
     pub fn is_at_most(&self, bound: &R) -> bool {
+        if bound.is_below_zero() {
+            return false;
+        }
         // Dividing by an exact sum of many roots would take a product of all its conjugates.
         if self.sum == bound.constant(1) {
             return self.scale <= *bound;
@@ -84,6 +94,16 @@ impl<R: Ordered> Norm<R> {
         self.is_zero() || {
             let ratio = bound.over(&self.scale);
             self.sum <= ratio.times(&ratio)
+        }
+    }
+}
+
+/// The value, or `√(square)` if the field lacks the root.
+impl<R: Ordered + fmt::Display> fmt::Display for Norm<R> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self.value() {
+            Ok(value) => fmt::Display::fmt(&value, f),
+            Err(_) => write!(f, "√({})", self.squared()),
         }
     }
 }
@@ -120,7 +140,7 @@ pub fn norm<F: Rounded>(context: &F::Context, x: &[F]) -> F::Real {
     norm.sum.root().times(&norm.scale)
 }
 
-/// The largest absolute value among the real and imaginary parts.
+/// The largest absolute value among the real and imaginary parts. It may pass over a NaN.
 #[inline]
 pub fn largest_part<F: Normed>(context: &F::Context, x: &[F]) -> F::Real {
     let part = |x: &F| match x.im() {

@@ -45,6 +45,11 @@ impl Layout {
 }
 
 /// A borrowed block of a column-major matrix. Indices out of range panic, as they do on a slice.
+///
+/// ```
+/// let a = eigenfield_core::matrix![1.0, 2.0; 3.0, 4.0];
+/// assert_eq!(a.block(1..2, 0..2).to_matrix(&()), eigenfield_core::matrix![3.0, 4.0]);
+/// ```
 #[derive(Debug)]
 pub struct View<'a, F> {
     data: &'a [F],
@@ -187,6 +192,9 @@ impl<'a, F> ViewMut<'a, F> {
     }
 
     /// Two different columns.
+    ///
+    /// # Panics
+    /// If `j` equals `k`.
     #[inline(always)]
     pub fn column_pair(&mut self, j: usize, k: usize) -> [&mut [F]; 2] {
         self.data.get_disjoint_mut([self.layout.column(j), self.layout.column(k)]).expect("the columns differ")

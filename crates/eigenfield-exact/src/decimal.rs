@@ -1,4 +1,4 @@
-use crate::surd::power;
+use crate::surd::{pad_number, power};
 use crate::{Budget, Surd};
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
@@ -65,10 +65,6 @@ impl Decimal {
 impl fmt::Display for Decimal {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let digits = (&self.significand).unsigned_abs().to_string();
-        f.pad_integral(
-            true,
-            "",
-            &Self::layout(self.significand < IBig::ZERO, &digits, self.exponent + digits.len() as i64 - 1),
-        )
+        pad_number(f, &Self::layout(self.significand < IBig::ZERO, &digits, self.exponent + digits.len() as i64 - 1))
     }
 }

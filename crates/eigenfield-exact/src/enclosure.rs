@@ -16,12 +16,14 @@ impl Enclosure {
     /// Rounds the disc around `centre` with radius 2^`log_radius`, or 0, to `digits` digits, and widens it to match.
     ///
     /// If that radius is at most 10^-(digits+1) |centre|, the result [has](Self::has_digits) its digits.
+    /// `is_real` is `None` where neither answer is proven.
     #[doc(hidden)]
-    pub fn around(centre: &Exact, log_radius: Option<i64>, is_real: bool, digits: usize) -> Self {
+    pub fn around(centre: &Exact, log_radius: Option<i64>, is_real: Option<bool>, digits: usize) -> Self {
         let centre = centre.clone().adopt(&Budget::unlimited());
         let last = centre.re.decimal_size().max(centre.im.decimal_size()).map_or(0, |size| size + 1 - digits as i64);
         let (re, mut im) = (centre.re.round_at(last), centre.im.round_at(last));
-        if im.is_zero() && log_radius.is_none_or(|log| centre.im.binary_size() > Some(log + 8)) {
+        let clears_axis = || log_radius.is_none_or(|log| centre.im.binary_size() > Some(log + 1));
+        if im.is_zero() && is_real.map_or_else(clears_axis, |is_real| !is_real) {
             // A number that is known not to be real must not look it.
             im = centre.im.to_decimal(2);
         }
@@ -37,11 +39,11 @@ impl Enclosure {
         let radius = radius.decimal_size().map_or(Decimal::new(0.into(), 0), |size| {
             Decimal::new(radius.scaled_floor(power(10, 1 - size)).0 + 1, size - 1)
         });
-        Self { re, im, radius, is_real }
+        Self { re, im, radius, is_real: is_real == Some(true) }
     }
 
     pub(crate) fn of_exact(value: &Exact, digits: usize) -> Self {
-        Self::around(value, None, value.im.is_zero(), digits)
+        Self::around(value, None, Some(value.im.is_zero()), digits)
     }
 
     /// The enclosure of the conjugate.

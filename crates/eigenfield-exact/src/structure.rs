@@ -29,7 +29,7 @@ impl<F: Normed> Properties<F> {
     /// # Errors
     /// If the matrix is not square or not finite, or the field's range or budget is exceeded.
     pub fn of(a: &Matrix<F>) -> Result<Self> {
-        let (n, hermitian, context) = (a.order()?, a.is_hermitian(), a.context());
+        let (n, hermitian, context) = (a.checked_order()?, a.is_hermitian(), a.context());
         let scale = Some(a.largest_part())
             .filter(|scale| !scale.is_zero() && F::precision(context).is_some())
             .unwrap_or_else(|| F::Real::one_in(context));
@@ -88,7 +88,7 @@ impl<F: Normed> Gershgorin<F> {
     /// # Errors
     /// If the matrix is not square or not finite, or the field lacks the modulus of an entry.
     pub fn of(a: &Matrix<F>) -> Result<Self> {
-        let (n, zero) = (a.order()?, F::Real::zero_in(a.context()));
+        let (n, zero) = (a.checked_order()?, F::Real::zero_in(a.context()));
         let disc = |i: usize| {
             let radius = a
                 .row(i)

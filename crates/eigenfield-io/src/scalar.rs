@@ -10,13 +10,16 @@ use num_rational::BigRational;
 /// A real type that can be read and written. The private `Part` keeps other crates from implementing it.
 pub trait Real: Ordered {
     /// About how much memory a number takes.
+    #[doc(hidden)]
     fn bytes(_context: &Self::Context) -> usize {
         size_of::<Self>()
     }
 
     /// The number, rounded once.
+    #[doc(hidden)]
     fn from_part(part: &Part, context: &Self::Context) -> Result<Self>;
     /// re + i·im, with all the digits that tell it from its neighbours.
+    #[doc(hidden)]
     fn number(re: &Self, im: Option<&Self>) -> Number;
 }
 
@@ -53,7 +56,7 @@ pub fn parse_matrix<F: Scalar>(context: &F::Context, text: &str) -> Result<Matri
     Source::parse(text.as_bytes())?.to_matrix(context)
 }
 
-/// A number as text that reads back as the same number.
+/// A number as text that reads back as the same number. `NaN` and `inf` are written too, but not read.
 ///
 /// ```
 /// # use {eigenfield_core::Complex, eigenfield_exact::Notation, eigenfield_io::to_text};
@@ -63,8 +66,12 @@ pub fn to_text<F: Scalar>(x: &F, notation: Notation) -> String {
     x.to_number().text(notation)
 }
 
-fn rounded_number<R: Field>(re: &R, im: Option<&R>, text: impl Fn(&R) -> String) -> Number {
-    let text = |x: &R| if x.is_zero() { "0".into() } else { text(x) };
+fn rounded_number<R: Field + ToString>(re: &R, im: Option<&R>, text: impl Fn(&R) -> String) -> Number {
+    let text = |x: &R| match x.validate() {
+        Ok(()) if x.is_zero() => "0".into(),
+        Ok(()) => text(x),
+        Err(_) => x.to_string(),
+    };
     Number::Rounded { re: text(re), im: im.filter(|im| !im.is_zero()).map(text) }
 }
 

@@ -41,17 +41,20 @@ pub(crate) fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
         .take(limits::INPUT_BYTES as u64 + 1)
         .read_to_end(&mut bytes)
         .map_err(|error| Error::invalid(format!("cannot be read: {error}")))?;
-    if bytes.len() > limits::INPUT_BYTES {
-        Err(limits::exceeded("the input is larger than the limit of 1 GiB"))
-    } else {
-        Ok(bytes)
+    check_length(bytes.len() as u64).map(|()| bytes)
+}
+
+fn check_length(bytes: u64) -> Result<()> {
+    if bytes > limits::INPUT_BYTES as u64 {
+        return Err(limits::exceeded("the input is larger than the limit of 1 GiB"));
     }
+    Ok(())
 }
 
 pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    std::fs::File::open(path)
-        .map_err(|error| Error::invalid(format!("cannot be opened: {error}")))
-        .and_then(read_limited)
+    let file = std::fs::File::open(path).map_err(|error| Error::invalid(format!("cannot be opened: {error}")))?;
+    check_length(file.metadata().map_or(0, |metadata| metadata.len()))?;
+    read_limited(file)
 }
 
 impl Source {

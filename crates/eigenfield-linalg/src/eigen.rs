@@ -162,6 +162,9 @@ impl<R: Approximate> Eigen<R> {
     }
 
     /// ‖AX - XΛ‖ / ‖A‖ in the Frobenius norm, or `None` if there are no vectors.
+    ///
+    /// # Panics
+    /// If `a` has another order than the matrix that was solved.
     pub fn residual<F: Field<Real = R, Context = R::Context>>(&self, a: &Matrix<F>) -> Option<R> {
         relative_residual(a.map(a.context(), F::to_complex), self.values.clone(), &self.vectors)
     }

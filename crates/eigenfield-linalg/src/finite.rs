@@ -40,7 +40,7 @@ pub(crate) fn eliminate<F: Field>(a: &mut Matrix<F>, k: usize, pivot: usize) -> 
 /// # Errors
 /// If the matrix is not square, or a coefficient is beyond the field's range or budget.
 pub fn characteristic_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
-    let (n, mut h) = (a.order()?, a.clone());
+    let (n, mut h) = (a.checked_order()?, a.clone());
     for k in 0..n.saturating_sub(2) {
         let pivot = k + 1 + best_pivot(&h.column(k)[k + 1..]);
         eliminate(&mut h, k, pivot);

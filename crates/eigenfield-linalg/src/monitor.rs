@@ -20,6 +20,18 @@ pub struct Progress {
 type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 
 /// A callback that hears of progress and may stop the computation. The default does neither.
+///
+/// ```
+/// # use eigenfield_linalg::Monitor;
+/// use std::ops::ControlFlow;
+/// use std::time::{Duration, Instant};
+///
+/// let deadline = Instant::now() + Duration::from_secs(60);
+/// let monitor = Monitor::new(move |progress| {
+///     eprintln!("{}: {} of {}", progress.stage, progress.done, progress.total);
+///     if Instant::now() < deadline { ControlFlow::Continue(()) } else { ControlFlow::Break(()) }
+/// });
+/// ```
 #[derive(Clone, Default)]
 pub struct Monitor(Option<Arc<Callback>>);
 

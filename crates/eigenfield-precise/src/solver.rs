@@ -91,11 +91,8 @@ impl<R: Approximate> Solver<R> {
     }
 
     /// Block sizes in place of those that the scalar's kernels name.
-    pub fn blocking(mut self, mut blocking: Blocking) -> Self {
-        blocking.panel = blocking.panel.clamp(1, 1024);
-        blocking.unblocked = blocking.unblocked.max(2);
-        blocking.single_bulge = blocking.single_bulge.max(4);
-        self.request.blocking = Some(blocking);
+    pub fn blocking(mut self, blocking: Blocking) -> Self {
+        self.request.blocking = Some(blocking.clamped());
         self
     }
 
@@ -111,7 +108,7 @@ impl<R: Approximate> Solver<R> {
     /// If the matrix is not square or not finite, an eigenvalue overflows, the iteration does not converge, or some
     /// eigenvalues were selected of a matrix that is not Hermitian.
     pub fn solve<F: Rounded<Real = R, Context = R::Context>>(&self, a: &Matrix<F>) -> Result<Eigen<R>> {
-        a.order()?;
+        a.checked_order()?;
         if a.is_hermitian() {
             return Ok(Eigen::from_hermitian(self.solve_checked_hermitian(a)?, &self.request));
         }

@@ -60,7 +60,11 @@ pub mod exact {
 /// The classical algorithms as a textbook states them, as iterators of step records.
 pub mod steps {
     pub use eigenfield_linalg::factor::Sign;
-    pub use eigenfield_linalg::iterate::*;
+    pub use eigenfield_linalg::iterate::{
+        HessenbergMethod, HessenbergSteps, Normalization, QrAlgorithm, QrAlgorithmStep, QrMethod, QrSteps,
+        ReductionStep, Shift, SimultaneousStep, Steps, Stop, VectorIteration, VectorStep, rayleigh_gradient,
+        rayleigh_quotient, simultaneous_iteration,
+    };
 }
 
 /// Banded, sparse and matrix-free input for the vector and subspace iterations.

@@ -65,10 +65,37 @@ impl Default for Blocking {
 
 impl Blocking {
     /// The smallest sizes, with which tests reach every blocked path on small matrices.
+    #[doc(hidden)]
     pub const TINY: Self = Self { panel: 3, unblocked: 4, leaf: 3, single_bulge: 6 };
+
+    /// The nearest sizes with which every algorithm makes progress.
+    #[doc(hidden)]
+    #[inline]
+    #[must_use]
+    pub fn clamped(self) -> Self {
+        Self {
+            panel: self.panel.clamp(1, 1024),
+            unblocked: self.unblocked.max(2),
+            single_bulge: self.single_bulge.max(4),
+            ..self
+        }
+    }
 }
 
 /// The kernels of the scalar `F`. Every method has a plain body; shapes that do not fit panic.
+///
+/// ```
+/// # use eigenfield_core::kernels::Kernels;
+/// /// What the `Field::kernels` of a type would return to replace one loop.
+/// struct Fused;
+///
+/// impl Kernels<f64> for Fused {
+///     fn dot(&self, _: &(), x: &[f64], y: &[f64]) -> f64 {
+///         x.iter().zip(y).fold(0.0, |sum, (x, y)| x.mul_add(*y, sum))
+///     }
+/// }
+/// assert_eq!(Fused.dot(&(), &[1.0, 2.0], &[3.0, 4.0]), 11.0);
+/// ```
 pub trait Kernels<F: Field>: Sync {
     /// Block sizes that suit these kernels.
     fn blocking(&self) -> Blocking {

@@ -21,7 +21,7 @@ use eigenfield_linalg::finite::characteristic_coefficients;
 /// # Errors
 /// If the matrix is not square, or the budget is exceeded.
 pub fn characteristic_polynomial<F: ExactField>(a: &Matrix<F>) -> Result<Polynomial> {
-    let (n, a) = (a.order()?, complexify(a));
+    let (n, a) = (a.checked_order()?, complexify(a));
     let parts: Option<Vec<RBig>> = a.iter().flat_map(|z| [z.re.as_rational(), z.im.as_rational()]).collect();
     let leading_first = match parts {
         Some(parts) => modular(n, &parts, a.context())?,

@@ -128,12 +128,12 @@ pub(super) fn isolate(p: &Dense<Exact>, digits: usize, monitor: &Monitor) -> Res
             let enclose =
                 |z: &Dyadic, is_real| Enclosure::around(&z.to_exact(), Some(radius.ceil() as i64), is_real, digits);
             if !is_real {
-                enclosures.push(enclose(z, false));
+                enclosures.push(enclose(z, None));
             } else if z.imaginary_part().log_modulus() <= radius + 0.5 {
                 // The mirror image of its root lies in the widened disc too, so it is the same root.
-                enclosures.push(enclose(&z.real_part(), true));
+                enclosures.push(enclose(&z.real_part(), Some(true)));
             } else if z.is_above_axis() {
-                let upper = enclose(z, false);
+                let upper = enclose(z, Some(false));
                 enclosures.extend([upper.conjugate(), upper]);
             }
         }

@@ -171,6 +171,13 @@ impl Polynomial {
 
     /// Every root, as often as its multiplicity and in ascending order, proven to `digits` digits.
     ///
+    /// ```
+    /// # use {eigenfield_core::matrix, eigenfield_exact::{Surd, characteristic_polynomial}, eigenfield_linalg::Monitor};
+    /// let p = characteristic_polynomial(&matrix![Surd::from(0), Surd::from(1); Surd::from(1), Surd::from(1)])?;
+    /// assert_eq!(p.enclose_roots(10, &Monitor::default())?[1].re().to_string(), "1.618033989");
+    /// # Ok::<(), eigenfield_core::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the budget is exceeded, roots are too close to tell apart, or the monitor cancels.
     pub fn enclose_roots(&self, digits: usize, monitor: &Monitor) -> Result<Vec<Enclosure>> {

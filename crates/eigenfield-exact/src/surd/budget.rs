@@ -6,6 +6,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 ///
 /// A result beyond the budget is not computed. It becomes a marker that [`validate`](eigenfield_core::Field::validate)
 /// reports, and every algorithm then stops with [`ErrorKind::Limit`]. The default has no limit.
+///
+/// ```
+/// # use {eigenfield_core::{ErrorKind, Field}, eigenfield_exact::{Budget, Surd}};
+/// let mut x = Surd::integer(&Budget::unlimited().digits(100), 3);
+/// (0..50).for_each(|_| x = &x * &x);
+/// assert_eq!(x.validate().unwrap_err().kind(), ErrorKind::Limit);
+/// ```
 #[derive(Clone, Debug, Default)]
 pub struct Budget(Option<Arc<Limits>>);
 

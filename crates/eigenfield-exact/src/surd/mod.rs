@@ -1,6 +1,7 @@
 //! The real numbers that square roots reach from the rationals.
 
 mod budget;
+mod operators;
 mod print;
 mod rounding;
 mod sum;
@@ -8,6 +9,7 @@ mod tower;
 
 pub use budget::Budget;
 pub use print::Notation;
+pub(crate) use print::pad_number;
 pub(crate) use rounding::power;
 pub(crate) use sum::is_prime;
 
@@ -18,14 +20,14 @@ use std::cmp::Ordering;
 use tower::Value;
 
 /// An exact real number, built from the rationals by + - × ÷ and square roots, nested ones included.
-/// Equality and order are exact.
+/// Equality and order are exact. Division by zero panics, as it does for integers.
 ///
 /// ```
-/// # use {eigenfield_core::{Field, Ordered}, eigenfield_exact::Surd};
+/// # use {eigenfield_core::Ordered, eigenfield_exact::Surd};
 /// let two = Surd::from(2);
-/// let x = two.square_root()?.times(&two).plus(&Surd::from(3)).square_root()?;
+/// let x = (Surd::from(3) + &two * two.square_root()?).square_root()?;
 /// assert_eq!(x.to_string(), "1+√2");
-/// assert_eq!(Surd::from(1).over(&x).to_string(), "-1+√2");
+/// assert_eq!((Surd::from(1) / x).to_string(), "-1+√2");
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone)]

@@ -137,8 +137,14 @@ pub(super) fn short_root(radicand: &Surd) -> String {
 
 impl fmt::Display for Surd {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad_integral(true, "", &self.to_text(Notation::Unicode))
+        pad_number(f, &self.to_text(Notation::Unicode))
     }
+}
+
+/// Writes a number with the width, alignment and sign that the format asks for.
+pub(crate) fn pad_number(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    let rest = text.strip_prefix('-');
+    f.pad_integral(rest.is_none(), "", rest.unwrap_or(text))
 }
 
 impl fmt::Debug for Surd {

@@ -99,7 +99,7 @@ impl Surd {
         Ok(if free.is_below_zero() { result.negated() } else { result })
     }
 
-    /// The nearest multiple of 10^`exponent`, with ties away from zero.
+    /// The nearest multiple of 10^`exponent`, with ties away from zero. A number beyond its budget gives 0.
     pub fn round_at(&self, exponent: i64) -> Decimal {
         let free = self.free();
         let magnitude = (free.absolute().scaled_floor(power(10, -exponent) * RBig::from(2)).0 + IBig::ONE) >> 1usize;
@@ -113,7 +113,7 @@ impl Surd {
         Some(guess + self.free().absolute().scaled_floor(power(10, -guess)).0.to_string().len() as i64 - 1)
     }
 
-    /// The nearest decimal with this many significant digits.
+    /// The nearest decimal with this many significant digits. A number beyond its budget gives 0.
     pub fn to_decimal(&self, digits: usize) -> Decimal {
         self.decimal_size().map_or(Decimal::new(IBig::ZERO, 0), |size| self.round_at(size + 1 - digits.max(1) as i64))
     }

@@ -32,7 +32,7 @@ impl<F: Normed> Hessenberg<F> {
     /// # Errors
     /// If the matrix is not square, an entry is not finite, or the field lacks a root.
     pub fn new(a: Matrix<F>) -> Result<Self> {
-        let (n, blocking) = (a.order()?, blocking_of::<F>(a.context()));
+        let (n, blocking) = (a.checked_order()?, blocking_of::<F>(a.context()));
         let reduction = Self::of_block(a, 0..n, blocking, &Monitor::default())?;
         reduction.packed.validate().map(|()| reduction)
     }

@@ -22,7 +22,7 @@ use eigenfield_core::kernels::Blocking;
 
 /// The block sizes for `F`. Panels only add arithmetic in an exact field, whose products are no faster.
 pub(crate) fn blocking_of<F: Field>(context: &F::Context) -> Blocking {
-    let mut blocking = F::kernels().blocking();
+    let mut blocking = F::kernels().blocking().clamped();
     if F::precision(context).is_none() {
         blocking.unblocked = usize::MAX;
     }

@@ -32,7 +32,7 @@ pub(crate) fn not_hermitian() -> Error {
 /// The order of a Hermitian matrix whose entries are all numbers.
 #[inline]
 pub fn hermitian_order<F: Field>(a: &Matrix<F>) -> Result<usize> {
-    let n = a.order()?;
+    let n = a.checked_order()?;
     if a.is_hermitian() { Ok(n) } else { Err(not_hermitian()) }
 }
 

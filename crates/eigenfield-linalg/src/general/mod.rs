@@ -15,6 +15,7 @@ pub use sylvester::sylvester;
 pub(crate) use sylvester::{check_shapes, shared_eigenvalue, solve_with_schur};
 
 use crate::factor::Hessenberg;
+use crate::factor::blocking_of;
 use crate::range::{bring_into_range, restore};
 use crate::{Eigen, Request, ascending};
 use balance::Balance;
@@ -30,7 +31,7 @@ fn schur_form<F: Rounded>(
     whole: bool,
     request: &Request<F::Real>,
 ) -> Result<(Form<F>, i64)> {
-    let (context, blocking) = (a.context().clone(), request.blocking.unwrap_or_else(|| F::kernels().blocking()));
+    let (context, blocking) = (a.context().clone(), request.blocking.unwrap_or_else(|| blocking_of::<F>(a.context())));
     let exponent = bring_into_range(&context, a.as_mut_slice());
     let reduction = Hessenberg::of_block(a, balance.active(), blocking, &request.monitor)?;
     let q = whole.then(|| request.monitor.report("forming Q", 0, 1).map(|()| reduction.q())).transpose()?;

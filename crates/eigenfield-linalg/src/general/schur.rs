@@ -35,7 +35,7 @@ impl<F: Rounded> Schur<F> {
 
     #[doc(hidden)]
     pub fn with_request(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Self> {
-        let n = a.order()?;
+        let n = a.checked_order()?;
         // Scaling would not be unitary, so the matrix is only permuted.
         let (permuted, balance) = Balance::new(a, true, false);
         let (Form { mut t, q }, exponent) = in_pool(4 * n.pow(3), || schur_form(permuted, &balance, true, request))?;
@@ -67,6 +67,9 @@ impl<F: Rounded> Schur<F> {
     }
 
     /// ‖A - QTQ*‖ / ‖A‖ in the Frobenius norm.
+    ///
+    /// # Panics
+    /// If `a` has another order than the matrix that was solved.
     pub fn residual(&self, a: &Matrix<F>) -> F::Real {
         let (context, mut a, mut scaled) = (a.context(), a.clone(), self.clone());
         let exponent = bring_into_range(context, a.as_mut_slice());

@@ -101,7 +101,7 @@ pub(super) fn back_substitute<F: Rounded>(
 }
 
 pub(crate) fn check_shapes<F: Field>(a: &Matrix<F>, b: &Matrix<F>, c: &Matrix<F>) -> Result<()> {
-    let (m, n) = (a.order()?, b.order()?);
+    let (m, n) = (a.checked_order()?, b.checked_order()?);
     if (c.rows(), c.cols()) != (m, n) {
         return Err(Error::invalid(format!("C is {}×{}, but AX - XB is {m}×{n}", c.rows(), c.cols())));
     }

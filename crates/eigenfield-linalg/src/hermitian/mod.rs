@@ -7,8 +7,7 @@ mod secular;
 
 use crate::eigen::{fix_phase, relative_residual};
 pub use crate::factor::tridiagonal::hermitian_order;
-
-use crate::factor::Tridiagonal;
+use crate::factor::{Tridiagonal, blocking_of};
 use crate::range::{bring_into_range, restore};
 use crate::{Request, Selection};
 use eigenfield_core::kernels::{Blocking, Rotation, in_pool};
@@ -53,11 +52,14 @@ impl<F: Rounded> HermitianEigen<F> {
     }
 
     /// ‖AX - XΛ‖ / ‖A‖ in the Frobenius norm, or `None` if there are no vectors.
+    ///
+    /// # Panics
+    /// If `a` has another order than the matrix that was solved.
     pub fn residual(&self, a: &Matrix<F>) -> Option<F::Real> {
         relative_residual(a.clone(), self.values.iter().cloned().map(F::from_real).collect(), &self.vectors)
     }
 
-    /// XΛX*, which is the matrix again if all pairs were computed.
+    /// XΛX* over the vectors that were computed: the matrix again if they all were, and zero if none were.
     pub fn recompose(&self) -> Matrix<F> {
         let mut scaled = self.vectors.clone();
         (0..scaled.cols()).for_each(|j| vector::scale(scaled.column_mut(j), &self.values[j]));
@@ -107,7 +109,7 @@ impl<F: Rounded<Context = ()>> Workspace<F> {
 impl<F: Rounded> Workspace<F> {
     /// A workspace for matrices of order `n`, which computes in `context`.
     pub fn new_in(context: &F::Context, n: usize) -> Self {
-        Self::holding(Matrix::zeros_in(context, n, n), F::kernels().blocking())
+        Self::holding(Matrix::zeros_in(context, n, n), blocking_of::<F>(context))
     }
 
     fn holding(a: Matrix<F>, blocking: Blocking) -> Self {
@@ -190,7 +192,7 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<He
     in_pool(a.rows().pow(3), || {
         let mut workspace = Workspace::holding(
             a.view().to_matrix(a.context()),
-            request.blocking.unwrap_or_else(|| F::kernels().blocking()),
+            request.blocking.unwrap_or_else(|| blocking_of::<F>(a.context())),
         );
         workspace.run(request)?;
         Ok(workspace.eigen)

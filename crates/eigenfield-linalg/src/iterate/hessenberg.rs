@@ -53,7 +53,7 @@ impl<F: Normed> HessenbergSteps<F> {
     /// # Errors
     /// If the matrix is not square, or an entry is not finite.
     pub fn new(a: &Matrix<F>, method: HessenbergMethod) -> Result<Self> {
-        let (state, mut basis) = (Reducing::new(a, true), Orthogonal::new(a.context(), a.order()?, None));
+        let (state, mut basis) = (Reducing::new(a, true), Orthogonal::new(a.context(), a.checked_order()?, None));
         state.total.columns().take(1).try_for_each(|first| basis.push(first).map(drop))?;
         let stays_hermitian = a.is_hermitian() && method != HessenbergMethod::Elimination;
         Ok(Self { method, stays_hermitian, done: 0, failure: None, state, basis, coordinates: Vec::new() })

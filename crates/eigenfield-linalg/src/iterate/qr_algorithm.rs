@@ -45,9 +45,11 @@ pub struct QrAlgorithmStep<F: Normed> {
     pub q_total: Matrix<F>,
     /// The diagonal of D in a root-free step.
     pub weights: Option<Vec<F::Real>>,
-    /// The largest row sum of the entries that have yet to vanish. For a Hermitian matrix these are all off the
-    /// diagonal, and by Gershgorin's theorem each eigenvalue is within this distance of its estimate.
+    /// The largest row sum of the entries that have yet to vanish. For a Hermitian matrix these are all off the diagonal.
     pub error: Norm<F::Real>,
+    /// For a Hermitian matrix, how far an eigenvalue can be from its estimate, rounding aside: Gershgorin's bound
+    /// [`error`](Self::error), plus the same for all that deflation has set to zero.
+    pub error_bound: Option<Norm<F::Real>>,
     /// Whether the error has met the tolerance.
     pub converged: bool,
     /// The diagonal. After convergence, the complex pairs of a real matrix stand in for their 2×2 blocks.
@@ -149,7 +151,8 @@ impl<F: Normed> QrAlgorithm<F> {
             (Shift::Wilkinson | Shift::WilkinsonUpper, Some(_)) => "try another shift, or more steps",
             _ => "eigenvalues of equal modulus need a shift: try Wilkinson's, with deflation",
         };
-        let mut state = State { is_hermitian: a.is_hermitian(), options: self, m, total, weights, criterion, k: 0 };
+        let (is_hermitian, dropped) = (a.is_hermitian(), Vec::new());
+        let mut state = State { is_hermitian, options: self, m, total, weights, dropped, criterion, k: 0 };
         Ok(Steps::new(move || {
             if !state.criterion.goes_on(state.k, advice)? {
                 return Ok(None);
@@ -165,6 +168,8 @@ struct State<F: Normed> {
     m: Matrix<F>,
     total: Matrix<F>,
     weights: Option<Vec<F::Real>>,
+    /// The largest row sum of what each deflation has set to zero in a Hermitian matrix.
+    dropped: Vec<Norm<F::Real>>,
     is_hermitian: bool,
     criterion: Criterion<F::Real>,
     k: usize,
@@ -182,17 +187,31 @@ impl<F: Normed> State<F> {
         let splits =
             |k: &usize| (*k..n).all(|i| (0..*k).all(|j| self.iterate().row_sum(i, j..j + 1).is_at_most(tolerance)));
         let cuts: Vec<usize> = (0..=n).filter(splits).collect();
-        let zero = F::zero_in(self.m.context());
+        let (zero, before) = (F::zero_in(self.m.context()), self.m.clone());
         for &k in &cuts {
             self.m.block_mut(k..n, 0..k).fill(&zero);
             if self.is_hermitian {
                 self.m.block_mut(0..k, k..n).fill(&zero);
             }
         }
+        if self.is_hermitian && self.m != before {
+            self.dropped.push(Iterate { m: &(before - &self.m), ..self.iterate() }.error());
+        }
         let is_finished = |block: &Range<usize>| {
             block.len() == 1 || (block.len() == 2 && self.iterate().is_complex_pair(block.start))
         };
         cuts.windows(2).map(|pair| pair[0]..pair[1]).rfind(|block| !is_finished(block)).unwrap_or(0..n)
+    }
+
+    /// By Weyl's inequality, each deflation has moved the eigenvalues by no more than it dropped.
+    fn error_bound(&self, error: &Norm<F::Real>) -> Result<Norm<F::Real>> {
+        let (zero, mut terms) = (F::Real::zero_in(self.m.context()), self.dropped.iter().chain([error]));
+        if self.weights.is_none() {
+            return terms.try_fold(zero, |sum, term| Ok(sum.plus(&term.value()?))).map(Norm::from_value);
+        }
+        // Cauchy–Schwarz, to stay free of roots.
+        let sum = terms.fold(zero, |sum, term| sum.plus(&term.squared()));
+        Ok(Norm::from_square(sum.times(&sum.constant(self.dropped.len() as i64 + 1))))
     }
 
     fn choose_shift(&self, block: &Range<usize>) -> Result<F> {
@@ -259,6 +278,7 @@ impl<F: Normed> State<F> {
         let converged = self.criterion.observe(&error);
         let eigenvalues = self.iterate().estimates(converged)?;
         let (a, q_total, weights) = (self.m.clone(), self.total.clone(), self.weights.clone());
-        Ok(QrAlgorithmStep { k: self.k, shift, block, q, r, a, q_total, weights, error, converged, eigenvalues })
+        let (k, error_bound) = (self.k, self.is_hermitian.then(|| self.error_bound(&error)).transpose()?);
+        Ok(QrAlgorithmStep { k, shift, block, q, r, a, q_total, weights, error, error_bound, converged, eigenvalues })
     }
 }

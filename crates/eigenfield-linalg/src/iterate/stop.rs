@@ -9,6 +9,14 @@ use std::fmt;
 ///
 /// By default it runs until its error is at rounding level, or 10⁻¹⁰ in an exact field, relative to the matrix. It
 /// fails after 100 steps in an exact field, and after 20 for each bit of precision otherwise.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{Stop, VectorIteration}};
+/// let a = matrix![2.0, 1.0; 1.0, 3.0];
+/// let last = VectorIteration::power().stop(Stop::at_tolerance(1e-6).max_steps(50)).steps(&a)?.last().unwrap()?;
+/// assert!(last.converged && last.residual.is_at_most(&1e-6));
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Stop<R> {

@@ -162,6 +162,10 @@ impl<F: Normed> State<'_, F> {
             _ => "if two eigenvalues are equally near, try another shift or start",
         };
         let goes_on = self.criterion.goes_on(last.k, advice)?;
+        if !goes_on && last.k == 1 && !last.converged && self.options.kind == Kind::Power {
+            // A cycle takes two steps to show.
+            self.is_cycling = self.closes_cycle(&self.multiplied(&last.v));
+        }
         if self.is_cycling && !(goes_on && self.criterion.is_fixed()) {
             let message = format!(
                 "the iteration is not converging: it alternates between two directions, and its estimate is no eigenvalue; {advice}"
@@ -172,8 +176,8 @@ impl<F: Normed> State<'_, F> {
             return Ok(None);
         }
         let (k, mut w) = (last.k + 1, last.v.clone());
-        let shift = self.options.shift.clone().unwrap_or_else(|| w[0].constant(0));
         if let Some(shifts) = &self.shifts {
+            let shift = self.options.shift.clone().unwrap_or_else(|| w[0].constant(0));
             if self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none()) {
                 self.factors = Some(shifts.at(last.lambda.clone()));
             }
@@ -183,10 +187,26 @@ impl<F: Normed> State<'_, F> {
                 None => shifts.solve(factors, &mut w, || last.residual.value()).map_err(in_step(k))?,
             }
         } else {
-            self.a.apply(&last.v, &mut w);
-            F::kernels().add_multiple(&mut w, &shift.negated(), &last.v);
+            w = self.multiplied(&last.v);
         }
         self.record(k, w).map(Some).map_err(in_step(k))
+    }
+
+    /// (A - μI)v
+    fn multiplied(&self, v: &[F]) -> Vec<F> {
+        let mut w = v.to_vec();
+        self.a.apply(v, &mut w);
+        self.options.shift.iter().for_each(|shift| F::kernels().add_multiple(&mut w, &shift.negated(), v));
+        w
+    }
+
+    /// Whether `w` has the direction of the iterate before the last, and not that of the last.
+    fn closes_cycle(&self, w: &[F]) -> bool {
+        let (Some(before), Some(last)) = (&self.before, &self.last) else { return false };
+        let context = self.a.context();
+        let ulp = unit_roundoff::<F::Real>(&context).unwrap_or_else(|| F::Real::zero_in(&context));
+        let noise = ulp.times(&ulp).times(&ulp.constant(1024));
+        !w.iter().all(F::is_zero) && sine_squared(w, before) <= noise && sine_squared(w, &last.v) > ulp
     }
 
     fn record(&mut self, k: usize, w: Vec<F>) -> Result<VectorStep<F>> {
@@ -218,12 +238,7 @@ impl<F: Normed> State<'_, F> {
         };
         v.iter().chain([&lambda, &scale]).try_for_each(F::validate).and(residual.validate())?;
         let step = VectorStep { k, w, v, scale, lambda, converged: self.criterion.observe(&residual), residual };
-        if let (Some(before), Some(last)) = (&self.before, &self.last) {
-            let ulp = unit_roundoff::<F::Real>(&context).unwrap_or_else(|| square.constant(0));
-            let noise = ulp.times(&ulp).times(&ulp.constant(1024));
-            self.is_cycling =
-                !step.converged && sine_squared(&direction, before) <= noise && sine_squared(&direction, &last.v) > ulp;
-        }
+        self.is_cycling = !step.converged && self.closes_cycle(&direction);
         self.before = self.last.replace(step.clone()).map(|last| last.v);
         Ok(step)
     }
@@ -242,14 +257,17 @@ pub(super) fn largest_entry<F: Normed>(x: &[F]) -> usize {
         .map_or(0, |largest| largest.0)
 }
 
-/// sin² of the angle between x, whose largest entry is about 1, and y.
+/// sin² of the angle between two vectors that are not zero.
 fn sine_squared<F: Normed>(x: &[F], y: &[F]) -> F::Real {
-    let (context, mut y) = (x[0].context(), y.to_vec());
-    let scale = vector::largest_part(&context, &y);
-    vector::unscale(&mut y, &scale);
-    let along = F::kernels().dot(&context, x, &y).unscaled(&vector::sum_of_squares(&context, x));
+    let context = x[0].context();
+    let [x, mut y] = [x, y].map(|original| {
+        let mut scaled = original.to_vec();
+        vector::unscale(&mut scaled, &vector::largest_part(&context, original));
+        scaled
+    });
+    let along = F::kernels().dot(&context, &x, &y).unscaled(&vector::sum_of_squares(&context, &x));
     let whole = vector::sum_of_squares(&context, &y);
-    F::kernels().add_multiple(&mut y, &along.negated(), x);
+    F::kernels().add_multiple(&mut y, &along.negated(), &x);
     vector::sum_of_squares(&context, &y).over(&whole)
 }
 

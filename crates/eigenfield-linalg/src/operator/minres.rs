@@ -1,4 +1,4 @@
-//! MINRES (Paige and Saunders): the Lanczos process, with a QR factorisation of its tridiagonal matrix kept up to date.
+//! Shifted systems with a Hermitian operator, by MINRES (Paige and Saunders).
 
 use super::Operator;
 use crate::factor::givens::{givens, rotate};
@@ -7,60 +7,87 @@ use eigenfield_core::{Field, Normed, Ordered, Result, vector};
 
 /// x ← (A - μI)⁻¹x for Hermitian A of about this `norm`, until the residual is `tolerance` times the right-hand side.
 ///
-/// It also stops when x is so large that it is an eigenvector to working precision, or after a number of steps that
-/// grows with the order. The outer iteration judges the result by its own residual.
+/// The system is nearly singular just when an eigenvalue iteration converges, which MINRES cannot bear. So it solves
+/// for the part t ⊥ x instead: with ‖x‖ = 1, P = I - xx*, ρ = x*Ax and r = Ax - ρx, if P(A - μI)t = -r, then
+/// (A - μI)(x + t) = γx with γ = ρ - μ + r*t.
 pub(super) fn solve<F: Normed>(
     a: &dyn Operator<F>,
-    shift: &F::Real,
+    shift: &F,
     norm: &F::Real,
     x: &mut [F],
     tolerance: &F::Real,
 ) -> Result<()> {
-    let (context, kernels, n) = (a.context(), F::kernels(), x.len());
-    let (zero, one) = (F::Real::zero_in(&context), F::Real::one_in(&context));
-    let ulp = unit_roundoff::<F::Real>(&context).unwrap_or(zero.clone());
-    // Right at an eigenvalue the system is singular, and MINRES would return a least-squares solution without the
-    // eigenvector. This far away it still gains half the digits in one solve.
-    let shift = &shift.plus(&norm.times(&ulp.square_root()?));
-    let add = |y: &mut [F], weight: F::Real, x: &[F]| kernels.add_multiple(y, &F::from_real(weight), x);
+    let (context, kernels) = (a.context(), F::kernels());
+    let noise = unit_roundoff::<F::Real>(&context).map_or_else(|| norm.constant(0), |ulp| ulp.times(norm));
     let length = vector::try_norm(&context, x)?;
-    let mut v = x.to_vec();
-    vector::unscale(&mut v, &length);
-    let [mut previous, mut next, mut direction, mut older, mut solution] =
-        [(); 5].map(|()| vec![F::zero_in(&context); n]);
-    let mut rotations = [(); 2].map(|()| (one.clone(), zero.clone()));
-    let (mut beta, mut residual) = (zero.clone(), one.clone());
+    vector::unscale(x, &length);
+    let mut r = x.to_vec();
+    a.apply(x, &mut r);
+    let offset = remove_along(x, &mut r).minus(shift);
+    // The first pass leaves a rounding error along x, which is large beside a small r.
+    remove_along(x, &mut r);
+    let gamma = |minus_t: &[F]| offset.minus(&kernels.dot(&context, &r, minus_t));
+    let projected = |v: &[F], image: &mut [F]| {
+        a.apply(v, image);
+        remove_along(x, image);
+    };
+    let accuracy =
+        |minus_t: &[F]| gamma(minus_t).magnitude().smaller(norm.clone()).times(tolerance).larger(noise.halved());
+    let minus_t = minimise_residual(projected, shift, &noise, &r, accuracy)?;
+    let gamma = Some(gamma(&minus_t)).filter(|gamma| gamma.magnitude() > noise).unwrap_or(F::from_real(noise));
+    let factor = F::from_real(length).over(&gamma);
+    x.iter_mut().zip(&minus_t).for_each(|(x, minus_t)| *x = x.minus(minus_t).times(&factor));
+    Ok(())
+}
+
+/// y ← y - x(x*y) for a unit x. Returns x*y.
+fn remove_along<F: Field>(x: &[F], y: &mut [F]) -> F {
+    let along = F::kernels().dot(&x[0].context(), x, y);
+    F::kernels().add_multiple(y, &along.negated(), x);
+    along
+}
+
+/// A y with ‖b - (A - μI)y‖ ≤ `accuracy(y)`: the Lanczos process, with a QR factorisation of its tridiagonal matrix
+/// kept up to date. It gives up after a number of steps that grows with the order, and leaves the verdict to the outer
+/// iteration. Entries below `noise` are rounding errors of A.
+fn minimise_residual<F: Normed>(
+    apply: impl Fn(&[F], &mut [F]),
+    shift: &F,
+    noise: &F::Real,
+    b: &[F],
+    accuracy: impl Fn(&[F]) -> F::Real,
+) -> Result<Vec<F>> {
+    let (context, kernels, n) = (noise.context(), F::kernels(), b.len());
+    let (zero, one) = (F::zero_in(&context), F::one_in(&context));
+    let [mut previous, mut direction, mut older, mut solution, mut v] = [(); 5].map(|()| vec![zero.clone(); n]);
+    let (mut next, mut next_beta) = (b.to_vec(), vector::try_norm(&context, b)?);
+    let (mut residual, mut rotations) =
+        (F::from_real(next_beta.clone()), [(); 2].map(|()| (one.clone(), zero.clone())));
     for step in 0..(4 * n + 100) * (1 + F::precision(&context).unwrap_or(0) as usize / 64) {
-        a.apply(&v, &mut next);
-        add(&mut next, beta.negated(), &previous);
-        let alpha = kernels.dot(&context, &v, &next).re().clone();
-        add(&mut next, alpha.negated(), &v);
-        let next_beta = vector::try_norm(&context, &next)?;
+        if next_beta <= noise.halved() || residual.magnitude() <= accuracy(&solution) {
+            break;
+        }
+        vector::unscale(&mut next, &next_beta);
+        (previous, v, next) = (v, next, previous);
+        let beta = if step == 0 { zero.clone() } else { F::from_real(next_beta) };
+        apply(&v, &mut next);
+        kernels.add_multiple(&mut next, &beta.negated(), &previous);
+        let alpha = F::from_real(remove_along(&v, &mut next).re().clone());
+        next_beta = vector::try_norm(&context, &next)?;
 
         // The new column (0, β, α - μ, β₊) meets the last two rotations, and then one of its own.
         let [mut far, mut near, mut diagonal] = [zero.clone(), beta, alpha.minus(shift)];
         rotate(&rotations[0].0, &rotations[0].1, &mut far, &mut near);
         rotate(&rotations[1].0, &rotations[1].1, &mut near, &mut diagonal);
-        let (c, s, pivot) = givens(&diagonal, &next_beta)?;
-        vector::scale(&mut older, &far.negated());
-        add(&mut older, near.negated(), &direction);
-        add(&mut older, one.clone(), &v);
-        vector::unscale(&mut older, &pivot.larger(norm.times(&ulp)));
+        let (c, s, pivot) = givens(&diagonal, &F::from_real(next_beta.clone()))?;
+        older.iter_mut().for_each(|x| x.mul_in(&far));
+        kernels.add_multiple(&mut older, &near, &direction);
+        kernels.add_multiple(&mut older, &one.negated(), &v);
+        vector::unscale(&mut older, &pivot.larger(noise.clone()).negated());
         std::mem::swap(&mut older, &mut direction);
-        add(&mut solution, c.times(&residual), &direction);
+        kernels.add_multiple(&mut solution, &c.conjugate().times(&residual), &direction);
         residual = residual.times(&s).negated();
         rotations = [rotations[1].clone(), (c, s)];
-
-        let is_huge = step % 8 == 0 && vector::try_norm(&context, &solution)?.times(norm).times(&ulp) >= one;
-        if !residual.outweighs(&tolerance.clone().larger(ulp.clone())) || is_huge || next_beta <= norm.times(&ulp) {
-            break;
-        }
-        vector::unscale(&mut next, &next_beta);
-        (previous, v, next, beta) = (v, next, previous, next_beta);
     }
-    if !solution.iter().all(F::is_zero) {
-        vector::scale(&mut solution, &length);
-        x.swap_with_slice(&mut solution);
-    }
-    Ok(())
+    Ok(solution)
 }

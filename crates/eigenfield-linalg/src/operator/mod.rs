@@ -87,7 +87,7 @@ impl<F: Normed> Operator<F> for Matrix<F> {
 
 /// The order of an operator that an iteration can start on.
 pub(crate) fn checked_order<F: Normed>(a: &dyn Operator<F>) -> Result<usize> {
-    match a.dense().map_or(Ok(a.order()), Matrix::order)? {
+    match a.dense().map_or(Ok(a.order()), Matrix::checked_order)? {
         0 => Err(Error::invalid("the matrix has no entries")),
         n => Ok(n),
     }
@@ -184,7 +184,7 @@ impl<'a, F: Normed> Shifts<'a, F> {
                     .over(&self.norm)
                     .smaller(hundred.constant(1).over(&hundred))
                     .over(&hundred.constant(10));
-                minres::solve(self.operator(), shifted.shift.re(), &self.norm, x, &tolerance)?;
+                minres::solve(self.operator(), &shifted.shift, &self.norm, x, &tolerance)?;
             }
         }
         Ok(())

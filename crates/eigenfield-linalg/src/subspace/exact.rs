@@ -14,6 +14,15 @@ use std::sync::Arc;
 impl<F: Normed> SubspaceIteration<F> {
     /// The steps on `a` in an exact field. No root is taken, so plain rationals will do.
     ///
+    /// ```
+    /// # use {eigenfield_core::matrix, eigenfield_linalg::{iterate::Stop, subspace::SubspaceIteration}, num_rational::BigRational};
+    /// let q = |n: i32| BigRational::from_integer(n.into());
+    /// let (a, start) = (matrix![q(1), q(0); q(0), q(2)], matrix![q(2); q(1)]);
+    /// let last = SubspaceIteration::new(start).stop(Stop::after(1)).exact_steps(&a)?.last().unwrap()?;
+    /// assert_eq!(last.x()[(1, 0)].to_string(), "-1/8");
+    /// # Ok::<(), eigenfield_core::Error>(())
+    /// ```
+    ///
     /// # Errors
     /// If the field is rounded, the matrix is not Hermitian, or the start does not fit it or is rank-deficient.
     /// [`near`](Self::near) and [`max_angle`](Self::max_angle) need a rounded field.

@@ -115,7 +115,7 @@ impl Prover {
             return Err(Error::invalid(format!("the digits must be from 1 to {MOST_DIGITS}")));
         }
         let is_real = a.iter().all(|z| z.im().is_none_or(Field::is_zero));
-        in_pool(64 * a.order()?.pow(3), || {
+        in_pool(64 * a.checked_order()?.pow(3), || {
             if is_real { self.prove_in::<Float, G>(a) } else { self.prove_in::<Complex<Float>, G>(a) }
         })
     }
@@ -191,12 +191,13 @@ impl Prover {
             // The discs of a real matrix are symmetric about the axis. A group that is not its own mirror image misses it.
             let meets_axis = !F::COMPLEX && group.iter().any(|&k| centres[k].conjugate() == centres[group[0]]);
             let is_real = is_hermitian || (meets_axis && group.len() == 1);
+            let proven_real = (is_real || !(F::COMPLEX || meets_axis)).then_some(is_real);
             for &k in group {
                 if may_hold_zero(&group) && zeros_are_known {
                     attempt.values.push(Enclosure::around(
                         &Exact::zero_in(&Budget::unlimited()),
                         None,
-                        true,
+                        Some(true),
                         self.digits,
                     ));
                     continue;
@@ -204,7 +205,7 @@ impl Prover {
                 attempt.values.push(Enclosure::around(
                     &exact_value(&centres[k]),
                     Some(reach(group)),
-                    is_real,
+                    proven_real,
                     self.digits,
                 ));
                 let size = centres[k].size().filter(|&size| size > reach(group) + 2 && (is_real || !meets_axis));

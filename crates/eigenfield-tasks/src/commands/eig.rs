@@ -96,7 +96,14 @@ fn proven(job: &mut Job, digits: usize) -> Result<()> {
     let discs: Vec<&Enclosure> = kept.iter().map(|&k| &proven.values()[k]).collect();
     job.result().put("eigenvalues", Value::numbers(discs.iter().map(|disc| Number::centre(disc)).collect()));
     job.result().put("radii", Value::numbers(discs.iter().map(|disc| Number::radius(disc)).collect()));
-    job.note("Each eigenvalue is proven to lie within its radius. Those printed without an imaginary part are proven real if the matrix is real or Hermitian.");
+    job.note(if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
+        "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
+    } else {
+        "Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real."
+    });
+    if job.options.has("method") || job.options.has("no-balance") {
+        job.note("The proof chooses its own method, so --method and --no-balance have no effect.");
+    }
     if let Some(eigen) = proven.approximate() {
         // As exact numbers, they are printed to the digits that were asked for.
         let exact = |x: &Matrix<eigenfield_core::Complex<rug::Float>>| {

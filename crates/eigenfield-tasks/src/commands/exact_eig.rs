@@ -21,7 +21,7 @@ pub(super) fn repeated(spectrum: &Spectrum) -> Vec<&Eigenvalue> {
 }
 
 pub(super) fn check_selection(selection: &Selection<Surd>, a: &Matrix<Exact>) -> Result<()> {
-    selection.validate(a.order()?)?;
+    selection.validate(a.checked_order()?)?;
     if matches!(selection, Selection::All) || a.is_hermitian() {
         Ok(())
     } else {

@@ -75,8 +75,8 @@ fn qr_algorithm<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<()> {
         return Ok(());
     };
     job.result().put("eigenvalues", Value::vector(last.eigenvalues.clone()));
-    if a.is_hermitian() {
-        job.result().put("error_bound", last.error());
+    if let Some(bound) = &last.error_bound {
+        job.result().put("error_bound", Value::norm(bound));
     }
     put_outcome(job, last.k, last.converged);
     Ok(())
