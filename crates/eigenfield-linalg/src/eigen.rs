@@ -1,6 +1,7 @@
 //! What is asked of an eigensolver, and the result that all of them share.
 
 use crate::Monitor;
+use crate::factor::blocking_of;
 use crate::hermitian::HermitianEigen;
 use eigenfield_core::kernels::Blocking;
 use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Ordered, Result, Rounded, vector};
@@ -77,6 +78,10 @@ impl<R> Default for Request<R> {
 }
 
 impl<R> Request<R> {
+    pub(crate) fn blocking_in<F: Field>(&self, context: &F::Context) -> Blocking {
+        self.blocking.unwrap_or_else(|| blocking_of::<F>(context))
+    }
+
     /// Whether the left eigenvectors have to be computed.
     pub fn needs_left(&self) -> bool {
         self.left || self.conditions

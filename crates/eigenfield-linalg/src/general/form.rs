@@ -31,6 +31,12 @@ pub(super) fn block_before<F: Field>(t: &Matrix<F>, end: usize) -> usize {
     1 + usize::from(end > 1 && !t[(end - 1, end - 2)].is_zero())
 }
 
+/// Where the diagonal block that holds row `k` starts.
+#[inline]
+pub(super) fn block_start<F: Field>(t: &Matrix<F>, k: usize) -> usize {
+    k + 1 - block_before(t, k + 1)
+}
+
 /// ω for a standard block [a b; c a] with the eigenvalues a ± iω.
 pub(super) fn frequency<F: Rounded>([_, b, c, _]: [&F; 4]) -> F::Real {
     let square = b.magnitude().times(&c.magnitude());

@@ -15,7 +15,6 @@ pub use sylvester::sylvester;
 pub(crate) use sylvester::{check_shapes, shared_eigenvalue, solve_with_schur};
 
 use crate::factor::Hessenberg;
-use crate::factor::blocking_of;
 use crate::range::{bring_into_range, restore};
 use crate::{Eigen, Request, ascending};
 use balance::Balance;
@@ -31,7 +30,7 @@ fn schur_form<F: Rounded>(
     whole: bool,
     request: &Request<F::Real>,
 ) -> Result<(Form<F>, i64)> {
-    let (context, blocking) = (a.context().clone(), request.blocking.unwrap_or_else(|| blocking_of::<F>(a.context())));
+    let (context, blocking) = (a.context().clone(), request.blocking_in::<F>(a.context()));
     let exponent = bring_into_range(&context, a.as_mut_slice());
     let reduction = Hessenberg::of_block(a, balance.active(), blocking, &request.monitor)?;
     let q = whole.then(|| request.monitor.report("forming Q", 0, 1).map(|()| reduction.q())).transpose()?;
@@ -64,10 +63,11 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
     if let Form { t, q: Some(q) } = form {
         request.monitor.report("eigenvectors", 0, n)?;
+        let blocking = request.blocking_in::<F>(&context);
         if request.needs_left() {
-            left = vectors::left(&t, &q).unpack(&order, balance, true);
+            left = vectors::left(&t, &q, blocking).unpack(&order, balance, true);
         }
-        let packed = vectors::right(&t, q);
+        let packed = vectors::right(&t, q, blocking);
         drop(t);
         right = packed.unpack(&order, balance, false);
     }

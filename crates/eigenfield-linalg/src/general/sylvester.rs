@@ -1,12 +1,13 @@
 //! The Sylvester equation AX - XB = C in a rounded field, from blocks of order 1 and 2 upwards.
 
 use super::Schur;
-use super::form::{block_before, block_from};
+use super::form::{block_before, block_from, block_start};
 use crate::range::tiny;
 use eigenfield_core::kernels::{Update, matvec, multiply};
 use eigenfield_core::{
     Approximate, Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, Rounded, View, ViewMut, vector,
 };
+use std::ops::Range;
 
 /// Overwrites C with X, for A and B of order 1 or 2. Pivots smaller than `floor` are raised to it.
 #[inline]
@@ -59,43 +60,43 @@ fn solve_kronecker<F: Rounded, const N: usize>(a: View<F>, b: View<F>, mut c: Vi
     }
 }
 
-/// Solves TX - XB = C in the first `end` rows of `x`, for quasi-triangular T and B of order 1 or 2.
+/// Solves TX - XB = C within these `rows` of `x` and of the quasi-triangular T, for B of order 1 or 2.
+/// `solve_block` does so for one diagonal block of T.
 ///
 /// With `rescale`, all of `x` is scaled down whenever an entry grows large, so that nothing overflows.
 pub(super) fn back_substitute<F: Rounded>(
     t: &Matrix<F>,
-    mut end: usize,
-    b: View<F>,
+    rows: Range<usize>,
     mut x: ViewMut<F>,
-    floor: &F::Real,
     rescale: bool,
+    solve_block: impl Fn(View<F>, ViewMut<F>),
 ) {
     // Rows are solved in groups, whose effect on the rows above is then one matrix-vector product.
     const GROUP: usize = 8;
-    let (context, width) = (t.context(), b.rows());
+    let (context, width, mut end) = (t.context(), x.cols(), rows.end);
     let (large, mut known) = (F::Real::one_in(context).over(&F::Real::ulp(context)), F::zero_in(context));
-    while end > 0 {
-        let (group_end, mut top) = (end, end.saturating_sub(GROUP));
-        top -= usize::from(top > 0 && block_from(t, top - 1) == 2);
+    while end > rows.start {
+        let (group_end, top) = (end, block_start(t, end.saturating_sub(GROUP).max(rows.start)));
         while end > top {
             let at = end - block_before(t, end);
-            solve_small(t.block(at..end, at..end), b, x.block_mut(at..end, 0..width), floor);
-            let largest = (0..width)
-                .flat_map(|j| (at..end).map(move |i| (i, j)))
-                .map(|at| x[at].magnitude())
-                .reduce(Ordered::larger);
-            if let Some(largest) = largest.filter(|largest| rescale && *largest > large) {
-                (0..width).for_each(|j| vector::unscale(x.column_mut(j), &largest));
+            solve_block(t.block(at..end, at..end), x.block_mut(at..end, 0..width));
+            let mut largest = F::Real::zero_in(context);
+            for j in 0..width {
+                let (above, solved) = x.column_mut(j)[top..end].split_at_mut(at - top);
+                for (k, entry) in (at..end).zip(solved) {
+                    known.set(entry);
+                    above.iter_mut().zip(&t.column(k)[top..at]).for_each(|(x, t)| x.sub_mul(t, &known));
+                    largest = largest.larger(known.magnitude());
+                }
             }
-            for (j, k) in (0..width).flat_map(|j| (at..end).map(move |k| (j, k))) {
-                known.set(&x[(k, j)]);
-                x.column_mut(j)[top..at].iter_mut().zip(&t.column(k)[top..at]).for_each(|(x, t)| x.sub_mul(t, &known));
+            if rescale && largest > large {
+                (0..width).for_each(|j| vector::unscale(x.column_mut(j), &largest));
             }
             end = at;
         }
         for j in 0..width {
-            let (above, solved) = x.column_mut(j)[..group_end].split_at_mut(top);
-            matvec(above, Update::Subtract, t.block(0..top, top..group_end), solved);
+            let (above, solved) = x.column_mut(j)[rows.start..group_end].split_at_mut(top - rows.start);
+            matvec(above, Update::Subtract, t.block(rows.start..top, top..group_end), solved);
         }
     }
 }
@@ -148,7 +149,8 @@ pub(crate) fn solve_with_schur<F: Rounded>(a: &Schur<F>, b: &Schur<F>, c: &Matri
         let (known, rest) = x.view_mut().split_columns(j);
         let mut next = rest.into_block(0..m, 0..columns.len());
         multiply(next.reborrow(), Update::Add, known.view(), b.t().block(0..j, columns.clone()));
-        back_substitute(a.t(), m, b.t().block(columns.clone(), columns.clone()), next, &floor, false);
+        let diagonal = b.t().block(columns.clone(), columns.clone());
+        back_substitute(a.t(), 0..m, next, false, |block, x| solve_small(block, diagonal, x, &floor));
         j = columns.end;
     }
     let x = Matrix::product(c.context(), &(a.q() * x), b.q().view().adjoint());

@@ -1,12 +1,13 @@
 //! Eigenvectors from a Schur form.
 
 use super::balance::Balance;
-use super::form::{block_at, block_before, block_from, frequency};
-use super::sylvester::back_substitute;
+use super::form::{block_at, block_before, block_from, block_start, frequency};
+use super::sylvester::{back_substitute, solve_small};
 use crate::normalize;
 use crate::range::tiny;
-use eigenfield_core::kernels::{for_column_blocks, threads_for};
+use eigenfield_core::kernels::{Blocking, Update, both, for_column_blocks, multiply, threads_for};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, View, ViewMut};
+use std::ops::Range;
 
 /// How a vector lies in the columns of a matrix over the field.
 #[derive(Clone, Copy)]
@@ -23,36 +24,76 @@ pub(super) struct Packed<F: Rounded> {
     layouts: Vec<Layout>,
 }
 
-/// Writes the eigenvector of T for the block at `k` to `x`, as two columns for a complex pair of a real matrix.
-fn triangular_vector<F: Rounded>(t: &Matrix<F>, k: usize, mut x: ViewMut<F>, floor: &F::Real) {
-    let (context, size) = (t.context(), x.cols());
-    // The eigenvalue a + iω acts on a real and an imaginary part as the matrix [a ω; -ω a].
-    let mut value = [(); 4].map(|()| t[(k, k)].clone());
-    let mut modulus = t[(k, k)].magnitude();
-    x[(k, 0)] = F::one_in(context);
-    if size == 2 {
-        let (block @ [_, b, c, _], omega) = (block_at(t, k), frequency(block_at(t, k)));
-        modulus.add_in(&omega);
-        let omega = F::from_real(omega);
+/// Writes the entries that an eigenvector of T has in its own block, which starts at `k`, and their effect on the rows
+/// from `top`. A complex pair of a real matrix has two columns, the real and the imaginary part.
+fn begin_vector<F: Rounded>(t: &Matrix<F>, k: usize, top: usize, mut x: ViewMut<F>) {
+    let one = F::one_in(t.context());
+    if x.cols() == 1 {
+        x[(k, 0)] = one;
+    } else {
+        let ([_, b, c, _], omega) = (block_at(t, k), F::from_real(frequency(block_at(t, k))));
         // (1, iω/b), or its multiple (-ω/c, i) if that has the smaller entries.
-        (x[(k, 0)], x[(k + 1, 1)]) = if c.outweighs(block[1]) {
-            (omega.over(c).negated(), F::one_in(context))
-        } else {
-            (F::one_in(context), omega.over(b))
-        };
-        (value[1], value[2]) = (omega.negated(), omega);
+        (x[(k, 0)], x[(k + 1, 1)]) = if c.outweighs(b) { (omega.over(c).negated(), one) } else { (one, omega.over(b)) };
     }
-    for j in 0..size {
+    for j in 0..x.cols() {
         let weight = x[(k + j, j)].negated();
-        F::kernels().add_multiple(&mut x.column_mut(j)[..k], &weight, &t.column(k + j)[..k]);
+        F::kernels().add_multiple(&mut x.column_mut(j)[top..k], &weight, &t.column(k + j)[top..k]);
     }
-    let floor = modulus.times(&F::Real::ulp(context)).larger(floor.clone());
-    back_substitute(t, k, View::new(&value, size, size, 2), x, &floor, true);
+}
+
+/// Solves these `rows` of (T - λI)x = 0 for the eigenvalue of the block at `k`.
+fn continue_vector<F: Rounded>(t: &Matrix<F>, k: usize, rows: Range<usize>, x: ViewMut<F>, floor: &F::Real) {
+    let floor_at = |size: F::Real| size.times(&F::Real::ulp(t.context())).larger(floor.clone());
+    if x.cols() == 1 {
+        let (value, floor) = (t.block(k..k + 1, k..k + 1), floor_at(t[(k, k)].magnitude()));
+        return back_substitute(t, rows, x, true, |block, x| solve_small(block, value, x, &floor));
+    }
+    let value = [Complex::new(t[(k, k)].re().clone(), frequency(block_at(t, k)))];
+    let floor = floor_at(value[0].magnitude());
+    // A complex system of order 2 costs far less than the real one of order 4.
+    back_substitute(t, rows, x, true, |block, mut x| {
+        let (size, last) = (block.rows(), block.rows() - 1);
+        let a = [(0, 0), (last, 0), (0, last), (last, last)].map(|at| block[at].to_complex());
+        let mut z = [0, last].map(|i| Complex::new(x[(i, 0)].re().clone(), x[(i, 1)].re().clone()));
+        solve_small(View::new(&a, size, size, 2), View::new(&value, 1, 1, 1), ViewMut::new(&mut z, size, 1, 2), &floor);
+        for (i, z) in z.into_iter().take(size).enumerate() {
+            (x[(i, 0)], x[(i, 1)]) = (F::from_real(z.re), F::from_real(z.im));
+        }
+    });
+}
+
+/// Writes the eigenvectors of T for the blocks from `first` to the zero matrix `y`.
+///
+/// They advance together by `height` rows, whose effect on the rows above is then one matrix product.
+fn triangular_vectors<F: Rounded>(t: &Matrix<F>, first: usize, mut y: ViewMut<F>, height: usize, floor: &F::Real) {
+    let (count, end) = (y.cols(), first + y.cols());
+    let (middle, work) = (block_start(t, first + count / 2), end * end * count);
+    if count >= 16 && count * threads_for(work) > 3 * height {
+        let (left, right) = y.split_columns(middle - first);
+        let half = |first, y| triangular_vectors(t, first, y, height, floor);
+        both(work, || half(first, left), || half(middle, right));
+        return;
+    }
+    let mut rows = first..end;
+    loop {
+        for k in (first..end).filter(|&k| block_start(t, k) == k) {
+            let mut x = y.block_mut(0..end, k - first..k - first + block_from(t, k));
+            if rows.start == first {
+                begin_vector(t, k, first, x.reborrow());
+            }
+            continue_vector(t, k, rows.start..rows.end.min(k), x, floor);
+        }
+        if rows.start == 0 {
+            return;
+        }
+        let (above, solved) = (0..rows.start, y.view().block(rows.clone(), 0..count).to_matrix(t.context()));
+        multiply(y.block_mut(above.clone(), 0..count), Update::Subtract, t.block(above, rows.clone()), &solved);
+        rows = block_start(t, rows.start.saturating_sub(height))..rows.start;
+    }
 }
 
 /// The right eigenvectors QY, where Y holds those of T, in the storage of Q.
-pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>) -> Packed<F> {
-    const BATCH: usize = 48;
+pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>, blocking: Blocking) -> Packed<F> {
     let (context, n, ulp) = (t.context(), t.rows(), F::Real::ulp(t.context()));
     // Dividing by this cannot overflow, while entries are kept below 1/ulp.
     let floor =
@@ -60,21 +101,15 @@ pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>) -> Packed<F> {
     // Y is triangular, so going from the last columns to the first needs only columns of Q that are still there.
     let mut end = n;
     while end > 0 {
-        let mut start = end.saturating_sub(BATCH);
-        start -= usize::from(start > 0 && block_from(t, start - 1) == 2);
-        // Each block gets two columns of `solved` to itself, so that threads never share a pair.
-        let starts: Vec<usize> = (start..end).filter(|&k| block_before(t, k + 1) == 1).collect();
-        let mut solved = Matrix::zeros_in(context, 2 * end, starts.len());
-        for_column_blocks(solved.view_mut(), threads_for(4 * end * end * starts.len()), &|first, mut solved| {
-            for (j, &k) in starts[first..first + solved.cols()].iter().enumerate() {
-                triangular_vector(t, k, ViewMut::new(solved.column_mut(j), end, block_from(t, k), end), &floor);
-            }
-        });
-        let used: Vec<usize> = starts.iter().enumerate().flat_map(|(j, &k)| 2 * j..2 * j + block_from(t, k)).collect();
-        let y = Matrix::from_column_major(context, end, 2 * starts.len(), solved.into_vec())
-            .expect("the entries are the same");
-        let product = Matrix::product(context, q.block(0..n, 0..end), &y.select_columns(&used));
-        q.block_mut(0..n, start..end).copy_from(product.view());
+        let start = block_start(t, end.saturating_sub(2 * blocking.panel));
+        let mut y = Matrix::zeros_in(context, end, end - start);
+        triangular_vectors(t, start, y.view_mut(), blocking.panel, &floor);
+        // In strips, because a product may copy its left factor.
+        let height = 4 * blocking.panel * threads_for(n * end * y.cols());
+        for rows in (0..n).step_by(height).map(|top| top..n.min(top + height)) {
+            let product = Matrix::product(context, q.block(rows.clone(), 0..end), &y);
+            q.block_mut(rows, start..end).copy_from(product.view());
+        }
         end = start;
     }
     let layout = |k: usize| match (block_from(t, k), block_before(t, k + 1)) {
@@ -86,10 +121,11 @@ pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>) -> Packed<F> {
 }
 
 /// The left eigenvectors: the right ones of T*, which is upper triangular again with rows and columns reversed.
-pub(super) fn left<F: Rounded>(t: &Matrix<F>, q: &Matrix<F>) -> Packed<F> {
+pub(super) fn left<F: Rounded>(t: &Matrix<F>, q: &Matrix<F>, blocking: Blocking) -> Packed<F> {
     let n = t.rows();
     let flipped = Matrix::from_fn_in(t.context(), n, n, |i, j| t[(n - 1 - j, n - 1 - i)].conjugate());
-    let Packed { mut columns, layouts } = right(&flipped, q.select_columns(&(0..n).rev().collect::<Vec<_>>()));
+    let Packed { mut columns, layouts } =
+        right(&flipped, q.select_columns(&(0..n).rev().collect::<Vec<_>>()), blocking);
     (0..n / 2).for_each(|j| columns.view_mut().swap_columns(j, n - 1 - j));
     let reverse = |layout: Layout| match layout {
         Layout::Split { re, im, conjugate } => Layout::Split { re: n - 1 - re, im: n - 1 - im, conjugate },

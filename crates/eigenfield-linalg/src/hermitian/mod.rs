@@ -190,10 +190,7 @@ impl<F: Rounded> Workspace<F> {
 /// The direct solver for the Hermitian matrix with the lower triangle of `a`, which is square and finite.
 pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<HermitianEigen<F>> {
     in_pool(a.rows().pow(3), || {
-        let mut workspace = Workspace::holding(
-            a.view().to_matrix(a.context()),
-            request.blocking.unwrap_or_else(|| blocking_of::<F>(a.context())),
-        );
+        let mut workspace = Workspace::holding(a.view().to_matrix(a.context()), request.blocking_in::<F>(a.context()));
         workspace.run(request)?;
         Ok(workspace.eigen)
     })
