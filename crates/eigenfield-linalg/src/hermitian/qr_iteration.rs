@@ -2,7 +2,7 @@
 
 use crate::factor::givens::givens;
 use crate::range::{no_convergence, sweep_limit, tiny};
-use crate::shift::wilkinson;
+use crate::shift::{far_offset, near_eigenvalue, wilkinson};
 use eigenfield_core::kernels::Rotation;
 use eigenfield_core::{Approximate, Field, Ordered, Result, Rounded, ViewMut};
 
@@ -73,8 +73,11 @@ impl<F: Rounded> Sweep<F::Real> for Rotating<'_, '_, F> {
     #[inline(always)]
     fn step(&mut self, first: usize, d: &mut [F::Real], e: &mut [F::Real]) -> Result<()> {
         let last = e.len();
-        let shift = wilkinson([&d[last - 1], &e[last - 1], &e[last - 1], &d[last]])?;
-        let (mut x, mut bulge) = (d[0].minus(&shift), e[0].clone());
+        let corner = [&d[last - 1], &e[last - 1], &e[last - 1], &d[last]];
+        let offset = far_offset(corner)?;
+        // d₀ - shift, which for a block of order 2 is the offset itself.
+        let mut x = if last == 1 { offset } else { d[0].minus(&near_eigenvalue(corner, &offset)) };
+        let mut bulge = e[0].clone();
         self.rotations.clear();
         for k in 0..last {
             let (c, s, r) = givens(&x, &bulge)?;
