@@ -39,6 +39,10 @@ fn every_form_gives_the_same_real_matrix() {
         "2 -1/2; 3/2 4",
         "```csv\n2,-0.5\n1.5,4\n```",
         "a,b,name\n2,-0.5,first\n1.5,4,second",
+        "b,a,name\n-0.5,2,a\n4,1.5,b",
+        "name,b,a\n,-,-\na,-0.5,2\nb,4,1.5",
+        "a,a,b\na,2,-0.5\nb,1.5,4",
+        "［２，－０．５；１．５，４］",
         "A = [2, -1/2; 1.5 4]; % MATLAB",
         "[2 1.5\n -.5 4]'",
         "ans =\n\n   1.0e+01 *\n\n    0.2000   -0.0500\n    0.1500    0.4000",
@@ -103,6 +107,22 @@ fn every_form_gives_the_same_complex_matrix() {
 }
 
 #[test]
+fn thousands_may_be_grouped_where_one_reading_is_left() {
+    for text in [
+        "\"-1,200.75\",0.5\n\"7,000\",\"1,234,567\"",
+        "-1.200,75;0,5\n7.000;1.234.567",
+        "-1\u{a0}200,75;0,5\n7\u{202f}000;1234567",
+        "-1'200.75;0.5\n7000;1'234'567",
+        "-1,200.75\t0.5\n7,000\t1,234,567",
+    ] {
+        assert_eq!(read(text.as_bytes()), complex("[-1200.75 0.5; 7000 1234567]"), "{text}");
+        assert!(Source::parse(text.as_bytes()).unwrap().notes()[0].starts_with("thousands are grouped"));
+    }
+    assert_eq!(read(b"1,234;5\n6;7"), complex("[1.234 5; 6 7]"));
+    assert_eq!(read(b"1.234;5\n6;7"), complex("[1.234 5; 6 7]"));
+}
+
+#[test]
 fn text_is_rounded_once() {
     assert_eq!(exact("0.1"), exact("1/10"));
     // Rounding to f64 first would land on a tie, and then on 1.
@@ -146,7 +166,12 @@ fn what_is_wrong_or_ambiguous_is_refused_with_its_place() {
         ("nan nan\n3 4", "1, column 1", "not a finite number"),
         ("[1 2; 3 4", "1, column 1", "never closed"),
         ("1,234\t2\n3\t4", "1, column 1", "group thousands"),
-        ("1.234,5;2\n3;4", "1, column 1", "thousands"),
+        ("1,234;0.5\n3;4", "1, column 7", "thousands"),
+        ("1.234,5;2.5\n3;4", "1, column 1", "thousands"),
+        ("1.234,5;1,234.5\n3;4", "1, column 1", "thousands"),
+        ("12,34.5;2\n3;4", "1, column 1", "thousands"),
+        ("1 234,2\n3,4", "1, column 3", "unexpected"),
+        ("1,2.5-\n3,4", "1, column 3", "ends in a minus"),
         ("2024-01-02,1\n3,4", "1, column 1", "date"),
         ("1/2√2", "1, column 4", "above or below"),
         ("[1 1/0]", "1, column 5", "division by zero"),

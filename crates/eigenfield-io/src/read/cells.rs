@@ -1,21 +1,24 @@
 //! A matrix cut into the texts of its entries, and the cutting that all forms share.
 
 use super::expression::{self, MINUS};
-use super::{Located, fault, quoted};
+use super::marks::Marks;
+use super::{Fault, Located, fault, quoted};
 use eigenfield_core::Field;
 use eigenfield_exact::{Budget, Exact};
+
+pub(super) type Rows<'a> = Vec<Vec<&'a str>>;
 
 #[derive(Default)]
 pub(super) struct Grid<'a> {
     /// None is empty.
-    pub(super) rows: Vec<Vec<&'a str>>,
+    pub(super) rows: Rows<'a>,
     /// What stands before the matrix: a factor, if anything.
     before: &'a str,
     /// What stands after it: `/` or `*` and a number, if anything.
     after: &'a str,
     transposed: bool,
     conjugated: bool,
-    pub(super) decimal_comma: bool,
+    pub(super) marks: Marks,
     pub(super) notes: Vec<String>,
 }
 
@@ -37,7 +40,7 @@ pub(super) fn right_hand_side(text: &str) -> &str {
 }
 
 impl<'a> Grid<'a> {
-    pub(super) fn new(rows: Vec<Vec<&'a str>>) -> Self {
+    pub(super) fn new(rows: Rows<'a>) -> Self {
         Self { rows: rows.into_iter().filter(|row| !row.is_empty()).collect(), ..Self::default() }
     }
 
@@ -117,7 +120,7 @@ impl<'a> Grid<'a> {
         let number = |text| {
             expression::parse(text, false, budget)
                 .map(|parsed| parsed.value)
-                .map_err(|fault| super::Fault { error: fault.error.at("beside the matrix"), ..fault })
+                .map_err(|fault| Fault { error: fault.error.at("beside the matrix"), ..fault })
         };
         let mut factor = match self.before {
             "" | "+" => Exact::one_in(budget),
@@ -145,7 +148,7 @@ impl<'a> Grid<'a> {
     /// The number of rows and of columns, and what `read` makes of the cells, row after row.
     pub(super) fn entries<T>(
         &self,
-        mut read: impl FnMut(&'a str, bool) -> Located<'a, T>,
+        mut read: impl FnMut(&str, bool) -> Located<'_, T>,
         conjugate: impl Fn(&mut T),
     ) -> Located<'a, (usize, usize, Vec<T>)> {
         let (height, width) = (self.rows.len(), self.rows.first().map_or(0, Vec::len));
@@ -163,7 +166,12 @@ impl<'a> Grid<'a> {
             if cell.is_empty() {
                 return fault(cell, "this cell is empty, which could mean 0 or a missing value; write the number");
             }
-            let mut entry = read(cell, self.decimal_comma)?;
+            let mut entry = match self.marks.ungrouped(cell) {
+                Some(plain) => {
+                    read(&plain, self.marks.decimal_comma).map_err(|fault| Fault { at: cell, error: fault.error })?
+                }
+                None => read(cell, self.marks.decimal_comma)?,
+            };
             if self.conjugated {
                 conjugate(&mut entry);
             }

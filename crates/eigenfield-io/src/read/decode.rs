@@ -45,6 +45,12 @@ pub(super) fn text(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
     }
 }
 
+/// The text with ASCII in place of its full-width forms, which Chinese and Japanese keyboards type.
+pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
+    let narrow = |c: char| ('！'..='～').contains(&c).then(|| char::from((u32::from(c) - 0xfee0) as u8));
+    if text.is_ascii() { text.into() } else { text.chars().map(|c| narrow(c).unwrap_or(c)).collect() }
+}
+
 /// Cuts off comments, which start with `#` or `%` at the start of a line or after a space, and Markdown's fences.
 pub(super) fn without_comments(text: &str) -> Cow<'_, str> {
     if !text.contains(['#', '%']) && !text.contains("```") {

@@ -5,7 +5,7 @@ use crate::limits;
 use eigenfield_core::{Complex, Field, Normed};
 use eigenfield_exact::{Budget, Decimal, Exact, Surd};
 
-pub(super) const MINUS: [char; 4] = ['-', '−', '–', '－'];
+pub(super) const MINUS: [char; 3] = ['-', '−', '–'];
 const DOTS: [&str; 5] = ["...", "…", "\\ldots", "\\cdots", "\\dots"];
 const UNITS: [&str; 9] = ["im", "ii", "i", "j", "I", "J", "ⅈ", "\\mathrm{i}", "\\imath"];
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
@@ -58,6 +58,12 @@ pub(super) fn parse<'a>(text: &'a str, decimal_comma: bool, budget: &Budget) -> 
     };
     if is_date('-') || is_date('/') {
         return fault(text, format!("{} looks like a date; if it is arithmetic, add brackets", quoted(text)));
+    }
+    if body.strip_suffix(MINUS).is_some_and(|number| number.ends_with(|c: char| c.is_ascii_digit())) {
+        return fault(
+            text,
+            format!("{} ends in a minus; put the sign in front, or finish the difference", quoted(text)),
+        );
     }
     let mut parser =
         Parser { rest: body, budget, decimal_comma, depth: 0, decimal: None, last_places: [None; 2], has_dots: false };

@@ -5,9 +5,11 @@ mod cells;
 mod decode;
 mod expression;
 mod items;
+mod labels;
 mod latex;
 mod literal;
 mod market;
+mod marks;
 mod npy;
 mod table;
 
@@ -84,7 +86,7 @@ pub(crate) fn source(bytes: &[u8], item: Option<&str>) -> Result<Source> {
         None if market::has_banner(&text) => {
             market::parse(&text, &budget_for(&text)).map_err(|fault| fault.within(&text))?
         }
-        selected => from_text(&decode::without_comments(selected.as_deref().unwrap_or(&text)))?,
+        selected => from_text(&decode::without_comments(&decode::narrowed(selected.as_deref().unwrap_or(&text))))?,
     };
     source.notes.extend(encoding_note);
     Ok(source)
@@ -130,6 +132,7 @@ fn from_text(text: &str) -> Result<Source> {
 /// # Errors
 /// If the text is malformed or ambiguous, or beyond a limit.
 pub fn parse_number(text: &str) -> Result<Exact> {
+    let text = &*decode::narrowed(text);
     Ok(expression::parse(text, false, &budget_for(text))
         .map_err(|fault| fault.within(text))?
         .value
@@ -160,25 +163,34 @@ pub struct Claimed {
     pub factor: Option<Exact>,
 }
 
+fn claim<'a>(cell: &'a str, decimal_comma: bool, budget: &Budget) -> Located<'a, Option<Claim>> {
+    if ["*", "∗", "\\ast", "\\star", "\\times", "×"].contains(&cell.trim()) {
+        return Ok(None);
+    }
+    let Parsed { value, last_places, .. } = expression::parse(cell, decimal_comma, budget)?;
+    Ok(Some(Claim { text: cell.trim().into(), value: value.adopt(&Budget::unlimited()), last_places }))
+}
+
 impl Claimed {
     /// Reads a matrix, or with `is_scalar` one number, in which spaces then separate nothing.
     pub fn parse(text: &str, is_scalar: bool) -> Result<Self> {
-        let (budget, free) = (budget_for(text), Budget::unlimited());
-        let claim = |cell, decimal_comma| {
-            if ["*", "∗", "\\ast", "\\star", "\\times", "×"].contains(&str::trim(cell)) {
-                return Ok(None);
-            }
-            let Parsed { value, last_places, .. } = expression::parse(cell, decimal_comma, &budget)?;
-            Ok(Some(Claim { text: cell.trim().into(), value: value.adopt(&free), last_places }))
-        };
+        let text = &*decode::narrowed(text);
+        let budget = budget_for(text);
         let read = || {
             if is_scalar && !text.trim_start().starts_with('[') {
-                return Ok(Self { rows: 1, cols: 1, entries: vec![claim(text, false)?], factor: None });
+                return Ok(Self { rows: 1, cols: 1, entries: vec![claim(text, false, &budget)?], factor: None });
             }
             let grid = grid(text, &budget)?;
-            let (rows, cols, entries) =
-                grid.entries(claim, |claim| claim.iter_mut().for_each(|claim| claim.value.im.negate()))?;
-            Ok(Self { rows, cols, entries, factor: grid.factor(&budget)?.map(|factor| factor.adopt(&free)) })
+            let (rows, cols, entries) = grid.entries(
+                |cell, decimal_comma| claim(cell, decimal_comma, &budget),
+                |claim| claim.iter_mut().for_each(|claim| claim.value.im.negate()),
+            )?;
+            Ok(Self {
+                rows,
+                cols,
+                entries,
+                factor: grid.factor(&budget)?.map(|factor| factor.adopt(&Budget::unlimited())),
+            })
         };
         read().map_err(|fault: Fault| fault.within(text))
     }
