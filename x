@@ -75,6 +75,12 @@ lint)
         cargo clippy --locked --package eigenfield --features "$feature" -- -D warnings
     done
     cargo clippy --locked --package eigenfield-cli --no-default-features -- -D warnings
+    minimum=$(sed -n 's/^rust-version = "\(.*\)"/\1/p' Cargo.toml)
+    if toolchain=$(rustup toolchain list 2>/dev/null | grep -o -m1 "^${minimum}[^ ]*"); then
+        cargo "+$toolchain" check --locked --workspace --all-features
+    else
+        echo "x: only clippy has checked the minimum Rust version; 'rustup toolchain install $minimum' adds a build" >&2
+    fi
     target/python-lint/bin/ruff check --line-length 120 benches
     target/python-lint/bin/ruff format --check --line-length 120 benches
     target/python-lint/bin/mypy --strict --ignore-missing-imports benches/peers
