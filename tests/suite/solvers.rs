@@ -142,6 +142,14 @@ fn balancing_finds_eigenvalues_across_the_whole_range() {
 }
 
 #[test]
+fn vectors_have_no_negative_zeros() {
+    let general = eig(&matrix![1.0, 2.0; 3.0, 4.0]).unwrap();
+    assert_eq!(format!("{:.1}", general.vectors()), "[  0.8+0.0i  0.4+0.0i ]\n[ -0.6+0.0i  0.9+0.0i ]");
+    let symmetric = eigh(&matrix![1.0f64, 0.0, 2.0; 0.0, 7.0, 0.0; 2.0, 0.0, 4.0]).unwrap();
+    assert!(symmetric.vectors().iter().all(|x| *x != 0.0 || x.is_sign_positive()));
+}
+
+#[test]
 fn an_interval_includes_its_ends() {
     let a = matrix![2.0, 1.0, 0.0; 1.0, 2.0, 0.0; 0.0, 0.0, 7.0];
     let count = |low, high| Solver::new().interval(low, high).solve_hermitian(&a).unwrap().vectors().cols();

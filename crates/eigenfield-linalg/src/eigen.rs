@@ -216,11 +216,11 @@ pub(crate) fn fix_phase<F: Rounded>(context: &F::Context, x: &mut [F]) {
         if F::COMPLEX { x.iter().map(size).fold(zero, Ordered::larger) } else { vector::largest_part(context, x) };
     let threshold = largest.minus(&largest.times(&F::Real::ulp(context)).times(&largest.constant(8)));
     let Some(at) = x.iter().position(|x| size(x) >= threshold) else { return };
-    let turn = x[at].phase().conjugate();
-    if F::COMPLEX {
-        x.iter_mut().for_each(|x| x.mul_in(&turn));
-    } else {
-        vector::scale(x, turn.re());
+    let (turn, zero) = (x[at].phase().conjugate(), F::zero_in(context));
+    for x in x.iter_mut() {
+        x.mul_in(&turn);
+        // Turns -0 into 0.
+        x.add_in(&zero);
     }
     x[at] = F::from_real(if F::COMPLEX { largest.root() } else { largest });
 }
