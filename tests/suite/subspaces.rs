@@ -1,7 +1,7 @@
 //! The Grassmann–Rayleigh quotient paper.
 
 use crate::commands::*;
-use crate::kinds::{assert_close, assert_orthonormal, disguised, hermitian_part, integers, random, seeded};
+use crate::kinds::{assert_close, assert_orthonormal, disguised, hermitian_part, integers, kinds, random, seeded};
 use crate::lecture::CLOSE_PAIR;
 use crate::theorems::small;
 use eigenfield::exact::{Budget, Surd, sylvester_exact};
@@ -225,6 +225,39 @@ fn every_kind_of_operator_finds_the_nearest_eigenvalues() {
             assert_close(&(&dense * &*end.x() + &*end.x()), &(&*end.x() * &end.quotient + &*end.x()), "near");
             let single = VectorIteration::rayleigh().shift(target).steps(a).unwrap().last().unwrap().unwrap();
             assert!(distances.iter().any(|distance| ((single.lambda - target).abs() - distance).abs() < 1e-13));
+        }
+    }
+}
+
+#[test]
+fn a_target_may_be_an_eigenvalue_or_far_from_all() {
+    for n in [1, 4, 11, 50, 599] {
+        let line = Band::from_fn(&(), n, 1, 1, |i, j| if i == j { 2.0 } else { -1.0 }).unwrap();
+        let values: Vec<f64> = (1..=n).map(|k| 2.0 - 2.0 * (k as f64 * PI / (n + 1) as f64).cos()).collect();
+        for (target, p) in [1.0, 2.0, -1.0, 5.0, 1e30].into_iter().flat_map(|x| (1..=n.min(5)).map(move |p| (x, p))) {
+            let end = last(SubspaceIteration::near(target, p), &line);
+            let distances = |values: &[f64]| {
+                let mut distances: Vec<f64> =
+                    values.iter().map(|value| (value - f64::min(target, 5.0)).abs()).collect();
+                distances.sort_by(f64::total_cmp);
+                distances
+            };
+            let is_nearest = distances(&end.ritz).iter().zip(distances(&values)).all(|(x, y)| (x - y).abs() < 1e-13);
+            assert!(end.confirmed && is_nearest, "n = {n}, near {target}: {:?}", end.ritz);
+        }
+    }
+}
+
+#[test]
+fn every_kind_of_matrix_has_nearest_eigenvalues() {
+    for (kind, a) in kinds::<f64>(&(), 30).into_iter().filter(|(_, a)| a.is_hermitian()) {
+        let (all, scale) = (eigh(&a).unwrap().into_parts().0, a.largest_part());
+        for (target, p) in [(all[7], 1), (all[15], 4), (all[29], 3), (all[0] - 3.0 * scale, 2), (0.0, 12)] {
+            let steps = SubspaceIteration::near(target, p).steps(&a).unwrap_or_else(|error| panic!("{kind}: {error}"));
+            let end = steps.last().unwrap().unwrap_or_else(|error| panic!("{kind}, near {target}: {error}"));
+            let furthest = end.ritz.iter().map(|value| (value - target).abs()).fold(0.0, f64::max);
+            let nearer = all.iter().filter(|value| (*value - target).abs() < furthest - 1e-11 * scale).count();
+            assert!(end.confirmed && nearer < p, "{kind}, near {target}: {:?}", end.ritz);
         }
     }
 }

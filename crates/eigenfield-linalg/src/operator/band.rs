@@ -66,6 +66,13 @@ impl<F: Normed> Band<F> {
         BandLu::new(&self.packed, self.upper, shift, floor)
     }
 
+    /// No eigenvalue has a larger modulus, by Gershgorin's theorem.
+    pub(crate) fn spectral_bound(&self) -> F::Real {
+        let zero = F::Real::zero_in(self.packed.context());
+        let sum = |column: &[F]| column.iter().fold(zero.clone(), |sum, x| sum.plus(&x.magnitude()));
+        self.packed.columns().map(sum).fold(zero.clone(), Ordered::larger)
+    }
+
     /// The eigenvalues of a Hermitian matrix below `x`: by Sylvester's law, the negative pivots of A - xI = LDL*.
     /// Pivots smaller than `floor` are raised to it.
     pub(crate) fn count_below(&self, x: &F::Real, floor: &F::Real) -> usize {

@@ -1,21 +1,32 @@
 //! A start for the eigenvalues nearest a target, and the proof that none was missed.
 
-use super::rounded::{Ritz, positive_qr};
-use crate::operator::Shifts;
+use super::rounded::{Ritz, positive_qr, solve_columns};
+use crate::operator::{Band, Operator, Shifts};
 use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, Seeded, vector};
 
-/// After this many rounds the best start so far is used.
+/// After this many rounds the best start so far is used, if there is no band to count in.
 const MOST_ROUNDS: usize = 300;
+/// Bisection costs about as much as this many rounds.
+const ROUNDS_BEFORE_BISECTION: usize = 30;
 
 fn noise<F: Rounded>(shifts: &Shifts<F>) -> F::Real {
     shifts.norm().times(&F::Real::ulp(&shifts.norm().context())).times(&shifts.norm().constant(32))
 }
 
+/// A target with the same nearest eigenvalues, whose distances to them rounding cannot blur.
+pub(super) fn within_reach<F: Rounded>(shifts: &Shifts<F>, target: F::Real) -> Result<F::Real> {
+    target.validate()?;
+    Ok(match shifts.band().map(Band::spectral_bound) {
+        Some(bound) => target.larger(bound.negated()).smaller(bound),
+        None => target,
+    })
+}
+
 /// Block inverse iteration with a few spare columns, until the `p` nearest Ritz pairs stand clear of the others.
+/// That is slow if many eigenvalues are about equally near, as they are to a target outside the spectrum.
 pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) -> Result<Matrix<F>> {
     let a = shifts.operator();
     let (context, n) = (a.context(), a.order());
-    target.validate()?;
     if !(1..=n).contains(&p) {
         return Err(Error::invalid(format!("the dimension must be from 1 to {n}")));
     }
@@ -54,12 +65,53 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
         let gaps = spare.iter().flat_map(|&j| found.iter().map(move |value| value.minus(&values[j]).absolute()));
         let gap = gaps.fold(shifts.norm().clone(), Ordered::smaller);
         let is_clear = accuracy <= gap.over(&gap.constant(16)).larger(floor.clone());
+        let furthest = &reach[chosen[p - 1]];
+        // A spare pair that is converging, and may yet turn out to be nearer.
+        let is_open = |&j: &usize| {
+            residuals[j] > floor
+                && residuals[j] < reach[j].halved()
+                && values[j].minus(target).absolute().minus(&residuals[j]) < *furthest
+        };
         round += 1;
-        if round == MOST_ROUNDS || (round > 1 && is_clear && confirms(shifts, target, &found, &accuracy) != Some(false))
-        {
+        let is_settled = || confirms(shifts, target, &found, &accuracy).unwrap_or_else(|| !spare.iter().any(is_open));
+        if round == MOST_ROUNDS || (round > 1 && is_clear && is_settled()) {
             return Ok(x.select_columns(chosen));
         }
+        if let Some(band) = shifts.band().filter(|_| round == ROUNDS_BEFORE_BISECTION) {
+            drop((x, factors));
+            return by_bisection(shifts, band, target, p);
+        }
+        // A vector that the solves magnify hugely must come first, or orthogonalising would mix it into the others.
+        x = x.select_columns(&order);
     }
+}
+
+/// Finds the `p` nearest eigenvalues by inertia counts, and their vectors by inverse iteration with a shift each.
+fn by_bisection<F: Rounded>(shifts: &Shifts<F>, band: &Band<F>, target: &F::Real, p: usize) -> Result<Matrix<F>> {
+    let (context, n, bound) = (band.context(), band.order(), band.spectral_bound());
+    let floor = noise(shifts).over(&target.constant(32)).larger(F::Real::safe_minimum(&context));
+    let eigenvalue = |k: usize| {
+        let (mut low, mut high) = (bound.negated(), bound.clone());
+        // The iteration itself finds any further bits faster.
+        for _ in 0..F::Real::significand_bits(&context).min(128) {
+            let middle = low.plus(&high).halved();
+            (low, high) = if band.count_below(&middle, &floor) > k { (low, middle) } else { (middle, high) };
+        }
+        low
+    };
+    let split = band.count_below(target, &floor);
+    let (mut below, mut above) = ((0..split).rev().map(eigenvalue).peekable(), (split..n).map(eigenvalue).peekable());
+    let nearer = || match (below.peek(), above.peek()) {
+        (Some(low), Some(high)) if high.minus(target) < target.minus(low) => above.next(),
+        _ => below.next().or_else(|| above.next()),
+    };
+    let values: Vec<F::Real> = std::iter::from_fn(nearer).take(p).collect();
+    let mut x = Seeded::new(3).matrix::<F>(&context, n, p);
+    for _ in 0..3 {
+        solve_columns(shifts, &mut x, &values, &floor)?;
+        x = positive_qr(x)?.0;
+    }
+    Ok(x)
 }
 
 /// Whether every eigenvalue that is clearly nearer the target than the furthest Ritz value has a Ritz value of its own.

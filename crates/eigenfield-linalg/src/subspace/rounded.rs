@@ -52,7 +52,7 @@ impl<F: Rounded> Ritz<F> {
 }
 
 /// Z ← the solutions of (A - ρⱼI)zⱼ = xⱼ (6.10).
-fn solve_columns<F: Rounded>(
+pub(super) fn solve_columns<F: Rounded>(
     shifts: &Shifts<F>,
     z: &mut Matrix<F>,
     values: &[F::Real],
@@ -119,7 +119,10 @@ impl<F: Rounded> SubspaceIteration<F> {
                 let start = Subspace::new(start)?.basis;
                 (reduction.as_ref().map(|q| q.adjoint_times(&start)).unwrap_or(start), None)
             }
-            Start::Near(target, p) => (nearest::start(&shifts, &target, p)?, Some(target)),
+            Start::Near(target, p) => {
+                let target = nearest::within_reach(&shifts, target)?;
+                (nearest::start(&shifts, &target, p)?, Some(target))
+            }
         };
         let (x, r) = positive_qr(start)?;
         let (criterion, ritz) = (options.criterion(&norm, n, x.cols()), Ritz::new(shifts.operator(), &x)?);
