@@ -111,6 +111,54 @@ fn a_limit_on_the_precision_reports_the_radius_reached() {
     assert_enclosed(proven.values(), prove(&a, 60).iter().map(|disc| (disc.centre(), 0.into())));
 }
 
+/// Both kinds of vector satisfy their equations with the centres.
+#[track_caller]
+fn check_vectors(a: &Matrix<Surd>, digits: usize) {
+    let precision = &Precision::new(4 * digits as u32 + 100);
+    let round = |x: &Surd| x.round::<rug::Float>(precision).unwrap();
+    let rounded = a.map(precision, |x| Complex::from_real(round(x)));
+    let bound = rounded.largest_part() * a.rows() as f64 * 0.1f64.powi(digits as i32 - 2);
+    for has_left in [false, true] {
+        let proven = Prover::new(digits).vectors(true).left_vectors(has_left).prove(a).unwrap();
+        let centre = |disc: &Enclosure| Complex::new(round(&disc.centre().re), round(&disc.centre().im));
+        let lambda = Matrix::from_diagonal(precision, &proven.values().iter().map(centre).collect::<Vec<_>>());
+        let eigen = proven.approximate().unwrap();
+        let sides = [
+            (rounded.clone(), eigen.vectors(), lambda.clone()),
+            (rounded.adjoint(), eigen.left_vectors(), lambda.adjoint()),
+        ];
+        for (a, x, lambda) in sides.into_iter().take(1 + usize::from(has_left)) {
+            let x = x.map(precision, Clone::clone);
+            assert!(x.columns().all(|x| (Norm::of(precision, x).squared() - 1u8).abs() < 1e-9));
+            assert!((&a * &x - x * lambda).largest_part() <= bound, "{a:.3}");
+        }
+    }
+}
+
+#[test]
+fn vectors_fit_the_proven_eigenvalues() {
+    let graded = "[1e-30 -1e-15 0 -1e-15 1e-30 0; -1e-15 1 1e30 1e-30 1 -1e-15; 1e30 -1e-15 -1e-15 1e-30 1e-30 0; \
+                  1e15 1e15 1e15 0 1e15 1e-30; 1e30 1e30 1e-30 1e30 1e15 -1e-15; 1e30 1e30 1e30 -1e-15 0 0]";
+    let jordan = |value: &str| {
+        let block = integers::<Exact>(FREE, 9, |i, j| (i + 1 == j).into()).shifted(&complex(value)[(0, 0)]);
+        similar(&block).map(FREE, |z| z.re.clone())
+    };
+    let plain = "[2 1 1 1 0; 1 0 -1 2 1; 0 -1 2 -1 -1; 1 0 0 2 0; 1 -1 0 0 1]";
+    let typed = ["[0 0 0; 1 0 0; 0 1 0]", "[0 0 0; 1 0 0; 1 1 0]", graded, plain].map(exact);
+    for a in typed.into_iter().chain([jordan("0"), jordan("1/3"), frank(FREE, 14)]) {
+        [20, 50].into_iter().for_each(|digits| check_vectors(&a, digits));
+    }
+    // From the direct solver at 333 bits.
+    let proven = Prover::new(20).conditions(true).prove(&exact(plain)).unwrap();
+    assert_eq!(format!("{:.20}", proven.approximate().unwrap().conditions()[4]), "2.3403279109137501467");
+}
+
+#[test]
+fn a_carry_adds_no_digit() {
+    assert_eq!(prove(&exact("[1 1e-9; 1e-9 10]"), 5)[0].re().to_string(), "1.0000");
+    assert_eq!(exact("-0.99996")[(0, 0)].to_decimal(4).to_string(), "-1.000");
+}
+
 proptest! {
     #![proptest_config(seeded(40))]
 
@@ -120,10 +168,7 @@ proptest! {
             let spectrum = Spectrum::with_digits(&a, 80).unwrap();
             let values = spectrum.eigenvalues().iter().flat_map(|found| vec![(found.approx.centre(), found.approx.radius().to_surd()); found.algebraic]);
             assert_enclosed(&prove(&a, digits), values);
-            let proven = Prover::new(digits).vectors(true).prove(&a).unwrap();
-            let eigen = proven.approximate().unwrap();
-            let precision = eigen.vectors().context();
-            prop_assert!(eigen.residual(&a.map(precision, |x| x.round::<rug::Float>(precision).unwrap())).unwrap() < 0.1f64.powi(digits as i32));
+            check_vectors(&a, digits);
         }
     }
 }

@@ -39,6 +39,12 @@ impl Decimal {
         Self::new(self.significand, self.exponent + exponent)
     }
 
+    /// Drops the last zero where rounding to `digits` digits has carried into one more.
+    pub(crate) fn without_carry(self, digits: usize) -> Self {
+        let has_carried = (&self.significand).unsigned_abs() == dashu_int::UBig::from(10u8).pow(digits);
+        if has_carried { Self::new(self.significand / 10, self.exponent + 1) } else { self }
+    }
+
     /// The same number without trailing zeros.
     #[must_use]
     pub fn trimmed(&self) -> Self {

@@ -21,7 +21,7 @@ impl Enclosure {
     pub fn around(centre: &Exact, log_radius: Option<i64>, is_real: Option<bool>, digits: usize) -> Self {
         let centre = centre.clone().adopt(&Budget::unlimited());
         let last = centre.re.decimal_size().max(centre.im.decimal_size()).map_or(0, |size| size + 1 - digits as i64);
-        let (re, mut im) = (centre.re.round_at(last), centre.im.round_at(last));
+        let (re, mut im) = [&centre.re, &centre.im].map(|part| part.round_at(last).without_carry(digits)).into();
         let clears_axis = || log_radius.is_none_or(|log| centre.im.binary_size() > Some(log + 1));
         if im.is_zero() && is_real.map_or_else(clears_axis, |is_real| !is_real) {
             // A number that is known not to be real must not look it.

@@ -115,7 +115,8 @@ impl Surd {
 
     /// The nearest decimal with this many significant digits. A number beyond its budget gives 0.
     pub fn to_decimal(&self, digits: usize) -> Decimal {
-        self.decimal_size().map_or(Decimal::new(IBig::ZERO, 0), |size| self.round_at(size + 1 - digits.max(1) as i64))
+        let digits = digits.max(1);
+        self.round_at(self.decimal_size().map_or(0, |size| size + 1 - digits as i64)).without_carry(digits)
     }
 }
 

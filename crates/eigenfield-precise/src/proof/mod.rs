@@ -2,10 +2,10 @@
 
 mod convert;
 mod discs;
+mod vectors;
 
 pub use convert::{exact_value, round_to_float};
 
-use crate::Solver;
 use crate::refine::{Basis, Multi, continue_from};
 use convert::rounded;
 use eigenfield_core::kernels::in_pool;
@@ -55,8 +55,8 @@ impl Proven {
         self.is_complete
     }
 
-    /// The vectors and condition numbers that were asked for, in the order of the discs. They are backward stable at a
-    /// precision beyond the digits, but nothing is proven about them.
+    /// The vectors and condition numbers that were asked for, in the order of the discs. Each vector satisfies its
+    /// equation with the centre of its disc to about the digits, relative to the matrix. Nothing is proven about them.
     pub fn approximate(&self) -> Option<&Eigen<Float>> {
         self.approximate.as_ref()
     }
@@ -146,30 +146,37 @@ impl Prover {
             }
             let needs_polynomial = attempt.shortfall.is_none() && polynomial.is_some() && !is_hermitian;
             if attempt.shortfall == Some(0) || bits >= most || needs_polynomial {
-                let approximate =
-                    self.request.needs_right().then(|| basis.into_eigen(a.context(), &self.full_request()));
-                best = Some((attempt, approximate, needs_polynomial));
+                // The rows of Y are too rough to serve as left vectors.
+                let has_vectors = self.request.needs_right() && (is_hermitian || !self.request.needs_left());
+                let eigen = has_vectors.then(|| basis.into_eigen(a.context(), &vectors::unselective(&self.request)));
+                best = Some((attempt, eigen, needs_polynomial));
                 break;
             }
             bits = attempt.shortfall.map_or(2 * bits, |shortfall| bits + shortfall + 16).min(most);
             previous = Some((*a.context(), basis));
         }
-        let (values, is_complete, approximate) = match best {
-            Some((attempt, approximate, false)) => (attempt.values, attempt.shortfall == Some(0), approximate),
-            _ => match (self.through_polynomial::<F, G>(exact, polynomial, bits.min(most)), best) {
-                (Err(error), Some((attempt, approximate, _))) if error.kind() == ErrorKind::Limit => {
-                    (attempt.values, false, approximate)
+        let roots =
+            || polynomial.map_or_else(|| characteristic_polynomial(exact), Ok)?.enclose_roots(self.digits, monitor);
+        let (values, is_complete, eigen) = match best {
+            Some((attempt, eigen, false)) => (attempt.values, attempt.shortfall == Some(0), eigen),
+            // Repeated, defective and zero eigenvalues are simple roots of the square-free factors.
+            _ => match (roots(), best) {
+                (Err(error), Some((attempt, eigen, _))) if error.kind() == ErrorKind::Limit => {
+                    (attempt.values, false, eigen)
                 }
-                (found, _) => found.map(|(values, approximate)| (values, true, approximate))?,
+                (found, _) => (found?, true, None),
             },
         };
         let values = Enclosure::sorted(values);
-        let approximate = approximate.map(|eigen| self.matched(&eigen, &values)).transpose()?;
+        let vectors = || {
+            // A defective eigenvalue of multiplicity m leaves its vectors only 1/m of the bits.
+            let multiplicity = values.chunk_by(|x, y| x == y).map(<[_]>::len).max().unwrap_or(1).min(4);
+            let factor = if eigen.is_some() { 1 } else { multiplicity as u32 };
+            let a = round_matrix::<F, G>(exact, &Precision::new(bits as u32 * factor))?;
+            vectors::for_discs(&a, &values, eigen, self.needed_bits(), &self.request)
+        };
+        let approximate = self.request.needs_right().then(vectors).transpose()?;
         Ok(Proven { values, is_complete, approximate })
-    }
-
-    fn full_request(&self) -> Request<Float> {
-        Request { vectors: true, left: self.request.needs_left(), ..Request::default() }
     }
 
     /// The discs, with what the characteristic polynomial says about zero.
@@ -214,36 +221,6 @@ impl Prover {
             }
         }
         attempt
-    }
-
-    /// Repeated, defective and zero eigenvalues, as simple roots of the square-free factors.
-    fn through_polynomial<F: Multi, G: ExactField>(
-        &self,
-        exact: &Matrix<G>,
-        known: Option<Polynomial>,
-        bits: i64,
-    ) -> Result<(Vec<Enclosure>, Option<Eigen<Float>>)> {
-        let values = known
-            .map_or_else(|| characteristic_polynomial(exact), Ok)?
-            .enclose_roots(self.digits, &self.request.monitor)?;
-        // A defective eigenvalue of multiplicity m leaves its vectors only 1/m of the bits.
-        let multiplicity = values.chunk_by(|x, y| x == y).map(<[_]>::len).max().unwrap_or(1).min(4);
-        let solver = Solver::new().left_vectors(self.request.needs_left()).monitor(self.request.monitor.clone());
-        let solve = || solver.solve(&round_matrix::<F, G>(exact, &Precision::new(bits as u32 * multiplicity as u32))?);
-        Ok((values, self.request.needs_right().then(solve).transpose()?))
-    }
-
-    /// Reorders the pairs so that each goes with the nearest disc that is still free.
-    fn matched(&self, eigen: &Eigen<Float>, discs: &[Enclosure]) -> Result<Eigen<Float>> {
-        let (mut free, mut order): (Vec<usize>, _) = ((0..discs.len()).collect(), Vec::new());
-        for disc in discs {
-            let centre: Complex<Float> = rounded(&disc.centre(), eigen.vectors().context())?;
-            let nearest = (0..free.len()).min_by_key(|&at| eigen.values()[free[at]].minus(&centre).size());
-            order.extend(nearest.map(|at| free.remove(at)));
-        }
-        let reordered = |x: &Matrix<Complex<Float>>| if x.cols() == 0 { x.clone() } else { x.select_columns(&order) };
-        let values = order.iter().map(|&k| eigen.values()[k].clone()).collect();
-        Ok(Eigen::assemble(values, reordered(eigen.vectors()), reordered(eigen.left_vectors()), &self.request))
     }
 }
 

@@ -126,7 +126,7 @@ fn proven(job: &mut Job, digits: usize) -> Result<()> {
                 ),
             );
         }
-        job.note("Vectors and condition numbers are not proven. They are backward stable beyond the digits printed, but those of close or defective eigenvalues can be far from the true ones.");
+        job.note("Vectors and condition numbers are not proven. Each vector fits its eigenvalue to about the digits printed, relative to the matrix, but those of close or defective eigenvalues can be far from the true ones.");
     }
     if !proven.is_complete() {
         return Err(Error::new(

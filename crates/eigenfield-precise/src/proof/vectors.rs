@@ -1,0 +1,95 @@
+//! Eigenvectors that fit the proven eigenvalues. Those of a solver fit its own, which may be far off if ill-conditioned.
+
+use super::convert::rounded;
+use super::discs::ceil_log2;
+use crate::Solver;
+use crate::refine::{Multi, size_of_matrix};
+use eigenfield_core::kernels::{Update, matvec};
+use eigenfield_core::{Complex, Field, Matrix, Result, Seeded};
+use eigenfield_exact::Enclosure;
+use eigenfield_linalg::factor::Hessenberg;
+use eigenfield_linalg::iterate::{Stop, VectorIteration};
+use eigenfield_linalg::{Eigen, Monitor, Request, normalize};
+use rug::Float;
+
+type Vectors = Matrix<Complex<Float>>;
+
+/// Keeps every vector that `request` needs, to answer it later.
+pub(super) fn unselective(request: &Request<Float>) -> Request<Float> {
+    Request { vectors: true, left: request.needs_left(), ..Request::default() }
+}
+
+/// What `request` asks for, in the order of the discs, with residuals of 2^-`bits` beyond the radii.
+pub(super) fn for_discs<F: Multi>(
+    a: &Matrix<F>,
+    discs: &[Enclosure],
+    known: Option<Eigen<Float>>,
+    bits: i64,
+    request: &Request<Float>,
+) -> Result<Eigen<Float>> {
+    let (precision, monitor) = (a.context(), &request.monitor);
+    let solve = || Solver::new().left_vectors(request.needs_left()).monitor(monitor.clone()).solve(a);
+    let eigen = known.map_or_else(solve, Ok)?;
+    let centres = discs.iter().map(|disc| rounded(&disc.centre(), precision)).collect::<Result<Vec<_>>>()?;
+    let order = nearest_free(eigen.values(), &centres);
+    let [mut right, mut left] = [eigen.vectors(), eigen.left_vectors()].map(|x| x.select_columns(&order[..x.cols()]));
+    // The eigenvalues of a Hermitian matrix are as accurate as its residuals are small.
+    if !a.is_hermitian() {
+        let floor = size_of_matrix(a).map(|size| size + ceil_log2(a.rows()) - bits);
+        let limit = |disc: &Enclosure| floor.max(disc.radius().to_surd().binary_size().map(|size| size + 1));
+        let (limits, a): (Vec<_>, _) = (discs.iter().map(limit).collect(), a.map(precision, F::to_complex));
+        let conjugates: Vec<_> = centres.iter().map(Field::conjugate).collect();
+        repair(a.adjoint(), &conjugates, &limits, &mut left, monitor)?;
+        repair(a, &centres, &limits, &mut right, monitor)?;
+    }
+    // A computed value that is still in its disc has more digits than the centre.
+    let value = |((&k, centre), disc): ((&usize, Complex<Float>), &Enclosure)| {
+        let is_inside =
+            eigen.values()[k].minus(&centre).size() <= disc.radius().to_surd().binary_size().map(|size| size + 1);
+        if is_inside { eigen.values()[k].clone() } else { centre }
+    };
+    Ok(Eigen::assemble(order.iter().zip(centres).zip(discs).map(value).collect(), right, left, request))
+}
+
+/// For each centre in turn, the place of the nearest value that is still free.
+fn nearest_free(values: &[Complex<Float>], centres: &[Complex<Float>]) -> Vec<usize> {
+    let mut free: Vec<usize> = (0..values.len()).collect();
+    let take = |centre| {
+        let nearest = (0..free.len()).min_by_key(|&at| values[free[at]].minus(centre).size());
+        nearest.map(|at| free.remove(at))
+    };
+    centres.iter().filter_map(take).collect()
+}
+
+/// Replaces each column of `x` whose residual is beyond 2^limit by a step of inverse iteration.
+fn repair(
+    a: Vectors,
+    values: &[Complex<Float>],
+    limits: &[Option<i64>],
+    x: &mut Vectors,
+    monitor: &Monitor,
+) -> Result<()> {
+    let (precision, mut residual) = (*a.context(), &a * &*x);
+    let mut poor = Vec::new();
+    for j in 0..x.cols() {
+        Complex::kernels().add_multiple(residual.column_mut(j), &values[j].negated(), x.column(j));
+        poor.extend((residual.column(j).iter().filter_map(Multi::size).max() > limits[j]).then_some(j));
+    }
+    if poor.is_empty() {
+        return Ok(());
+    }
+    let reduction = Hessenberg::new(a)?;
+    let (q, h) = (reduction.q(), reduction.into_h());
+    for (done, &j) in poor.iter().enumerate() {
+        monitor.report("eigenvectors", done, poor.len())?;
+        // One step from a generic start: at a defective eigenvalue a second would undo the small residual.
+        let start =
+            Seeded::new(j as u64).matrix::<Float>(&precision, h.rows(), 1).iter().map(Field::to_complex).collect();
+        let iteration = VectorIteration::inverse().shift(values[j].clone()).start(start).stop(Stop::after(1));
+        if let Some(step) = iteration.steps(&h)?.last() {
+            matvec(x.column_mut(j), Update::Set, &q, &step?.v);
+            normalize(&precision, x.column_mut(j));
+        }
+    }
+    Ok(())
+}
