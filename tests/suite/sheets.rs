@@ -57,6 +57,19 @@ fn digits_are_right_as_rounded_or_cut() {
 }
 
 #[test]
+fn a_repeated_eigenvalue_leaves_the_basis_free() {
+    let cases = [
+        ("eigenvectors", "[1 1 1; 1 -1 0; 0 0 1]", Convention),
+        ("X", "[2 1 1; 0 1 -1; 2 0 0]", Convention),
+        ("left_eigenvectors", "[1 1 0; 1 -1 0; -1 -1 1]", Convention),
+        ("eigenvectors", "[1 1 1; 1 1 0; 0 0 1]", Wrong),
+        ("eigenvectors", "[1 1 0; 1 -1 0; 0 0 1]", Wrong),
+        ("left_eigenvectors", "[1 1 1; 1 -1 0; 0 0 1]", Wrong),
+    ];
+    assert_verdicts(&head("eig", "[2 0 1; 0 2 0; 0 0 3]", "vectors = true, left = true"), &cases);
+}
+
+#[test]
 fn a_convention_is_one_consistent_choice() {
     assert_verdicts(
         &head("qr-algorithm", QR, "steps = 4"),

@@ -65,7 +65,8 @@ pub(super) fn explain(comparison: &Comparison, truth: &Truth, task: &Task) -> Op
         Freedom::Order if truth.entry.is_none() => order(comparison),
         Freedom::Order => None,
         free @ (Freedom::ColumnScales | Freedom::ScalesAndOrder) => {
-            scales(comparison, free == Freedom::ScalesAndOrder && truth.entry.is_none())
+            let is_whole = free == Freedom::ScalesAndOrder && truth.entry.is_none();
+            scales(comparison, is_whole).or_else(|| is_whole.then(|| eigenbasis(comparison, truth, task))?)
         }
         free => signs(comparison, free),
     }
@@ -208,15 +209,36 @@ fn order(comparison: &Comparison) -> Option<String> {
     Some(format!("in the order {}", listed(sources.into_iter())))
 }
 
+/// The claim, if it has every entry and its columns are independent.
+fn claimed_basis(comparison: &Comparison) -> Option<Matrix<Exact>> {
+    let (truth, (rows, cols)) = (&comparison.truth, (comparison.truth.rows(), comparison.truth.cols()));
+    let entries = (0..rows * cols).map(|at| Some(comparison.claim(at % rows, at / rows)?.value.clone()));
+    let basis = Matrix::from_column_major(truth.context(), rows, cols, entries.collect::<Option<_>>()?).ok()?;
+    (rank(&basis).ok()? == cols).then_some(basis)
+}
+
+/// Whether the claim is, exactly, other eigenvectors for the same eigenvalues, which a repeated one allows.
+fn eigenbasis(comparison: &Comparison, truth: &Truth, task: &Task) -> Option<String> {
+    let a = task.matrix.to_matrix::<Exact>(comparison.truth.context()).ok()?;
+    let a = if truth.key == "left_eigenvectors" { a.adjoint() } else { a };
+    let eigenvalues = |x: &Matrix<Exact>| -> Option<Vec<Exact>> {
+        let eigenvalue = |(x, image): (&[Exact], &[Exact])| {
+            let value = x.iter().zip(image).find(|pair| !pair.0.is_zero()).map(|(x, image)| image.over(x))?;
+            x.iter().zip(image).all(|(x, image)| x.times(&value) == *image).then_some(value)
+        };
+        x.columns().zip((&a * x).columns()).map(eigenvalue).collect()
+    };
+    let (claimed, right) = (eigenvalues(&claimed_basis(comparison)?)?, eigenvalues(&comparison.truth)?);
+    let sources = matching(right.len(), |j, from| claimed[j] == right[from])?;
+    let order =
+        if claimed == right { String::new() } else { format!(", in the order {}", listed(sources.into_iter())) };
+    Some(format!("with another basis of an eigenspace{order}"))
+}
+
 /// Whether the claim is, exactly, another basis of the same subspace.
 fn span(comparison: &Comparison) -> Option<String> {
-    let (truth, (rows, cols)) = (&comparison.truth, (comparison.truth.rows(), comparison.truth.cols()));
-    let claimed: Vec<Exact> = (0..rows * cols)
-        .map(|at| Some(comparison.claim(at % rows, at / rows)?.value.clone()))
-        .collect::<Option<_>>()?;
-    let rank_of = |entries: Vec<Exact>| {
-        rank(&Matrix::from_column_major(truth.context(), rows, entries.len() / rows.max(1), entries).ok()?).ok()
-    };
-    (cols > 1 && rank_of([truth.as_slice(), &claimed].concat())? == cols && rank_of(claimed)? == cols)
-        .then(|| "in another basis of the same subspace".into())
+    let (truth, claimed) = (&comparison.truth, claimed_basis(comparison)?);
+    let entries = [truth.as_slice(), claimed.as_slice()].concat();
+    let both = Matrix::from_column_major(truth.context(), truth.rows(), 2 * truth.cols(), entries).ok()?;
+    (truth.cols() > 1 && rank(&both).ok()? == truth.cols()).then(|| "in another basis of the same subspace".into())
 }
