@@ -60,7 +60,11 @@ pub const FIELD: &[Setting] = &[
     choice("field", &["f32", "f64", "rational", "exact"], "The numbers to compute with [default: f64]"),
     flag("exact", "Rationals and square roots; short for --field exact"),
     value("bits", "B", "MPFR at this working precision"),
-    value("digits", "D", "This many proven digits"),
+    value(
+        "digits",
+        "D",
+        "This many proven digits for eig and roots; other commands run exactly and round what they print",
+    ),
     value("budget", "DIGITS", "How long exact numbers may grow; the work allowed grows with it [default: 200000]"),
 ];
 

@@ -62,7 +62,9 @@ pub(super) fn select(text: &str, name: Option<&str>) -> Result<Option<String>> {
         (_, Some(at)) => {
             Ok(Some(items.swap_remove(at).1).filter(|body| !body.is_empty() || !super::market::has_banner(text)))
         }
-        _ if items.is_empty() => Err(Error::invalid("it has no named matrices")),
+        _ if items.is_empty() => {
+            Err(Error::invalid("it has no named items; save the report as json, csv, latex or mtx"))
+        }
         (None, _) => Err(Error::invalid(format!("it holds several items; write FILE#NAME with one of {}", names()))),
         (Some(name), _) => Err(Error::invalid(format!("it has no item {}, only {}", super::quoted(name), names()))),
     }

@@ -129,6 +129,9 @@ fn prediction(job: &Job) -> Option<Prediction> {
 
 pub(super) fn put_outcome(job: &mut Job, k: usize, converged: bool) {
     let is_last_only = job.options.has("last");
+    if job.options.has("digits") {
+        job.note("The digits are those of the last step, not of the limit. --tol or --steps goes further, and eig --digits proves eigenvalues.");
+    }
     job.result().put_if_shown(is_last_only, "step_count", Value::Count(k)).put_if_shown(
         false,
         "converged",

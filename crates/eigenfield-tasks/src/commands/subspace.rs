@@ -93,6 +93,9 @@ fn exact<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<()> {
     if job.options.text("algorithm").is_some_and(|algorithm| algorithm != "4.2") {
         return Err(Error::invalid("only algorithm 4.2 runs exactly; use --bits for the others"));
     }
+    if let Some(option) = ["near", "max-angle"].into_iter().find(|option| job.options.has(option)) {
+        return Err(Error::invalid(format!("--{option} needs a rounded field; use --bits, such as --bits 256")));
+    }
     let (iteration, a) = (iteration::<F>(job, context)?, operator(job, context)?);
     follow(job, iteration.exact_steps(&*a)?).map(|last| put_result(job, last))
 }
