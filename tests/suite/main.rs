@@ -5,6 +5,7 @@ mod commands;
 mod dependency;
 mod factorizations;
 mod inputs;
+mod iterations;
 mod kinds;
 mod lecture;
 mod outputs;

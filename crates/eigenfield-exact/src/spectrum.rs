@@ -164,7 +164,8 @@ impl Spectrum {
     }
 
     /// Q and T of A = QTQ*, with the selected eigenvalues first and otherwise in ascending order. With `keep_real`, a
-    /// real matrix gets real factors, with a 2×2 block for each complex pair.
+    /// real matrix gets real factors, with a 2×2 block for each complex pair. An upper triangular matrix is its own T,
+    /// if the selected eigenvalues come first in it.
     ///
     /// # Errors
     /// If an eigenvalue has no closed form, or the budget is exceeded.
@@ -175,6 +176,10 @@ impl Spectrum {
     ) -> Result<(Matrix<Exact>, Matrix<Exact>)> {
         let (context, n, keep_real) =
             (self.a.context(), self.a.rows(), keep_real && self.a.iter().all(|z| z.im.is_zero()));
+        let is_triangular = self.a.columns().enumerate().all(|(j, column)| column[j + 1..].iter().all(Field::is_zero));
+        if is_triangular && self.a.diagonal().iter().is_sorted_by_key(|z| !select(z)) {
+            return Ok((Matrix::identity_in(context, n), self.a.clone()));
+        }
         let mut values = Vec::new();
         for eigenvalue in &self.eigenvalues {
             values.extend(vec![eigenvalue.closed_form()?; eigenvalue.algebraic]);

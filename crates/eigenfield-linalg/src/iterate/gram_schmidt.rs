@@ -1,7 +1,7 @@
 //! Modified Gram–Schmidt, one column at a time.
 
 use crate::range::unit_roundoff;
-use eigenfield_core::{Field, Matrix, Normed, Result, vector};
+use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, vector};
 
 /// Orthogonal columns: of unit length, or, without roots, of any length in the inner product x*Dy.
 pub(super) struct Orthogonal<F: Normed> {
@@ -91,6 +91,11 @@ impl<F: Normed> Orthogonal<F> {
             self.squares.push(length);
             length = vector::try_norm(&self.context, &column)?;
             vector::unscale(&mut column, &length);
+            if !length.is_moderate() {
+                // A subnormal length has too few bits.
+                let remainder = vector::try_norm(&self.context, &column)?;
+                vector::unscale(&mut column, &remainder);
+            }
         }
         column.iter().try_for_each(F::validate)?;
         coordinates.push(if is_dependent { F::zero_in(&self.context) } else { F::from_real(length) });

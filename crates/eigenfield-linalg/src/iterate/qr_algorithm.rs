@@ -3,9 +3,11 @@ use super::stop::{Criterion, Steps, Stop, in_step};
 use super::transform::mirror_lower;
 use super::triangular::Iterate;
 use super::{HessenbergMethod, HessenbergSteps, QrMethod, QrSteps};
+use crate::factor::Lu;
+use crate::range::unit_roundoff;
 use crate::shift::wilkinson;
 use eigenfield_core::vector::{self, Norm};
-use eigenfield_core::{Complex, Field, Matrix, Normed, Result};
+use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result};
 use std::ops::Range;
 
 /// The shift of each QR step.
@@ -103,6 +105,7 @@ impl<F: Normed> QrAlgorithm<F> {
     }
 
     /// Whether to keep the square roots apart as weights, so that the steps stay rational.
+    /// Where a rounded field's range would not hold them, a step moves them into the matrix and is an ordinary one.
     pub fn root_free(mut self, wanted: bool) -> Self {
         self.is_root_free = wanted;
         self
@@ -149,6 +152,7 @@ impl<F: Normed> QrAlgorithm<F> {
         let weights = self.is_root_free.then(|| vec![F::Real::one_in(context); n]);
         let advice = match (&self.shift, &self.deflation) {
             (Shift::Wilkinson | Shift::WilkinsonUpper, Some(_)) => "try another shift, or more steps",
+            (Shift::Wilkinson | Shift::WilkinsonUpper, None) => "the shift serves only the last block: try deflation",
             _ => "eigenvalues of equal modulus need a shift: try Wilkinson's, with deflation",
         };
         let (is_hermitian, dropped) = (a.is_hermitian(), Vec::new());
@@ -206,7 +210,7 @@ impl<F: Normed> State<F> {
     /// By Weyl's inequality, each deflation has moved the eigenvalues by no more than it dropped.
     fn error_bound(&self, error: &Norm<F::Real>) -> Result<Norm<F::Real>> {
         let (zero, mut terms) = (F::Real::zero_in(self.m.context()), self.dropped.iter().chain([error]));
-        if self.weights.is_none() {
+        if !self.iterate().lacks_roots() {
             return terms.try_fold(zero, |sum, term| Ok(sum.plus(&term.value()?))).map(Norm::from_value);
         }
         // Cauchy–Schwarz, to stay free of roots.
@@ -232,42 +236,67 @@ impl<F: Normed> State<F> {
         })
     }
 
-    /// QR of the shifted block, or UR with the new weights.
-    fn factor(&mut self, shifted: &Matrix<F>, block: &Range<usize>) -> Result<(Matrix<F>, Matrix<F>)> {
-        let Some(weights) = &mut self.weights else {
-            return QrSteps::new(shifted, self.options.method)?.positive(self.options.is_positive).finish_quietly();
-        };
-        let mut basis = Orthogonal::new(shifted.context(), block.len(), Some(weights[block.clone()].to_vec()));
-        let coordinates: Vec<Vec<F>> = shifted.columns().map(|x| Ok(basis.push(x)?.0)).collect::<Result<_>>()?;
-        weights[block.clone()].clone_from_slice(&basis.squares);
-        if F::precision(shifted.context()).is_some() {
-            // Only their ratios matter, and unscaled they would soon overflow.
+    fn shifted_block(&self, shift: &F, block: &Range<usize>) -> Matrix<F> {
+        self.m.submatrix(block.clone(), block.clone()).shifted(shift)
+    }
+
+    /// UR of the shifted block, with the weights brought up to date.
+    /// `None` if there are no weights, or if these or the product of all U would near the ends of a rounded field's range.
+    fn factor_root_free(&mut self, shift: &F, block: &Range<usize>) -> Result<Option<(Matrix<F>, Matrix<F>)>> {
+        let Some(mut weights) = self.weights.clone() else { return Ok(None) };
+        let (shifted, context) = (self.shifted_block(shift, block), self.m.context());
+        let mut basis = Orthogonal::new(context, block.len(), Some(weights[block.clone()].to_vec()));
+        let coordinates: Result<Vec<Vec<F>>> = shifted.columns().map(|x| Ok(basis.push(x)?.0)).collect();
+        weights.splice(block.clone(), basis.squares.iter().cloned());
+        if let Some(ulp) = unit_roundoff::<F::Real>(context) {
+            let is_safe = |x: &F::Real| x.times(x).is_moderate() || (*x >= ulp && x.times(&ulp) <= x.constant(1));
+            let sizes = [&shifted, &self.total].map(Matrix::largest_part);
+            if coordinates.is_err() || !weights.iter().chain(&sizes).all(is_safe) {
+                return Ok(None);
+            }
+            // Only their ratios matter.
             let first = weights[0].clone();
-            vector::unscale(weights, &first);
+            vector::unscale(&mut weights, &first);
         }
+        let r = padded(context, block.len(), &coordinates?);
         weights.iter().try_for_each(Field::validate)?;
-        Ok((basis.to_matrix(), padded(shifted.context(), block.len(), &coordinates)))
+        self.weights = Some(weights);
+        Ok(Some((basis.to_matrix(), r)))
+    }
+
+    /// QR of the shifted block, after M ← D^½ M D^-½ and D ← I.
+    fn factor(&mut self, shift: &F, block: &Range<usize>) -> Result<(Matrix<F>, Matrix<F>)> {
+        let (context, n) = (self.m.context().clone(), self.m.rows());
+        if let Some(weights) = &mut self.weights {
+            let roots = weights.iter().map(Ordered::square_root).collect::<Result<Vec<_>>>()?;
+            self.m = Matrix::from_fn_in(&context, n, n, |i, j| self.m[(i, j)].scaled(&roots[i].over(&roots[j])));
+            for j in 0..n {
+                let length = vector::try_norm(&context, self.total.column(j))?;
+                vector::unscale(self.total.column_mut(j), &length);
+            }
+            weights.fill(F::Real::one_in(&context));
+        }
+        let steps = QrSteps::new(&self.shifted_block(shift, block), self.options.method)?;
+        steps.positive(self.options.is_positive).finish_quietly()
     }
 
     fn advance(&mut self) -> Result<QrAlgorithmStep<F>> {
         let (context, n, block) = (self.m.context().clone(), self.m.rows(), self.deflate());
         let shift = self.choose_shift(&block)?;
+        let root_free = self.factor_root_free(&shift, &block)?;
+        let is_unitary = root_free.is_none();
+        let (small_q, small_r) = root_free.map_or_else(|| self.factor(&shift, &block), Ok)?;
         let mut r = self.m.clone().shifted(&shift);
-        let (small_q, small_r) = self.factor(&r.submatrix(block.clone(), block.clone()), &block)?;
         let mut q = Matrix::identity_in(&context, n);
         q.block_mut(block.clone(), block.clone()).copy_from(small_q.view());
         r.block_mut(block.clone(), block.clone()).copy_from(small_r.view());
         if block.end < n {
             let beside = r.submatrix(block.clone(), block.end..n);
-            let beside = if self.weights.is_some() {
-                crate::factor::Lu::new(small_q)?.solve(beside)?
-            } else {
-                small_q.adjoint_times(&beside)
-            };
+            let beside = if is_unitary { small_q.adjoint_times(&beside) } else { Lu::new(small_q)?.solve(beside)? };
             r.block_mut(block.clone(), block.end..n).copy_from(beside.view());
         }
         self.m = (&r * &q).shifted(&shift.negated());
-        if self.is_hermitian && self.weights.is_none() {
+        if self.is_hermitian && is_unitary {
             mirror_lower(&mut self.m);
         }
         self.total *= &q;

@@ -1,7 +1,7 @@
 //! How far an iterate of the QR algorithm is from showing its eigenvalues.
 
 use crate::shift::{far_offset, near_eigenvalue};
-use eigenfield_core::vector::Norm;
+use eigenfield_core::vector::{self, Norm};
 use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result};
 
 /// A = D^½ M D^-½, with D = I if there are no weights.
@@ -12,14 +12,23 @@ pub(super) struct Iterate<'a, F: Normed> {
 }
 
 impl<F: Normed> Iterate<'_, F> {
+    /// Whether the entries of A are known only by their squares.
+    pub(super) fn lacks_roots(&self) -> bool {
+        self.weights.is_some() && F::precision(self.m.context()).is_none()
+    }
+
     /// Σ|aᵢⱼ| over the columns `columns` of row i, or an upper bound where the field may lack the roots.
     pub(super) fn row_sum(&self, i: usize, columns: impl Iterator<Item = usize>) -> Norm<F::Real> {
         let (zero, entries) =
             (F::Real::zero_in(self.m.context()), columns.map(|j| (j, &self.m[(i, j)])).filter(|(_, x)| !x.is_zero()));
-        let Some(d) = self.weights else {
+        let Some(d) = self.weights.filter(|_| self.lacks_roots()) else {
             let is_rounded = F::precision(self.m.context()).is_some();
-            let size = |x: &F| is_rounded.then(|| x.try_modulus().ok()).flatten().unwrap_or_else(|| x.magnitude());
-            return Norm::from_value(entries.fold(zero, |sum, (_, x)| sum.plus(&size(x))));
+            let size = |(j, x): (usize, &F)| {
+                let size = is_rounded.then(|| x.try_modulus().ok()).flatten().unwrap_or_else(|| x.magnitude());
+                let factor = self.weights.and_then(|d| d[i].over(&d[j]).square_root().ok());
+                factor.map_or(size.clone(), |factor| size.times(&factor))
+            };
+            return Norm::from_value(entries.fold(zero, |sum, entry| sum.plus(&size(entry))));
         };
         // Cauchy–Schwarz
         let (count, sum) = entries.fold((0, zero), |(count, sum), (j, x)| {
@@ -33,7 +42,12 @@ impl<F: Normed> Iterate<'_, F> {
         let m = self.m;
         !F::COMPLEX && !self.is_hermitian && k + 1 < m.rows() && {
             let half = m[(k, k)].minus(&m[(k + 1, k + 1)]).re().halved();
-            half.times(&half).plus(m[(k, k + 1)].times(&m[(k + 1, k)]).re()).is_below_zero()
+            let mut parts = [half, m[(k, k + 1)].re().clone(), m[(k + 1, k)].re().clone()];
+            let scale = vector::largest_part(m.context(), &parts);
+            if !scale.is_moderate() && !scale.is_zero() {
+                vector::unscale(&mut parts, &scale);
+            }
+            parts[0].times(&parts[0]).plus(&parts[1].times(&parts[2])).is_below_zero()
         }
     }
 
@@ -58,7 +72,7 @@ impl<F: Normed> Iterate<'_, F> {
         let must_vanish =
             |i: usize, j: usize| if self.is_hermitian { i != j } else { j < i && !(j + 1 == i && pairs.contains(&j)) };
         let sums = (0..n).map(|i| self.row_sum(i, (0..n).filter(move |&j| must_vanish(i, j))));
-        let key = |sum: &Norm<F::Real>| if self.weights.is_some() { Some(sum.squared()) } else { sum.value().ok() };
+        let key = |sum: &Norm<F::Real>| if self.lacks_roots() { Some(sum.squared()) } else { sum.value().ok() };
         let largest =
             sums.map(|sum| (key(&sum), sum)).reduce(|largest, next| if next.0 > largest.0 { next } else { largest });
         largest.map_or_else(|| Norm::from_value(F::Real::zero_in(self.m.context())), |largest| largest.1)

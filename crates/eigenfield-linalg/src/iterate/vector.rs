@@ -121,7 +121,7 @@ impl<F: Normed> VectorIteration<F> {
         let start: Vec<F> = self.start.take().unwrap_or_else(generic).into_iter().map(|x| x.adopt(&context)).collect();
         check_vector(&start, n)?;
         self.shift.iter().try_for_each(F::validate)?;
-        let norm = norm_estimate(a);
+        let norm = norm_estimate(a)?;
         let shifts = (self.kind != Kind::Power).then(|| Shifts::new(a, &norm)).transpose()?;
         let criterion = Criterion::new(&self.stop, &norm, n);
         let mut state =
@@ -215,7 +215,8 @@ impl<F: Normed> State<'_, F> {
         // Dividing by an entry first keeps exact radicands free of large square factors, and floats within range.
         let largest = w[largest_entry(&w)].clone();
         if largest.is_zero() {
-            return Err(Error::new(ErrorKind::NotInField, "the vector has underflowed to zero; normalise it"));
+            let advice = if self.options.normalization == Normalization::None { "; normalise it" } else { "" };
+            return Err(Error::new(ErrorKind::NotInField, format!("the vector has underflowed to zero{advice}")));
         }
         let mut direction = w.clone();
         vector::unscale(&mut direction, &largest.magnitude());

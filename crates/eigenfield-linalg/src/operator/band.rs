@@ -75,16 +75,23 @@ impl<F: Normed> Band<F> {
 
     /// The eigenvalues of a Hermitian matrix below `x`: by Sylvester's law, the negative pivots of A - xI = LDL*.
     /// Pivots smaller than `floor` are raised to it.
-    pub(crate) fn count_below(&self, x: &F::Real, floor: &F::Real) -> usize {
+    ///
+    /// Also the size of the largest update, whose rounding may have moved the eigenvalues. In a tridiagonal matrix
+    /// that does no harm, and it is 0.
+    pub(crate) fn count_below(&self, x: &F::Real, floor: &F::Real) -> (usize, F::Real) {
         let (n, width) = (self.packed.cols(), self.lower() + 1);
         let mut lower = self.packed.submatrix(self.upper..self.upper + width, 0..n);
-        let mut count = 0;
+        let (mut count, mut growth) = (0, x.constant(0));
         for j in 0..n {
             let (done, rest) = lower.as_mut_slice().split_at_mut((j + 1) * width);
             let column = &done[j * width..];
             let pivot =
                 Some(column[0].re().minus(x)).filter(|pivot| pivot.outweighs(floor)).unwrap_or_else(|| floor.clone());
             count += usize::from(pivot.is_below_zero());
+            if width > 2 {
+                let largest = vector::largest_part(self.packed.context(), &column[1..]);
+                growth = growth.larger(largest.over(&pivot.absolute()).times(&largest));
+            }
             for (step, next) in (1..width).zip(rest.chunks_exact_mut(width)) {
                 add_multiple(
                     &mut next[..width - step],
@@ -93,7 +100,7 @@ impl<F: Normed> Band<F> {
                 );
             }
         }
-        count
+        (count, growth)
     }
 }
 

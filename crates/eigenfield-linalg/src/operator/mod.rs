@@ -101,22 +101,23 @@ pub(crate) fn apply_to_columns<F: Normed>(a: &dyn Operator<F>, x: &Matrix<F>) ->
 }
 
 /// About ‖A‖, from how much it stretches a random vector and that vector's image.
-pub(crate) fn norm_estimate<F: Normed>(a: &dyn Operator<F>) -> F::Real {
+pub(crate) fn norm_estimate<F: Normed>(a: &dyn Operator<F>) -> Result<F::Real> {
     let (context, mut random) = (a.context(), Seeded::new(1));
     let mut x: Vec<F> =
         (0..a.order()).map(|_| F::integer(&context, random.integer(16) | 1).over(&F::integer(&context, 17))).collect();
     let (mut y, mut norm) = (x.clone(), F::Real::zero_in(&context));
     for _ in 0..2 {
         a.apply(&x, &mut y);
+        y.iter().try_for_each(F::validate)?;
         let stretch = vector::largest_part(&context, &y);
         if stretch.is_zero() || F::precision(&context).is_none() {
-            return norm.larger(stretch);
+            return Ok(norm.larger(stretch));
         }
         vector::unscale(&mut y, &stretch);
         norm = norm.larger(stretch);
         std::mem::swap(&mut x, &mut y);
     }
-    norm
+    Ok(norm)
 }
 
 /// Solves shifted systems with one operator.

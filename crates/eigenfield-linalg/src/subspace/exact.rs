@@ -38,7 +38,7 @@ impl<F: Normed> SubspaceIteration<F> {
             return Err(not_hermitian());
         }
         check_start(&start, n)?;
-        let (mut current, norm) = (Subspace::new(start)?, norm_estimate(a));
+        let (mut current, norm) = (Subspace::new(start)?, norm_estimate(a)?);
         let mut rival =
             Rival::new(options.method, n, Tools { complement: |x| kernel(&x.adjoint()), sylvester: sylvester_exact })?;
         let (mut criterion, mut k) = (options.criterion(&norm, n, current.basis.cols()), 0);
@@ -78,7 +78,7 @@ impl<F: Normed> SubspaceIteration<F> {
                 })
             };
             let mut step = advance().map_err(in_step(k))?;
-            options.judge(&mut criterion, &mut step);
+            options.judge(&mut criterion, &mut step, &norm);
             k += 1;
             Ok(Some(step))
         }))

@@ -172,12 +172,23 @@ impl<R: Ordered> Options<R> {
         Criterion::new(&self.stop, &scale.times(&norm.constant(p.isqrt() as i64)), n)
     }
 
-    /// Sets whether the step has converged.
-    pub(super) fn judge<F: Normed<Real = R>>(&self, criterion: &mut Criterion<R>, step: &mut SubspaceStep<F>) {
+    /// Sets whether the step has converged, on a matrix of about this `norm`.
+    pub(super) fn judge<F: Normed<Real = R>>(
+        &self,
+        criterion: &mut Criterion<R>,
+        step: &mut SubspaceStep<F>,
+        norm: &R,
+    ) {
+        // A residual implies some distance from the limit. A smaller step has only stalled, as at the edge of a chart.
+        let implied = (R::precision(&norm.context()).is_some() && !norm.is_zero())
+            .then(|| Some(step.residual.value().ok()?.over(norm).over(&norm.constant(64))))
+            .flatten();
+        let stalled = implied.filter(|least| step.distance.as_ref().is_some_and(|distance| distance.is_at_most(least)));
+        let stalled = stalled.map(Norm::from_value);
         let error = if self.measure == Measure::Residual || step.residual.is_zero() {
             Some(&step.residual)
         } else {
-            step.distance.as_ref()
+            stalled.as_ref().or(step.distance.as_ref())
         };
         step.converged = error.is_some_and(|error| criterion.observe(error));
     }

@@ -95,11 +95,11 @@ fn by_bisection<F: Rounded>(shifts: &Shifts<F>, band: &Band<F>, target: &F::Real
         // The iteration itself finds any further bits faster.
         for _ in 0..F::Real::significand_bits(&context).min(128) {
             let middle = low.plus(&high).halved();
-            (low, high) = if band.count_below(&middle, &floor) > k { (low, middle) } else { (middle, high) };
+            (low, high) = if band.count_below(&middle, &floor).0 > k { (low, middle) } else { (middle, high) };
         }
         low
     };
-    let split = band.count_below(target, &floor);
+    let split = band.count_below(target, &floor).0;
     let (mut below, mut above) = ((0..split).rev().map(eigenvalue).peekable(), (split..n).map(eigenvalue).peekable());
     let nearer = || match (below.peek(), above.peek()) {
         (Some(low), Some(high)) if high.minus(target) < target.minus(low) => above.next(),
@@ -123,11 +123,19 @@ pub(super) fn confirms<F: Rounded>(
     residual: &F::Real,
 ) -> Option<bool> {
     let (band, floor) = (shifts.band()?, noise(shifts).larger(F::Real::safe_minimum(&target.context())));
-    let margin = residual.plus(&floor).plus(&target.absolute().times(&F::Real::ulp(&target.context())));
+    let ulp = F::Real::ulp(&target.context());
+    let mut margin = residual.plus(&floor).plus(&target.absolute().times(&ulp));
     let distances = || ritz.iter().map(|value| value.minus(target).absolute());
-    let radius = distances().reduce(Ordered::larger)?.minus(&margin.plus(&margin));
-    let inside = band
-        .count_below(&target.plus(&radius), &floor)
-        .saturating_sub(band.count_below(&target.minus(&radius), &floor));
-    Some(inside <= distances().filter(|distance| *distance <= radius.plus(&margin)).count())
+    loop {
+        let radius = distances().reduce(Ordered::larger)?.minus(&margin.plus(&margin));
+        let [above, below] = [target.plus(&radius), target.minus(&radius)].map(|end| band.count_below(&end, &floor));
+        let found = distances().filter(|distance| *distance <= radius.plus(&margin)).count();
+        let is_whole = radius.is_below_zero() || above.0.saturating_sub(below.0) <= found;
+        let blur = above.1.larger(below.1).times(&ulp).times(&ulp.constant(4)).smaller(shifts.norm().clone());
+        if is_whole || blur <= margin {
+            return Some(is_whole);
+        }
+        // A tiny pivot has blurred the count. The blur falls as the margin grows, so they meet at their geometric mean.
+        margin = margin.root().times(&blur.root()).times(&ulp.constant(2));
+    }
 }

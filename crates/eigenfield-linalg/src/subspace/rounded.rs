@@ -102,7 +102,7 @@ impl<F: Rounded> SubspaceIteration<F> {
         let sylvester =
             |a: &Matrix<F>, b: &Matrix<F>, c: &Matrix<F>| solve_with_schur(&Schur::new(a)?, &Schur::new(b)?, c);
         let rival = Rival::new(options.method, n, Tools { complement, sylvester })?;
-        let norm = norm_estimate(a);
+        let norm = norm_estimate(a)?;
         let (shifts, reduction) = match a.dense().filter(|dense| !is_narrow(dense)) {
             Some(dense) => {
                 let t = Tridiagonal::new(dense.view().to_matrix(&context))?;
@@ -183,7 +183,7 @@ impl<F: Rounded> State<'_, F> {
         let (x, reduction, residual) = (Arc::clone(&self.x), self.reduction.clone(), Norm::from_value(residual));
         let mut step =
             SubspaceStep { k, quotient, ritz, residual, distance, converged: false, confirmed: false, x, z, reduction };
-        self.options.judge(&mut self.criterion, &mut step);
+        self.options.judge(&mut self.criterion, &mut step, self.shifts.norm());
         if let Some(target) = self.target.as_ref().filter(|_| step.converged) {
             match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual()) {
                 Some(false) => {

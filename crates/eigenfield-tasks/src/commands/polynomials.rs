@@ -70,8 +70,8 @@ pub(super) fn roots(job: &mut Job) -> Result<()> {
 const MOST_DEGREE: usize = 2000;
 
 fn rounded_roots<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Result<()> {
-    let roots =
-        Solver::new().vectors(false).monitor(job.monitor.clone()).solve(&job.matrix::<F>(context)?)?.into_parts().0;
+    let companion = job.matrix::<F>(context).map_err(|error| error.at("the companion matrix"))?;
+    let roots = Solver::new().vectors(false).monitor(job.monitor.clone()).solve(&companion)?.into_parts().0;
     job.result().put("roots", Value::vector(roots));
     Ok(())
 }
