@@ -39,15 +39,13 @@ fn extreme_sizes_give_the_answer_or_an_error() {
 
 #[test]
 fn a_stalled_step_is_not_convergence() {
-    for method in ["riccati", "riccati-newton"] {
-        let report =
-            run("subspace", "[1 0; 0 2]", &format!("--start [1; 1] --stop distance --method {method}")).unwrap();
-        let found: serde_json::Value = serde_json::from_str(&report.render(tasks::Format::Json)).unwrap();
-        assert!(
-            report.failure().is_some()
-                || numbers(&found["residual"]).largest_part() < exact::Surd::from(1) / exact::Surd::from(1 << 30)
-        );
-    }
+    let stuck = failure("subspace", "[1 0; 0 2]", "--start [1; 1] --stop distance --method riccati");
+    assert_eq!(stuck.kind(), ErrorKind::NoConvergence, "{stuck}");
+    let freed = json("subspace", "[1 0; 0 2]", "--start [1; 1] --stop distance --method riccati-newton");
+    assert_near(&numbers(&freed["residual"]), &complex("0"), "1e-13");
+    let exact = "--start [3; 4] --stop distance --method riccati --exact --budget 3000";
+    assert_eq!(failure("subspace", "[1 4i; -4i 4]", exact).kind(), ErrorKind::Limit);
+    assert!(failure("subspace", "[3 4; 4 -3]", "--start [2; -1] --method riccati").to_string().contains("diverges"));
 }
 
 #[test]

@@ -180,11 +180,14 @@ impl<R: Ordered> Options<R> {
         norm: &R,
     ) {
         // A residual implies some distance from the limit. A smaller step has only stalled, as at the edge of a chart.
-        let implied = (R::precision(&norm.context()).is_some() && !norm.is_zero())
-            .then(|| Some(step.residual.value().ok()?.over(norm).over(&norm.constant(64))))
-            .flatten();
-        let stalled = implied.filter(|least| step.distance.as_ref().is_some_and(|distance| distance.is_at_most(least)));
-        let stalled = stalled.map(Norm::from_value);
+        let implied = || match R::precision(&norm.context()) {
+            Some(_) => Some(Norm::from_value(step.residual.value().ok()?.over(norm).over(&norm.constant(64)))),
+            None => {
+                Some(Norm::from_square(step.residual.squared().over(&norm.times(norm)).over(&norm.constant(64 * 64))))
+            }
+        };
+        let distance = step.distance.as_ref().filter(|_| self.measure == Measure::Distance && !norm.is_zero());
+        let stalled = distance.and_then(|distance| implied().filter(|least| distance.squared() <= least.squared()));
         let error = if self.measure == Measure::Residual || step.residual.is_zero() {
             Some(&step.residual)
         } else {

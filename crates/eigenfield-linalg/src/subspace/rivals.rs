@@ -67,6 +67,12 @@ impl<F: Normed> Rival<F> {
         };
         let ([a11, a12, a21, a22], k) = (&chart.blocks, &chart.k);
         let (solve, quadratic) = (self.tools.sylvester, k * (a12 * k));
+        quadratic.validate().map_err(|error| match error.kind() {
+            ErrorKind::NotFinite => {
+                Error::new(ErrorKind::NoConvergence, "the iteration diverges; start nearer, or use grqi")
+            }
+            _ => error,
+        })?;
         chart.k = match self.method {
             SubspaceMethod::RiccatiNewton => solve(&(a22 - k * a12), &(a11 + a12 * k), &-(quadratic + a21))?,
             _ => solve(a22, a11, &(quadratic - a21))?,
