@@ -168,6 +168,10 @@ proptest! {
             let spectrum = Spectrum::with_digits(&a, 80).unwrap();
             let values = spectrum.eigenvalues().iter().flat_map(|found| vec![(found.approx.centre(), found.approx.radius().to_surd()); found.algebraic]);
             assert_enclosed(&prove(&a, digits), values);
+            let proven = Prover::new(digits).vectors(true).prove(&a).unwrap();
+            let eigen = proven.approximate().unwrap();
+            let precision = eigen.vectors().context();
+            prop_assert!(eigen.residual(&a.map(precision, |x| x.round::<rug::Float>(precision).unwrap())).unwrap() < 0.1f64.powi(digits as i32));
             check_vectors(&a, digits);
         }
     }
