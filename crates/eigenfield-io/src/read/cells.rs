@@ -217,7 +217,7 @@ fn is_imaginary(word: &str) -> bool {
     word.ends_with(['i', 'j', 'I']) || word.ends_with("im")
 }
 
-fn is_sign(c: char) -> bool {
+pub(super) fn is_sign(c: char) -> bool {
     c == '+' || MINUS.contains(&c)
 }
 

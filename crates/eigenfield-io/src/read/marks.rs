@@ -1,7 +1,6 @@
 //! Which mark in a table's numbers is the decimal one, and which groups thousands.
 
-use super::cells::Rows;
-use super::expression::MINUS;
+use super::cells::{Rows, is_sign};
 use super::{Located, fault, quoted};
 
 /// No-break and thin spaces, and apostrophes. A plain space may be a forgotten delimiter.
@@ -16,7 +15,7 @@ pub(super) struct Marks {
 /// The cell without its separators, if it is a plain number whose thousands are grouped.
 fn without_groups(cell: &str, decimal_comma: bool) -> Option<String> {
     let (decimal, other) = if decimal_comma { (',', '.') } else { ('.', ',') };
-    let unsigned = cell.strip_prefix(|c| c == '+' || MINUS.contains(&c)).unwrap_or(cell);
+    let unsigned = cell.strip_prefix(is_sign).unwrap_or(cell);
     let (whole, fraction) = unsigned.split_once(decimal).unwrap_or((unsigned, ""));
     let separator = whole.chars().find(|c| !c.is_ascii_digit()).filter(|c| *c == other || ONLY_GROUPING.contains(c))?;
     let (first, rest) = whole.split_once(separator)?;

@@ -148,7 +148,8 @@ impl Prover {
             if attempt.shortfall == Some(0) || bits >= most || needs_polynomial {
                 // The rows of Y are too rough to serve as left vectors.
                 let has_vectors = self.request.needs_right() && (is_hermitian || !self.request.needs_left());
-                let eigen = has_vectors.then(|| basis.into_eigen(a.context(), &vectors::unselective(&self.request)));
+                let wanted = Request { left: self.request.needs_left(), ..Request::default() };
+                let eigen = has_vectors.then(|| basis.into_eigen(a.context(), &wanted));
                 best = Some((attempt, eigen, needs_polynomial));
                 break;
             }

@@ -14,11 +14,6 @@ use rug::Float;
 
 type Vectors = Matrix<Complex<Float>>;
 
-/// Keeps every vector that `request` needs, to answer it later.
-pub(super) fn unselective(request: &Request<Float>) -> Request<Float> {
-    Request { vectors: true, left: request.needs_left(), ..Request::default() }
-}
-
 /// What `request` asks for, in the order of the discs, with residuals of 2^-`bits` beyond the radii.
 pub(super) fn for_discs<F: Multi>(
     a: &Matrix<F>,
