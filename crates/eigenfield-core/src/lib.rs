@@ -6,9 +6,11 @@ mod field;
 mod interop;
 pub mod kernels;
 mod matrix;
+pub mod memory;
 mod operators;
 mod random;
 mod scalars;
+pub mod term;
 pub mod vector;
 mod view;
 

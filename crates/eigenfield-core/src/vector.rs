@@ -51,6 +51,21 @@ impl<R: Ordered> Norm<R> {
         Ok(self.sum.square_root()?.times(&self.scale))
     }
 
+    /// ⌊log₂⌋ of the norm and the norm over that power of two, which exist also where the norm overflows. It must not be zero.
+    #[doc(hidden)]
+    pub fn split(&self) -> (i64, R)
+    where
+        R: Approximate,
+    {
+        let (first, mut rest) = (self.scale.exponent(), [self.scale.clone()]);
+        scale_by_power(&self.context(), &mut rest, -first);
+        rest[0].mul_in(&self.sum.root());
+        let second = rest[0].exponent();
+        scale_by_power(&self.context(), &mut rest, -second);
+        let [rest] = rest;
+        (first + second, rest)
+    }
+
     /// The square of the norm.
     pub fn squared(&self) -> R {
         self.sum.times(&self.scale).times(&self.scale)
@@ -198,4 +213,18 @@ pub fn copy<F: Field>(y: &mut [F], x: &[F]) {
 #[inline]
 pub fn fill<F: Field>(y: &mut [F], value: &F) {
     y.iter_mut().for_each(|y| y.set(value));
+}
+
+/// `x·2^exponent`, in steps that are each within the range.
+pub fn times_power<F: Rounded>(x: &F, exponent: i64) -> F {
+    let mut y = x.clone();
+    scale_by_power(&x.context(), std::slice::from_mut(&mut y), exponent);
+    y
+}
+
+/// ⌊log₂⌋ of the larger part of a finite number. `None` for zero.
+#[inline]
+pub fn exponent_of<F: Rounded>(x: &F) -> Option<i64> {
+    let of = |part: &F::Real| (!part.is_zero()).then(|| part.exponent());
+    of(x.re()).max(x.im().and_then(of))
 }

@@ -29,10 +29,6 @@ impl Decimal {
         self.significand.is_zero()
     }
 
-    pub(crate) fn negated(&self) -> Self {
-        Self::new(-&self.significand, self.exponent)
-    }
-
     #[doc(hidden)]
     #[must_use]
     pub fn times_power_of_ten(self, exponent: i64) -> Self {

@@ -17,8 +17,7 @@ impl Enclosure {
     ///
     /// If that radius is at most 10^-(digits+1) |centre|, the result [has](Self::has_digits) its digits.
     /// `is_real` is `None` where neither answer is proven.
-    #[doc(hidden)]
-    pub fn around(centre: &Exact, log_radius: Option<i64>, is_real: Option<bool>, digits: usize) -> Self {
+    pub(crate) fn around(centre: &Exact, log_radius: Option<i64>, is_real: Option<bool>, digits: usize) -> Self {
         let centre = centre.clone().adopt(&Budget::unlimited());
         let last = centre.re.decimal_size().max(centre.im.decimal_size()).map_or(0, |size| size + 1 - digits as i64);
         let (re, mut im) = [&centre.re, &centre.im].map(|part| part.round_at(last).without_carry(digits)).into();
@@ -40,25 +39,6 @@ impl Enclosure {
             Decimal::new(radius.scaled_floor(power(10, 1 - size)).0 + 1, size - 1)
         });
         Self { re, im, radius, is_real: is_real == Some(true) }
-    }
-
-    pub(crate) fn of_exact(value: &Exact, digits: usize) -> Self {
-        Self::around(value, None, Some(value.im.is_zero()), digits)
-    }
-
-    /// The enclosure of the conjugate.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn conjugate(&self) -> Self {
-        Self { im: self.im.negated(), ..self.clone() }
-    }
-
-    /// In ascending order of their centres.
-    #[doc(hidden)]
-    pub fn sorted(enclosures: Vec<Self>) -> Vec<Self> {
-        let mut keyed: Vec<_> = enclosures.into_iter().map(|enclosure| (enclosure.centre(), enclosure)).collect();
-        keyed.sort_by(|x, y| eigenfield_linalg::ascending(&x.0, &y.0));
-        keyed.into_iter().map(|(_, enclosure)| enclosure).collect()
     }
 
     /// The real part of the centre.

@@ -1,5 +1,6 @@
 //! Exact square roots, polynomials and spectra. Depend on `eigenfield`, which re-exports what is stable.
 
+mod ball;
 mod decimal;
 mod enclosure;
 mod polynomial;
@@ -7,9 +8,10 @@ mod spectrum;
 mod structure;
 mod surd;
 
+pub use ball::Ball;
 pub use decimal::Decimal;
 pub use enclosure::Enclosure;
-pub use polynomial::{Polynomial, characteristic_polynomial, complex_text};
+pub use polynomial::{Polynomial, Roots, characteristic_polynomial, complex_text, has_nullity};
 pub use spectrum::{Eigenvalue, Spectrum};
 pub use structure::{Disc, DiscGroup, Gershgorin, Properties};
 pub use surd::{Budget, Notation, Surd};

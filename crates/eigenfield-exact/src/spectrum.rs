@@ -1,9 +1,11 @@
 use crate::polynomial::Piece;
-use crate::{Budget, Enclosure, Exact, ExactField, Polynomial, characteristic_polynomial, complexify};
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result};
+use crate::polynomial::order::{Factor, Root, bits_for, dominant, sorted_roots};
+use crate::{Budget, Enclosure, Exact, ExactField, Polynomial, Surd, characteristic_polynomial, complexify};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Normed, Result};
 use eigenfield_linalg::factor::{Lu, kernel, rank};
 use eigenfield_linalg::iterate::{QrMethod, QrSteps};
-use eigenfield_linalg::{Monitor, ascending};
+use eigenfield_linalg::{Monitor, Selection};
+use std::ops::Range;
 
 /// One distinct eigenvalue.
 #[derive(Clone, Debug)]
@@ -27,11 +29,6 @@ impl Eigenvalue {
         self.geometric < self.algebraic
     }
 
-    /// The closed form, or else the centre of the approximation.
-    fn nearest_exact(&self) -> Exact {
-        self.value.clone().map_or_else(|| self.approx.centre(), |value| value.adopt(&Budget::unlimited()))
-    }
-
     fn closed_form(&self) -> Result<&Exact> {
         self.value.as_ref().ok_or_else(|| {
             let degree = self.minimal_polynomial.degree();
@@ -53,7 +50,12 @@ impl Eigenvalue {
 #[derive(Clone, Debug)]
 pub struct Spectrum {
     a: Matrix<Exact>,
+    polynomial: Polynomial,
     eigenvalues: Vec<Eigenvalue>,
+    factors: Vec<Factor>,
+    /// The eigenvalues again, before they were rounded to `digits`.
+    roots: Vec<Root>,
+    digits: usize,
 }
 
 /// Splits the factor into those whose roots have the same geometric multiplicity.
@@ -81,35 +83,41 @@ impl Spectrum {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn with_digits<F: ExactField>(a: &Matrix<F>, digits: usize) -> Result<Self> {
-        let (a, digits, mut eigenvalues) = (complexify(a), digits.max(1), Vec::new());
-        for piece in characteristic_polynomial(&a)?.pieces()? {
-            for (factor, geometric) in by_geometric_multiplicity(&a, &piece, a.is_hermitian())? {
-                let entry = |value, approx| Eigenvalue {
-                    value,
-                    approx,
-                    minimal_polynomial: piece.minimal.clone(),
-                    algebraic: piece.multiplicity,
-                    geometric,
-                };
-                if let Some(values) = factor.closed_forms(&piece.minimal)? {
-                    let in_field = |z: &Exact| a.context().allows_roots() || (z.re.is_rational() && z.im.is_rational());
-                    eigenvalues.extend(
-                        values
-                            .into_iter()
-                            .map(|z| entry(Some(z.clone()).filter(in_field), Enclosure::of_exact(&z, digits))),
-                    );
-                } else {
-                    eigenvalues.extend(
-                        factor
-                            .enclose_simple_roots(digits, &Monitor::default())?
-                            .into_iter()
-                            .map(|approx| entry(None, approx)),
-                    );
-                }
+        let (a, digits, mut factors, mut kinds) = (complexify(a), digits.max(1), Vec::new(), Vec::new());
+        let (polynomial, is_hermitian) = (characteristic_polynomial(&a)?, a.is_hermitian());
+        for piece in polynomial.pieces()? {
+            for (factor, geometric) in by_geometric_multiplicity(&a, &piece, is_hermitian)? {
+                factors.push(Factor { closed_forms: factor.closed_forms(&piece.minimal)?, polynomial: factor.0 });
+                kinds.push((piece.minimal.clone(), piece.multiplicity, geometric));
             }
         }
-        eigenvalues.sort_by(|x, y| ascending(&x.nearest_exact(), &y.nearest_exact()));
-        Ok(Self { a, eigenvalues })
+        let roots = sorted_roots(&factors, bits_for(digits), &Budget::unlimited(), &Monitor::default())?;
+        let in_field = |z: &&Exact| a.context().allows_roots() || (z.re.is_rational() && z.im.is_rational());
+        let eigenvalue = |root: &Root| {
+            let (minimal_polynomial, algebraic, geometric) = kinds[root.factor].clone();
+            let value = factors[root.factor].closed_forms.iter().flatten().find(|&z| *z == root.ball.centre);
+            let (value, approx) = (value.filter(in_field).cloned(), root.ball.rounded(digits));
+            Eigenvalue { value, approx, minimal_polynomial, algebraic, geometric }
+        };
+        Ok(Self { eigenvalues: roots.iter().map(eigenvalue).collect(), a, polynomial, factors, roots, digits })
+    }
+
+    /// det(xI - A)
+    pub fn polynomial(&self) -> &Polynomial {
+        &self.polynomial
+    }
+
+    /// The places, counted with multiplicity from 0, of the eigenvalues from `low` to `high`, both included.
+    ///
+    /// # Errors
+    /// If the matrix is not Hermitian, `low` exceeds `high`, or the budget is exceeded.
+    pub fn indices_within(&self, low: &Surd, high: &Surd) -> Result<Range<usize>> {
+        Selection::Interval(low.clone(), high.clone()).validate(self.a.rows())?;
+        if !self.a.is_hermitian() {
+            return Err(Selection::<Surd>::needs_hermitian());
+        }
+        let (below, at) = self.polynomial.count_real_roots(high)?;
+        Ok(self.polynomial.count_real_roots(low)?.0..below + at)
     }
 
     /// The distinct eigenvalues, ascending by real part and then by imaginary part.
@@ -124,11 +132,21 @@ impl Spectrum {
 
     /// An eigenvalue of largest modulus.
     pub fn dominant(&self) -> Option<&Eigenvalue> {
-        let keyed = self
-            .eigenvalues
-            .iter()
-            .map(|eigenvalue| ((eigenvalue.nearest_exact().modulus_squared(), eigenvalue.value.is_some()), eigenvalue));
-        keyed.reduce(|largest, next| if next.0 >= largest.0 { next } else { largest }).map(|largest| largest.1)
+        dominant(&self.factors, &self.roots, bits_for(self.digits), true).map(|k| &self.eigenvalues[k])
+    }
+
+    /// The largest modulus of an eigenvalue, and whether that is exact. If not, it has the digits of the approximations.
+    ///
+    /// # Errors
+    /// If the budget is exceeded.
+    pub fn radius(&self) -> Result<(Surd, bool)> {
+        let Some(k) = dominant(&self.factors, &self.roots, bits_for(self.digits), false) else {
+            return Ok((0.into(), true));
+        };
+        match self.eigenvalues[k].value.as_ref().and_then(|z| z.try_modulus().ok()) {
+            Some(exact) => Ok((exact, true)),
+            None => Ok((self.eigenvalues[k].approx.centre().try_modulus()?, false)),
+        }
     }
 
     /// A basis of the eigenspace, in the columns, as elimination gives it: each has a 1 for its own free variable.

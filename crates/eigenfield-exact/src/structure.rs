@@ -1,6 +1,6 @@
 //! What can be read off a matrix without its eigenvalues.
 
-use eigenfield_core::{Field, Matrix, Normed, Ordered, Result};
+use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, memory};
 
 /// The classes that a square matrix belongs to, and its trace.
 ///
@@ -30,6 +30,7 @@ impl<F: Normed> Properties<F> {
     /// If the matrix is not square or not finite, or the field's range or budget is exceeded.
     pub fn of(a: &Matrix<F>) -> Result<Self> {
         let (n, hermitian, context) = (a.checked_order()?, a.is_hermitian(), a.context());
+        memory::ensure_matrices::<F>(context, 5, n, n)?;
         let scale = Some(a.largest_part())
             .filter(|scale| !scale.is_zero() && F::precision(context).is_some())
             .unwrap_or_else(|| F::Real::one_in(context));

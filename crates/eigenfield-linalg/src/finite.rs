@@ -3,7 +3,7 @@
 use crate::factor::Lu;
 use crate::factor::lu::best_pivot;
 use crate::general::{check_shapes, shared_eigenvalue};
-use eigenfield_core::{ErrorKind, Field, Matrix, Result};
+use eigenfield_core::{ErrorKind, Field, Matrix, Result, memory};
 
 /// One step of Gaussian reduction to Hessenberg form: A ← L⁻¹PAPL, where P exchanges `k + 1` with `pivot` and L has
 /// the returned multipliers below the diagonal in column `k + 1`.
@@ -40,6 +40,7 @@ pub(crate) fn eliminate<F: Field>(a: &mut Matrix<F>, k: usize, pivot: usize) -> 
 /// # Errors
 /// If the matrix is not square, or a coefficient is beyond the field's range or budget.
 pub fn characteristic_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
+    memory::ensure_matrices::<F>(a.context(), 2, a.rows(), a.cols())?;
     let (n, mut h) = (a.checked_order()?, a.clone());
     for k in 0..n.saturating_sub(2) {
         let pivot = k + 1 + best_pivot(&h.column(k)[k + 1..]);

@@ -4,11 +4,13 @@ mod eigen;
 pub mod factor;
 pub mod finite;
 pub mod general;
+pub mod graph;
 pub mod hermitian;
 pub mod iterate;
 mod monitor;
 pub mod operator;
 mod range;
+pub mod roots;
 mod shift;
 pub mod subspace;
 

@@ -1,6 +1,8 @@
 //! Keeping a computation away from overflow, underflow and endless iteration.
 
 use eigenfield_core::{Approximate, Error, ErrorKind, Field, Result, Rounded, vector};
+use std::mem::replace;
+use std::ops::Range;
 
 /// A number that is negligible in every sense beside a matrix of norm about 1.
 ///
@@ -15,13 +17,36 @@ pub(crate) fn tiny<R: Approximate>(context: &R::Context) -> R {
 #[inline]
 pub(crate) fn bring_into_range<F: Rounded>(context: &F::Context, x: &mut [F]) -> i64 {
     let largest = vector::largest_part(context, x);
-    let slack = (F::Real::exponent_range(context).1 / 12).min(100);
     let exponent = if largest.is_zero() { 0 } else { largest.exponent() };
-    if exponent.abs() <= slack {
+    if exponent.abs() <= slack::<F>(context) {
         return 0;
     }
     vector::scale_by_power(context, x, -exponent);
     exponent
+}
+
+/// Scales `x` just enough for a reduction to be safe, and returns the exponent that undoes this. Scaling down any
+/// further would let its smallest entries underflow.
+#[inline]
+pub(crate) fn leave_headroom<F: Rounded>(context: &F::Context, x: &mut [F]) -> i64 {
+    let (largest, max) = (vector::largest_part(context, x), F::Real::exponent_range(context).1);
+    let size = if largest.is_zero() { 0 } else { largest.exponent() };
+    let exponent =
+        if size < -slack::<F>(context) { size } else { (size + i64::from(x.len().max(1).ilog2()) + 6 - max).max(0) };
+    vector::scale_by_power(context, x, -exponent);
+    exponent
+}
+
+/// Within 2^±slack of 1, an iteration needs no scaling.
+#[inline]
+pub(crate) fn slack<F: Rounded>(context: &F::Context) -> i64 {
+    (F::Real::exponent_range(context).1 / 12).min(100)
+}
+
+/// The diagonal blocks of `range` between the places k where `is_cut(k)` separates k - 1 from k.
+pub(crate) fn blocks(range: Range<usize>, is_cut: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
+    let mut start = range.start;
+    (range.start + 1..=range.end).filter(move |&k| k == range.end || is_cut(k)).map(move |k| replace(&mut start, k)..k)
 }
 
 /// Undoes [`bring_into_range`] on a result.

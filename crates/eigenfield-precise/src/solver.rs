@@ -1,5 +1,5 @@
 use eigenfield_core::kernels::Blocking;
-use eigenfield_core::{Approximate, Matrix, Result, Rounded};
+use eigenfield_core::{Approximate, Matrix, Result, Rounded, memory};
 use eigenfield_linalg::hermitian::{self, HermitianEigen};
 use eigenfield_linalg::{Eigen, Monitor, Request, Selection, general};
 use std::ops::Range;
@@ -139,6 +139,7 @@ impl<R: Approximate> Solver<R> {
         a: &Matrix<F>,
     ) -> Result<HermitianEigen<F>> {
         self.request.selection.validate(a.rows())?;
+        memory::ensure_matrices::<F>(a.context(), if self.request.needs_right() { 4 } else { 1 }, a.rows(), a.rows())?;
         #[cfg(feature = "mpfr")]
         if let Some(refined) = crate::refine::try_hermitian(a, &self.request, self.method)? {
             return Ok(refined);

@@ -51,7 +51,7 @@ pub mod factor {
 /// Exact numbers with square roots, their polynomials and spectra, and the finite algorithms of any exact field.
 pub mod exact {
     pub use eigenfield_exact::{
-        Budget, Decimal, Eigenvalue, Enclosure, Exact, ExactField, Polynomial, Spectrum, Surd,
+        Budget, Decimal, Eigenvalue, Enclosure, Exact, ExactField, Polynomial, Roots, Spectrum, Surd,
         characteristic_polynomial,
     };
     pub use eigenfield_linalg::finite::{characteristic_coefficients, sylvester_exact};

@@ -6,7 +6,7 @@ use crate::{Budget, Exact, ExactField, Surd, complexify};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use eigenfield_core::{Complex, Field, Matrix, Result};
+use eigenfield_core::{Complex, Field, Matrix, Result, memory};
 use eigenfield_linalg::finite::characteristic_coefficients;
 
 /// det(xI - A). For rational and complex rational entries it is computed modulo primes.
@@ -21,6 +21,7 @@ use eigenfield_linalg::finite::characteristic_coefficients;
 /// # Errors
 /// If the matrix is not square, or the budget is exceeded.
 pub fn characteristic_polynomial<F: ExactField>(a: &Matrix<F>) -> Result<Polynomial> {
+    memory::ensure_matrices::<Exact>(a.context(), 2, a.rows(), a.cols())?;
     let (n, a) = (a.checked_order()?, complexify(a));
     let parts: Option<Vec<RBig>> = a.iter().flat_map(|z| [z.re.as_rational(), z.im.as_rational()]).collect();
     let leading_first = match parts {

@@ -111,6 +111,18 @@ impl<F: Field> Dense<F> {
         self.terms.iter().rev().fold(F::zero_in(&self.context), |sum, term| sum.times(x).plus(term))
     }
 
+    /// p(x + c)
+    pub(crate) fn shifted(&self, c: &F) -> Self {
+        let mut terms = self.terms.clone();
+        for done in 0..if c.is_zero() { 0 } else { self.degree() } {
+            for k in (done..self.degree()).rev() {
+                let (lower, upper) = terms.split_at_mut(k + 1);
+                lower[k].add_mul(c, &upper[0]);
+            }
+        }
+        Self::new(&self.context, terms)
+    }
+
     pub(crate) fn at_matrix(&self, a: &Matrix<F>) -> Matrix<F> {
         self.terms
             .iter()

@@ -6,6 +6,7 @@ use dashu_int::IBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
 use eigenfield_core::Complex;
+use eigenfield_linalg::roots::Wide;
 
 /// (re + i·im)·2^exponent. An operation at `bits` bits has a relative error below 2^(3-bits).
 #[derive(Clone, Debug, Default)]
@@ -28,14 +29,19 @@ impl Dyadic {
         Self { re, im, exponent: log_modulus.floor() as i64 - 40 }
     }
 
+    pub(super) fn of_wide(z: &Wide<f64>) -> Self {
+        let [re, im] = [z.mantissa.re, z.mantissa.im].map(|x| IBig::from((x * 2f64.powi(60)) as i64));
+        Self { re, im, exponent: z.exponent - 60 }
+    }
+
+    pub(super) fn integer(value: usize) -> Self {
+        Self { re: value.into(), ..Self::default() }
+    }
+
     pub(super) fn to_exact(&self) -> Exact {
         let [re, im] = [&self.re, &self.im]
             .map(|part| Surd::from_rational(&Budget::unlimited(), RBig::from(part.clone()) * power(2, self.exponent)));
         Complex::new(re, im)
-    }
-
-    pub(super) fn real_part(&self) -> Self {
-        Self { im: IBig::ZERO, ..self.clone() }
     }
 
     pub(super) fn imaginary_part(&self) -> Self {

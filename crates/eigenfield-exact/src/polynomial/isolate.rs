@@ -5,12 +5,40 @@
 
 use super::dense::Dense;
 use super::dyadic::Dyadic;
-use crate::{Enclosure, Exact};
-use eigenfield_core::{Error, ErrorKind, Field, Result};
+use crate::surd::power;
+use crate::{Ball, Budget, Exact, Surd};
+use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Ordered, Result};
 use eigenfield_linalg::Monitor;
+use eigenfield_linalg::roots::{Wide, polygon_starts, roots};
 
-/// The precision may rise this far beyond what the digits themselves need.
+/// The precision may rise this far beyond what the digits and the length of the coefficients call for.
 const SPARE_BITS: usize = 1 << 16;
+
+/// Discs count as apart if they stay so when made 2^APART times as wide. A root's mirror image in a line or circle that
+/// meets its disc then lies in no other.
+const APART: f64 = 6.0;
+
+/// Each coefficient rounded once, whatever the range of the field.
+pub(super) fn wide_terms<R: Approximate>(terms: &[Exact], context: &R::Context) -> Result<Vec<Wide<R>>> {
+    let bits = i64::from(R::significand_bits(context));
+    let term = |z: &Exact| {
+        let exponent = z.re.binary_size().max(z.im.binary_size()).unwrap_or(0);
+        let unit = Surd::from_rational(&Budget::unlimited(), power(2, -exponent));
+        let part = |x: &Surd| match x.binary_size() {
+            Some(size) if size > exponent - 2 * bits => (x.clone().adopt(&Budget::unlimited()) * &unit).round(context),
+            // Negligible, but it must not make the polynomial real.
+            Some(_) => Ok(R::power_of_two(context, -2 * bits)),
+            None => Ok(R::zero_in(context)),
+        };
+        Ok(Wide { mantissa: Complex::new(part(&z.re)?, part(&z.im)?), exponent })
+    };
+    terms.iter().map(term).collect()
+}
+
+/// The bits of the longest coefficient.
+pub(super) fn height(p: &Dense<Exact>) -> usize {
+    p.terms.iter().map(|z| z.re.length() + z.im.length()).max().unwrap_or(0)
+}
 
 struct Rounded {
     terms: Vec<Dyadic>,
@@ -41,23 +69,52 @@ impl Rounded {
         largest + 2.0 * (self.logs.len() as f64).log2() + 5.0 - self.bits as f64
     }
 
-    /// Points on the circles that the Newton polygon of the coefficients suggests.
-    fn starts(&self) -> Vec<Dyadic> {
-        let (n, mut points) = (self.logs.len() - 1, Vec::new());
-        while points.len() < n {
-            let from = points.len();
-            let slope = |to: usize| (self.logs[to] - self.logs[from]) / (to - from) as f64;
-            let to = (from + 1..=n).max_by(|&i, &j| slope(i).total_cmp(&slope(j))).unwrap_or(n);
-            let angle = |k: usize| std::f64::consts::TAU * k as f64 / (to - from) as f64 + 0.7 + from as f64;
-            points.extend((0..to - from).map(|k| Dyadic::polar(-slope(to), angle(k))));
+    /// The first `count` coefficients of p(c + x).
+    fn expansion(&self, c: &Dyadic, count: usize) -> Vec<Dyadic> {
+        let mut terms = self.terms.clone();
+        for done in 0..count {
+            for k in (done..terms.len() - 1).rev() {
+                terms[k] = terms[k].plus(&terms[k + 1].times(c, self.bits), self.bits);
+            }
         }
-        points
+        terms.truncate(count);
+        terms
+    }
+
+    /// Places the m approximations of a tight cluster anew, which the iteration would approach a bit at a time.
+    /// Its centre is a simple root of the derivative of order m - 1, and the expansion there shows the distances.
+    fn restart(&self, roots: &mut [Dyadic], cluster: &[usize]) {
+        let (m, bits, mut centre) = (cluster.len(), self.bits, roots[cluster[0]].clone());
+        let distance = |i: usize| roots[i].minus(&centre, 60).log_modulus();
+        let width = cluster.iter().map(|&i| distance(i)).fold(f64::NEG_INFINITY, f64::max);
+        let room = (0..roots.len()).filter(|i| !cluster.contains(i)).map(distance).fold(centre.log_modulus(), f64::min);
+        if width + 8.0 > room {
+            return;
+        }
+        let growth = (roots.len() as f64).log2() - centre.log_modulus();
+        let noise = |centre: &Dyadic, k: usize| self.noise(centre) + k as f64 * growth;
+        let mut terms = self.expansion(&centre, m + 1);
+        for _ in 0..bits.ilog2() + 4 {
+            if terms[m - 1].log_modulus() <= noise(&centre, m - 1) {
+                break;
+            }
+            let step = terms[m - 1].times(&terms[m].times(&Dyadic::integer(m), bits).reciprocal(bits), bits);
+            centre = centre.minus(&step, bits);
+            terms = self.expansion(&centre, m + 1);
+        }
+        let logs: Vec<f64> = (0..=m).map(|k| terms[k].log_modulus().max(noise(&centre, k) - 2.0)).collect();
+        if centre.minus(&roots[cluster[0]], 60).log_modulus() + 4.0 < room {
+            for (&i, (log, angle)) in cluster.iter().zip(polygon_starts(&logs)) {
+                roots[i] = centre.plus(&Dyadic::polar(log.min(room - 4.0), angle), bits);
+            }
+        }
     }
 
     /// Moves the roots until p vanishes at each within its rounding error.
-    fn converge(&self, roots: &mut [Dyadic], monitor: &Monitor, goal: usize) -> Result<()> {
-        let mut open: Vec<usize> = (0..roots.len()).collect();
+    fn converge(&self, roots: &mut [Dyadic], effort: &Budget, monitor: &Monitor, goal: usize) -> Result<()> {
+        let (mut open, words): (Vec<usize>, _) = ((0..roots.len()).collect(), self.bits as u64 / 64);
         for _ in 0..100 + self.bits + roots.len() {
+            effort.afford((open.len() * roots.len()) as u64 * (1500 + 8 * words * words))?;
             monitor.report("isolating roots", self.bits.min(goal), goal)?;
             open.retain(|&i| {
                 let (value, slope) = self.at(&roots[i]);
@@ -79,68 +136,94 @@ impl Rounded {
         Ok(())
     }
 
-    /// log₂ of the radii, if the discs stay apart when made four times as wide.
-    fn radii(&self, roots: &[Dyadic]) -> Option<Vec<f64>> {
-        let radius = |(i, z): (usize, &Dyadic)| {
-            let distances =
-                roots.iter().enumerate().filter(|(j, _)| *j != i).map(|(_, other)| z.minus(other, 60).log_modulus());
-            let (product, nearest) =
-                distances.fold((0.0, f64::INFINITY), |(sum, least), log| (sum + log, log.min(least)));
+    /// log₂ of the radii, and the sets of discs that are not apart.
+    fn discs(&self, roots: &[Dyadic]) -> (Vec<f64>, Vec<Vec<usize>>) {
+        let (n, mut radii) = (roots.len(), Vec::new());
+        let mut labels: Vec<usize> = (0..n).collect();
+        for (i, z) in roots.iter().enumerate() {
+            let distances: Vec<f64> = roots.iter().map(|other| z.minus(other, 60).log_modulus()).collect();
+            let product: f64 = distances[..i].iter().chain(&distances[i + 1..]).sum();
             // One bit for the sum of value and error, and one for the rounding of these logarithms.
-            let radius = (roots.len() as f64).log2() + self.at(z).0.log_modulus().max(self.noise(z)) + 2.0 - product;
-            (radius + 3.0 < nearest).then_some(radius)
-        };
-        roots.iter().enumerate().map(radius).collect()
+            radii.push((n as f64).log2() + self.at(z).0.log_modulus().max(self.noise(z)) + 2.0 - product);
+            for j in (0..n).filter(|&j| radii[i] + APART >= distances[j]) {
+                let (kept, dropped) = (labels[i], labels[j]);
+                if kept != dropped {
+                    labels.iter_mut().filter(|label| **label == dropped).for_each(|label| *label = kept);
+                }
+            }
+        }
+        let mut order: Vec<usize> = (0..n).collect();
+        order.sort_by_key(|&i| labels[i]);
+        (radii, order.chunk_by(|&i, &j| labels[i] == labels[j]).filter(|set| set.len() > 1).map(Vec::from).collect())
     }
 }
 
-/// The roots of a monic square-free polynomial, each to `digits` digits, in no particular order.
-pub(super) fn isolate(p: &Dense<Exact>, digits: usize, monitor: &Monitor) -> Result<Vec<Enclosure>> {
+/// The c for which the roots of a monic polynomial are symmetric about the line Re z = c, if there is one.
+pub(super) fn axis(p: &Dense<Exact>) -> Option<Surd> {
+    let (n, p) = (p.degree(), p.map(&Budget::unlimited(), |z| z.clone().adopt(&Budget::unlimited())));
+    let c = -&p.terms[n - 1].re / Surd::from(n as i64);
+    // p(c + iy)/iⁿ is then real, so p(c) is real or imaginary, which rules out most polynomials at little cost.
+    let fits = |k: usize, z: &Exact| if (n - k).is_multiple_of(2) { z.im.is_zero() } else { z.re.is_zero() };
+    let centre = Complex::from_real(c.clone());
+    (fits(0, &p.at(&centre)) && p.shifted(&centre).terms.iter().enumerate().all(|(k, z)| fits(k, z))).then_some(c)
+}
+
+/// The roots of a monic square-free polynomial, with radii `needed` bits below their moduli, in no particular order.
+/// Work beyond `effort` is an error.
+pub(super) fn isolate(p: &Dense<Exact>, needed: usize, effort: &Budget, monitor: &Monitor) -> Result<Vec<Ball>> {
     if p.degree() > 1 && p.terms[0].is_zero() {
-        let mut roots = isolate(&Dense::new(&p.context, p.terms[1..].iter().cloned()), digits, monitor)?;
-        roots.push(Enclosure::of_exact(&p.terms[0], digits));
+        let mut roots = isolate(&Dense::new(&p.context, p.terms[1..].iter().cloned()), needed, effort, monitor)?;
+        roots.push(Ball::point(&p.terms[0]));
         return Ok(roots);
     }
     if p.degree() <= 1 {
-        return Ok(p.terms.iter().take(p.degree()).map(|z| Enclosure::of_exact(&z.negated(), digits)).collect());
+        return Ok(p.terms.iter().take(p.degree()).map(|z| Ball::point(&z.negated())).collect());
     }
-    let (needed, is_real) =
-        ((digits + 1) as f64 * std::f64::consts::LOG2_10 + 2.0, p.terms.iter().all(|z| z.im.is_zero()));
-    let (mut bits, mut roots, goal) = (120, Vec::new(), needed as usize + 64);
-    while bits <= 2 * goal + SPARE_BITS {
+    let (mut bits, mut clusters, goal) = (120, Vec::new(), needed + 64);
+    let mut points: Vec<Dyadic> = match roots(&wide_terms::<f64>(&p.terms, &())?, monitor) {
+        Ok(rough) if rough.errors.is_some() => rough.values.iter().map(Dyadic::of_wide).collect(),
+        Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+        _ => polygon_starts(&Rounded::new(p, bits).logs)
+            .into_iter()
+            .map(|(log, angle)| Dyadic::polar(log, angle))
+            .collect(),
+    };
+    while bits <= 2 * goal + SPARE_BITS + 2 * p.degree().min(16) * height(p) {
         let rounded = Rounded::new(p, bits);
-        if roots.is_empty() {
-            roots = rounded.starts();
+        clusters.iter().for_each(|cluster: &Vec<usize>| rounded.restart(&mut points, cluster));
+        rounded.converge(&mut points, effort, monitor, goal)?;
+        let radii;
+        (radii, clusters) = rounded.discs(&points);
+        let shortfall = points
+            .iter()
+            .zip(&radii)
+            .map(|(z, radius)| radius + needed as f64 + 1.0 - z.log_modulus())
+            .fold(0.0, f64::max);
+        if clusters.is_empty() && shortfall <= 0.0 {
+            return Ok(balls(p, &points, &radii));
         }
-        rounded.converge(&mut roots, monitor, goal)?;
-        let Some(radii) = rounded.radii(&roots) else {
-            bits *= 2;
-            continue;
-        };
-        let shortfall =
-            roots.iter().zip(&radii).map(|(z, radius)| radius + needed - z.log_modulus()).fold(0.0, f64::max);
-        if shortfall > 0.0 {
-            bits = (2 * bits).min(bits + shortfall.min(1e9) as usize + 32);
-            continue;
-        }
-        let mut enclosures = Vec::new();
-        for (z, radius) in roots.iter().zip(radii) {
-            let enclose =
-                |z: &Dyadic, is_real| Enclosure::around(&z.to_exact(), Some(radius.ceil() as i64), is_real, digits);
-            if !is_real {
-                enclosures.push(enclose(z, None));
-            } else if z.imaginary_part().log_modulus() <= radius + 0.5 {
-                // The mirror image of its root lies in the widened disc too, so it is the same root.
-                enclosures.push(enclose(&z.real_part(), Some(true)));
-            } else if z.is_above_axis() {
-                let upper = enclose(z, Some(false));
-                enclosures.extend([upper.conjugate(), upper]);
-            }
-        }
-        return Ok(enclosures);
+        bits = if clusters.is_empty() { (2 * bits).min(bits + shortfall.min(1e9) as usize + 32) } else { 2 * bits };
     }
     Err(Error::new(
         ErrorKind::Limit,
         format!("the roots of a factor of degree {} could not be told apart with {} bits", p.degree(), bits / 2),
     ))
+}
+
+/// The discs, with what the symmetries of the roots prove: one that meets a line of symmetry has its root on it.
+fn balls(p: &Dense<Exact>, points: &[Dyadic], radii: &[f64]) -> Vec<Ball> {
+    let (is_real, axis, mut balls) = (p.terms.iter().all(|z| z.im.is_zero()), axis(p), Vec::new());
+    for (z, radius) in points.iter().zip(radii) {
+        let is_on_line = is_real.then(|| z.imaginary_part().log_modulus() <= radius + 0.5);
+        let mut ball = Ball::around(z.to_exact(), radius.ceil() as i64, is_on_line);
+        if let Some(c) = axis.as_ref().filter(|&c| (&ball.centre.re - c).absolute() <= ball.radius()) {
+            (ball.centre.re, ball.has_exact_re) = (c.clone(), true);
+        }
+        match is_on_line {
+            Some(false) if z.is_above_axis() => balls.extend([ball.conjugate(), ball]),
+            Some(false) => {}
+            _ => balls.push(ball),
+        }
+    }
+    balls
 }

@@ -7,15 +7,20 @@ mod dyadic;
 mod factor;
 mod integer;
 mod isolate;
+mod nullity;
+pub(crate) mod order;
 mod print;
 mod residue;
+mod rounded;
 
 pub use characteristic::characteristic_polynomial;
+pub use nullity::has_nullity;
 pub use print::complex_text;
+pub use rounded::Roots;
 
-use crate::{Budget, Enclosure, Exact, ExactField, Surd};
+use crate::{Ball, Budget, Enclosure, Exact, ExactField, Surd};
 use dense::Dense;
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Ordered, Result};
 use eigenfield_linalg::{Monitor, ascending};
 use integer::Integral;
 
@@ -181,17 +186,28 @@ impl Polynomial {
     /// # Errors
     /// If the budget is exceeded, roots are too close to tell apart, or the monitor cancels.
     pub fn enclose_roots(&self, digits: usize, monitor: &Monitor) -> Result<Vec<Enclosure>> {
-        let mut roots = Vec::new();
-        for (factor, multiplicity) in self.square_free()? {
-            roots.extend(
-                factor.enclose_simple_roots(digits, monitor)?.into_iter().flat_map(|root| vec![root; multiplicity]),
-            );
-        }
-        Ok(Enclosure::sorted(roots))
+        let balls = self.balls(order::bits_for(digits), &Budget::unlimited(), monitor)?;
+        Ok(balls.iter().map(|ball| ball.rounded(digits.max(1))).collect())
     }
 
-    pub(crate) fn enclose_simple_roots(&self, digits: usize, monitor: &Monitor) -> Result<Vec<Enclosure>> {
-        isolate::isolate(&self.0, digits.max(1), monitor)
+    /// The same before rounding, with radii `bits` bits below the moduli. Work beyond `effort` is an error.
+    #[doc(hidden)]
+    pub fn balls(&self, bits: usize, effort: &Budget, monitor: &Monitor) -> Result<Vec<Ball>> {
+        let (factors, multiplicities): (Vec<_>, Vec<_>) = (self.square_free()?.into_iter())
+            .map(|(factor, multiplicity)| (order::Factor { polynomial: factor.0, closed_forms: None }, multiplicity))
+            .unzip();
+        let roots = order::sorted_roots(&factors, bits, effort, monitor)?;
+        Ok(roots.into_iter().flat_map(|root| vec![root.ball; multiplicities[root.factor]]).collect())
+    }
+
+    /// How many roots lie below `x`, and how many at it, if all are real: Descartes's rule of signs is then exact.
+    #[doc(hidden)]
+    pub fn count_real_roots(&self, x: &Surd) -> Result<(usize, usize)> {
+        let shifted = self.0.shifted(&Complex::from_real(x.clone()));
+        let at = shifted.terms.iter().take_while(|z| z.is_zero()).count();
+        let signs: Vec<bool> = shifted.terms.iter().filter(|z| !z.is_zero()).map(|z| z.re.is_below_zero()).collect();
+        let above = signs.windows(2).filter(|pair| pair[0] != pair[1]).count();
+        shifted.validate().map(|()| (self.degree() - at - above, at))
     }
 
     /// The roots of this monic factor of `minimal`, if they have closed forms.

@@ -55,6 +55,11 @@ impl Surd {
         }
     }
 
+    /// The bits of all the integers that it is written with.
+    pub(crate) fn length(&self) -> usize {
+        self.value.as_ref().map_or(0, Value::bits)
+    }
+
     /// Whether this is written without a root.
     pub fn is_rational(&self) -> bool {
         self.as_rational().is_some()

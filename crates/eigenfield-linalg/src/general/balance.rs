@@ -1,6 +1,7 @@
 //! Balancing: a permutation that isolates eigenvalues, and a scaling that makes rows and columns alike in norm.
 
-use eigenfield_core::{Approximate, Field, Matrix, Rounded, vector};
+use eigenfield_core::vector::{self, Norm, exponent_of, times_power};
+use eigenfield_core::{Approximate, Field, Matrix, Rounded, formula};
 use std::ops::Range;
 
 /// B = D⁻¹PᵀAPD, triangular outside the rows and columns `active`.
@@ -21,9 +22,6 @@ impl Balance {
         let mut balance = Self { source, exponents: vec![0; n], active };
         if scale {
             balance.equilibrate(&mut b);
-            if balance.is_scaled() && b.validate().is_err() {
-                return Self::new(a, permute, false);
-            }
         }
         (b, balance)
     }
@@ -37,35 +35,33 @@ impl Balance {
     }
 
     /// The norms include the diagonal (James, Langou and Lowery), which keeps nearly triangular matrices unscaled.
+    /// Norms and factors are held as exponents, since either may lie beyond the range of the field.
     fn equilibrate<F: Rounded>(&mut self, b: &mut Matrix<F>) {
-        const MOST_PASSES: usize = 100;
-        let context = b.context().clone();
-        let most = F::Real::exponent_range(&context).1 / 2;
-        let mut row = vec![F::zero_in(&context); self.active.len()];
-        for _ in 0..MOST_PASSES {
+        // A chain, such as a companion matrix has, passes an imbalance on by one place in each pass.
+        let (context, most_passes) = (b.context().clone(), 100 + 20 * self.active.len());
+        let top = F::Real::exponent_range(&context).1 - 1;
+        let mut row = vec![F::zero_in(&context); b.cols()];
+        for _ in 0..most_passes {
             let mut changed = false;
             for i in self.active() {
-                row.iter_mut().zip(self.active()).for_each(|(x, j)| x.set(&b[(i, j)]));
-                let (c, r) = (vector::norm(&context, &b.column(i)[self.active()]), vector::norm(&context, &row));
-                if c.is_zero() || r.is_zero() || c.plus(&r).validate().is_err() {
+                row.iter_mut().enumerate().for_each(|(j, x)| x.set(&b[(i, j)]));
+                let [c, r] = [b.column(i), &row].map(|x| Norm::of(&context, &x[self.active()]));
+                if c.is_zero() || r.is_zero() {
                     continue;
                 }
-                // The power of two f that is nearest to √(r/c) is one of these two.
-                let guess = (r.exponent() - c.exponent()).div_euclid(2);
-                let [lower, upper] = [guess, guess + 1].map(|step| {
-                    let step = step.clamp(-most - self.exponents[i], most - self.exponents[i]);
-                    let factor = F::Real::power_of_two(&context, step);
-                    (c.times(&factor).plus(&r.over(&factor)), step, factor)
-                });
-                let (sum, step, factor) = if upper.0 < lower.0 { upper } else { lower };
-                if sum < c.plus(&r).over(&c.constant(20)).times(&c.constant(19)) && step != 0 {
-                    let diagonal = b[(i, i)].clone();
-                    vector::scale(b.column_mut(i), &factor);
-                    (0..b.cols()).for_each(|j| b[(i, j)].unscale_in(&factor));
-                    b[(i, i)] = diagonal;
-                    self.exponents[i] += step;
-                    changed = true;
+                let step = best_step(c.split(), r.split());
+                if step == 0 {
+                    continue;
                 }
+                let room = |x: &[F]| x.iter().filter_map(exponent_of).max().map_or(0, |size| (top - size).max(0));
+                let step = step.clamp(-room(&row), room(b.column(i)));
+                let diagonal = b[(i, i)].clone();
+                vector::scale_by_power(&context, b.column_mut(i), step);
+                vector::scale_by_power(&context, &mut row, -step);
+                row.iter().enumerate().for_each(|(j, x)| b[(i, j)].set(x));
+                b[(i, i)] = diagonal;
+                self.exponents[i] += step;
+                changed |= step != 0;
             }
             if !changed {
                 break;
@@ -78,13 +74,26 @@ impl Balance {
         &self.source
     }
 
-    /// The factors that turn a right or left eigenvector of B into one of PᵀAP.
-    pub(super) fn factors<R: Approximate>(&self, context: &R::Context, left: bool) -> Vec<R> {
-        self.exponents
-            .iter()
-            .map(|&exponent| R::power_of_two(context, if left { -exponent } else { exponent }))
-            .collect()
+    /// Turns a right or left eigenvector of B, with its entries already in the places of A, into a multiple of one of A.
+    pub(super) fn unscale<F: Rounded>(&self, context: &F::Context, x: &mut [F], left: bool) {
+        if !self.is_scaled() {
+            return;
+        }
+        let steps = || self.source.iter().zip(&self.exponents).map(|(&i, &e)| (i, if left { -e } else { e }));
+        let largest = steps().filter_map(|(i, step)| Some(exponent_of(&x[i])? + step)).max().unwrap_or(0);
+        steps().for_each(|(i, step)| vector::scale_by_power(context, &mut x[i..=i], step - largest));
     }
+}
+
+/// The k for which c·2ᵏ + r/2ᵏ is least, or 0 if that gains less than a twentieth.
+fn best_step<R: Approximate>((c_exponent, c): (i64, R), (r_exponent, r): (i64, R)) -> i64 {
+    let guess = (r_exponent - c_exponent).div_euclid(2);
+    if guess.abs() > 2 {
+        return guess + i64::from((r_exponent - c_exponent) % 2 != 0 && r > c);
+    }
+    let sum = |step: i64| times_power(&c, step).plus(&times_power(&r, r_exponent - c_exponent - step));
+    let step = if sum(guess + 1) < sum(guess) { guess + 1 } else { guess };
+    if sum(step) < formula!(sum(0) / 20 * 19) { step } else { 0 }
 }
 
 /// Moves rows with no other entry to the bottom and such columns to the left, as long as there are any.

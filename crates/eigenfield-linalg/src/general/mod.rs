@@ -15,11 +15,12 @@ pub use sylvester::sylvester;
 pub(crate) use sylvester::{check_shapes, shared_eigenvalue, solve_with_schur};
 
 use crate::factor::Hessenberg;
-use crate::range::{bring_into_range, restore};
+use crate::range::{blocks, bring_into_range, leave_headroom, restore, slack};
 use crate::{Eigen, Request, ascending};
 use balance::Balance;
 use eigenfield_core::kernels::{Update, in_pool, matvec};
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, Rounded, Seeded, vector};
+use eigenfield_core::vector::exponent_of;
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, Rounded, Seeded, memory, vector};
 use form::Form;
 
 /// The Schur form of a balanced matrix, scaled by 2^-exponent, and that exponent.
@@ -31,16 +32,31 @@ fn schur_form<F: Rounded>(
     request: &Request<F::Real>,
 ) -> Result<(Form<F>, i64)> {
     let (context, blocking) = (a.context().clone(), request.blocking_in::<F>(a.context()));
-    let exponent = bring_into_range(&context, a.as_mut_slice());
+    let exponent = leave_headroom(&context, a.as_mut_slice());
     let reduction = Hessenberg::of_block(a, balance.active(), blocking, &request.monitor)?;
     let q = whole.then(|| request.monitor.report("forming Q", 0, 1).map(|()| reduction.q())).transpose()?;
     let mut form = Form { t: reduction.into_h(), q };
-    qr_iteration::triangularize(&mut form, balance.active(), blocking, &request.monitor)?;
+    // Each block is solved at its own scale, so that a small one is not lost beside a large one.
+    let unreduced: Vec<_> = blocks(balance.active(), |k| form.t[(k, k - 1)].is_zero()).collect();
+    for block in unreduced {
+        let size = block.clone().flat_map(|j| &form.t.column(j)[block.clone()]).filter_map(exponent_of).max();
+        let size = size.filter(|size| size.abs() > slack::<F>(&context)).unwrap_or(0);
+        let scale = |t: &mut Matrix<F>, exponent: i64| {
+            block.clone().for_each(|j| vector::scale_by_power(&context, &mut t.column_mut(j)[block.clone()], exponent));
+        };
+        scale(&mut form.t, -size);
+        qr_iteration::triangularize(&mut form, block.clone(), blocking, &request.monitor)?;
+        scale(&mut form.t, size);
+    }
     Ok((form, exponent))
 }
 
 /// The direct solver for a square, finite matrix.
 pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Eigen<F::Real>> {
+    // A complex vector takes two columns of a real field.
+    let vectors =
+        (usize::from(request.needs_right()) + usize::from(request.needs_left())) * if F::COMPLEX { 1 } else { 2 };
+    memory::ensure_matrices::<F>(a.context(), 1 + vectors + usize::from(vectors > 0), a.rows(), a.rows())?;
     in_pool(4 * a.rows().pow(3), || {
         let (balanced, balance) = Balance::new(a, request.balance, request.balance);
         let eigen = solve_balanced(balanced, &balance, request)?;
@@ -61,7 +77,8 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     let mut order: Vec<usize> = (0..n).collect();
     order.sort_by(|&i, &j| ascending(&unsorted[i], &unsorted[j]));
     let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
-    if let Form { t, q: Some(q) } = form {
+    if let Form { mut t, q: Some(q) } = form {
+        bring_into_range(&context, t.as_mut_slice());
         request.monitor.report("eigenvectors", 0, n)?;
         let blocking = request.blocking_in::<F>(&context);
         if request.needs_left() {

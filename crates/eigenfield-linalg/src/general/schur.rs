@@ -4,7 +4,7 @@ use super::schur_form;
 use crate::Request;
 use crate::range::{bring_into_range, restore};
 use eigenfield_core::kernels::in_pool;
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, vector};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, memory, vector};
 
 /// A = QTQ* with Q unitary and T upper triangular.
 ///
@@ -36,6 +36,7 @@ impl<F: Rounded> Schur<F> {
     #[doc(hidden)]
     pub fn with_request(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Self> {
         let n = a.checked_order()?;
+        memory::ensure_matrices::<F>(a.context(), 3, n, n)?;
         // Scaling would not be unitary, so the matrix is only permuted.
         let (permuted, balance) = Balance::new(a, true, false);
         let (Form { mut t, q }, exponent) = in_pool(4 * n.pow(3), || schur_form(permuted, &balance, true, request))?;

@@ -138,12 +138,12 @@ impl<F: Rounded> Packed<F> {
     /// The normalised complex vectors of the unbalanced matrix, in the given order.
     pub(super) fn unpack(self, order: &[usize], balance: &Balance, is_left: bool) -> Matrix<Complex<F::Real>> {
         let (context, n) = (self.columns.context(), order.len());
-        let factors = balance.factors::<F::Real>(context, is_left);
+
         let mut vectors = Matrix::<Complex<F::Real>>::zeros_in(context, n, n);
         for_column_blocks(vectors.view_mut(), threads_for(64 * n * n), &|first, mut vectors| {
             for (j, &k) in order[first..first + vectors.cols()].iter().enumerate() {
                 let x = vectors.column_mut(j);
-                for (i, (&row, factor)) in balance.source().iter().zip(&factors).enumerate() {
+                for (i, &row) in balance.source().iter().enumerate() {
                     x[row] = match self.layouts[k] {
                         Layout::Whole => self.columns[(i, k)].to_complex(),
                         Layout::Split { re, im, conjugate } => {
@@ -152,8 +152,8 @@ impl<F: Rounded> Packed<F> {
                             if conjugate { z.conjugate() } else { z }
                         }
                     };
-                    x[row].scale_in(factor);
                 }
+                balance.unscale(context, x, is_left);
                 normalize(context, x);
             }
         });

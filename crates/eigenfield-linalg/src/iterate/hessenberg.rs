@@ -4,7 +4,7 @@ use super::stop::in_step;
 use super::transform::{Reducing, ReductionStep, mirror_lower};
 use crate::factor::Sign;
 use crate::finite::eliminate;
-use eigenfield_core::{Error, Matrix, Normed, Result, View};
+use eigenfield_core::{Error, Matrix, Normed, Result, View, memory};
 
 /// How A = QHQ⁻¹ is computed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -53,6 +53,7 @@ impl<F: Normed> HessenbergSteps<F> {
     /// # Errors
     /// If the matrix is not square, or an entry is not finite.
     pub fn new(a: &Matrix<F>, method: HessenbergMethod) -> Result<Self> {
+        memory::ensure_matrices::<F>(a.context(), 6, a.rows(), a.cols())?;
         let (state, mut basis) = (Reducing::new(a, true), Orthogonal::new(a.context(), a.checked_order()?, None));
         state.total.columns().take(1).try_for_each(|first| basis.push(first).map(drop))?;
         let stays_hermitian = a.is_hermitian() && method != HessenbergMethod::Elimination;

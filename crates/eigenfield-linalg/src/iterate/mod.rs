@@ -19,5 +19,5 @@ pub use transform::ReductionStep;
 pub use vector::{Normalization, VectorIteration, VectorStep, rayleigh_gradient, rayleigh_quotient};
 
 pub(crate) use qr::make_positive;
-pub(crate) use stop::{Criterion, in_step};
+pub(crate) use stop::{Criterion, in_step, least_root};
 pub(crate) use transform::mirror_lower;

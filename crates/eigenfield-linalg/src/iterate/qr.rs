@@ -2,7 +2,7 @@ use super::gram_schmidt::{Orthogonal, padded};
 use super::stop::in_step;
 use super::transform::{Reducing, ReductionStep};
 use crate::factor::Sign;
-use eigenfield_core::{Error, Matrix, Normed, Result};
+use eigenfield_core::{Error, Matrix, Normed, Result, memory};
 
 /// How A = QR is computed.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -44,6 +44,7 @@ impl<F: Normed> QrSteps<F> {
     /// If an entry is not finite.
     pub fn new(a: &Matrix<F>, method: QrMethod) -> Result<Self> {
         a.validate()?;
+        memory::ensure_matrices::<F>(a.context(), 6, a.rows(), a.rows().max(a.cols()))?;
         let (state, basis) = (Reducing::new(a, false), Orthogonal::new(a.context(), a.rows(), None));
         Ok(Self { method, is_positive: false, done: 0, failure: None, state, basis, coordinates: Vec::new() })
     }

@@ -7,7 +7,7 @@ use crate::factor::Lu;
 use crate::range::unit_roundoff;
 use crate::shift::wilkinson;
 use eigenfield_core::vector::{self, Norm};
-use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result};
+use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result, memory};
 use std::ops::Range;
 
 /// The shift of each QR step.
@@ -54,6 +54,8 @@ pub struct QrAlgorithmStep<F: Normed> {
     pub error_bound: Option<Norm<F::Real>>,
     /// Whether the error has met the tolerance.
     pub converged: bool,
+    /// False if it has, but an estimate is so near zero that the error leaves it few right digits, or none.
+    pub is_resolved: bool,
     /// The diagonal. After convergence, the complex pairs of a real matrix stand in for their 2×2 blocks.
     pub eigenvalues: Vec<Complex<F::Real>>,
 }
@@ -142,6 +144,7 @@ impl<F: Normed> QrAlgorithm<F> {
     /// If the matrix is not square or not finite, or the reduction fails.
     pub fn steps(self, a: &Matrix<F>) -> Result<Steps<'static, QrAlgorithmStep<F>>> {
         let (context, n) = (a.context(), crate::operator::checked_order(a)?);
+        memory::ensure_matrices::<F>(context, 12, n, n)?;
         let (total, m) = match self.reduces {
             true => HessenbergSteps::new(a, HessenbergMethod::default())?
                 .finish()
@@ -156,7 +159,8 @@ impl<F: Normed> QrAlgorithm<F> {
             _ => "eigenvalues of equal modulus need a shift: try Wilkinson's, with deflation",
         };
         let (is_hermitian, dropped) = (a.is_hermitian(), Vec::new());
-        let mut state = State { is_hermitian, options: self, m, total, weights, dropped, criterion, k: 0 };
+        let mut state =
+            State { is_hermitian, options: self, original: a.clone(), m, total, weights, dropped, criterion, k: 0 };
         Ok(Steps::new(move || {
             if !state.criterion.goes_on(state.k, advice)? {
                 return Ok(None);
@@ -169,6 +173,7 @@ impl<F: Normed> QrAlgorithm<F> {
 
 struct State<F: Normed> {
     options: QrAlgorithm<F>,
+    original: Matrix<F>,
     m: Matrix<F>,
     total: Matrix<F>,
     weights: Option<Vec<F::Real>>,
@@ -304,10 +309,26 @@ impl<F: Normed> State<F> {
         self.deflate();
         let error = self.iterate().error();
         error.validate()?;
-        let converged = self.criterion.observe(&error);
+        let iterate = Iterate { m: &self.m, weights: self.weights.as_deref(), is_hermitian: self.is_hermitian };
+        let converged = self.criterion.observe(&self.original, &error, || Ok(iterate.sizes_and_errors()))?;
+        let is_resolved = self.criterion.is_resolved();
         let eigenvalues = self.iterate().estimates(converged)?;
         let (a, q_total, weights) = (self.m.clone(), self.total.clone(), self.weights.clone());
         let (k, error_bound) = (self.k, self.is_hermitian.then(|| self.error_bound(&error)).transpose()?);
-        Ok(QrAlgorithmStep { k, shift, block, q, r, a, q_total, weights, error, error_bound, converged, eigenvalues })
+        Ok(QrAlgorithmStep {
+            k,
+            shift,
+            block,
+            q,
+            r,
+            a,
+            q_total,
+            weights,
+            error,
+            error_bound,
+            converged,
+            is_resolved,
+            eigenvalues,
+        })
     }
 }

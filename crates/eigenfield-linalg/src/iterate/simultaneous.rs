@@ -5,7 +5,7 @@ use super::{QrMethod, QrSteps};
 use crate::operator::checked_order;
 use crate::subspace::{check_start, dependent_start};
 use eigenfield_core::vector::Norm;
-use eigenfield_core::{Complex, Matrix, Normed, Result};
+use eigenfield_core::{Complex, Matrix, Normed, Result, memory};
 
 /// Z = AQ, then Z = QR with the new Q.
 #[derive(Clone, Debug)]
@@ -25,6 +25,8 @@ pub struct SimultaneousStep<F: Normed> {
     pub error: Norm<F::Real>,
     /// Whether the error has met the tolerance.
     pub converged: bool,
+    /// False if it has, but an estimate is so near zero that the error leaves it few right digits, or none.
+    pub is_resolved: bool,
     /// The [estimates](super::QrAlgorithmStep::eigenvalues) that Q*AQ gives.
     pub eigenvalues: Vec<Complex<F::Real>>,
 }
@@ -48,6 +50,7 @@ pub fn simultaneous_iteration<'a, F: Normed>(
 ) -> Result<Steps<'a, SimultaneousStep<F>>> {
     let (n, is_hermitian) = (checked_order(a)?, a.is_hermitian());
     check_start(start, n)?;
+    memory::ensure_matrices::<F>(a.context(), 10, n, start.cols())?;
     let factor = |z: &Matrix<F>| QrSteps::new(z, QrMethod::GramSchmidt)?.finish_quietly();
     let (first, r) = factor(start).map_err(|error| error.at("the start"))?;
     if let Some(column) = r.diagonal().iter().position(F::is_zero) {
@@ -68,13 +71,19 @@ pub fn simultaneous_iteration<'a, F: Normed>(
             }
             small.validate()?;
             let iterate = Iterate { m: &small, weights: None, is_hermitian };
-            let mut error = iterate.error();
+            let (mut error, mut outside) = (iterate.error(), None);
             if q.cols() < n {
-                let residual = (&image - &q * &small).norm();
+                let residual = outside.insert(&image - &q * &small).norm();
                 error = if residual.is_at_most(&error.value()?) { error } else { residual };
             }
             error.validate()?;
-            let converged = criterion.observe(&error);
+            let estimates = || {
+                let mut all = iterate.sizes_and_errors();
+                let residuals = outside.iter().flat_map(Matrix::columns).map(|x| Norm::of(a.context(), x));
+                all.extend(all.clone().into_iter().map(|(size, _)| size).zip(residuals));
+                Ok(all)
+            };
+            let converged = criterion.observe(a, &error, estimates)?;
             Ok(Some(SimultaneousStep {
                 k,
                 z,
@@ -84,6 +93,7 @@ pub fn simultaneous_iteration<'a, F: Normed>(
                 a: small,
                 error,
                 converged,
+                is_resolved: criterion.is_resolved(),
             }))
         };
         advance().map_err(in_step(k))

@@ -1,14 +1,20 @@
 //! When an iteration ends.
 
+use crate::finite::characteristic_coefficients;
+use crate::operator::{Operator, apply_to_columns};
 use crate::range::unit_roundoff;
 use eigenfield_core::vector::Norm;
-use eigenfield_core::{Error, ErrorKind, Ordered, Result};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, formula, memory};
 use std::fmt;
+
+const MILLION: i64 = 1_000_000;
 
 /// When an iteration ends. It always ends when it lands exactly on the answer.
 ///
-/// By default it runs until its error is at rounding level, or 10⁻¹⁰ in an exact field, relative to the matrix. It
-/// fails after 100 steps in an exact field, and after 20 for each bit of precision otherwise.
+/// By default it runs until its error is at rounding level, or 10⁻¹⁰ in an exact field, relative to the matrix, and
+/// until it is also a millionth of each estimate. An exact field excuses only an eigenvalue that is exactly zero from
+/// that. A rounded one gives up on it when the error no longer falls, and then leaves the step's `is_resolved` false.
+/// It fails after 100 steps in an exact field, and after 20 for each bit of precision otherwise.
 ///
 /// ```
 /// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{Stop, VectorIteration}};
@@ -57,6 +63,11 @@ pub(crate) struct Criterion<R> {
     /// An error below this that no longer halves is all rounding.
     plateau: R,
     previous: Option<R>,
+    /// An estimate must be this many times its error, unless the caller has set the tolerance.
+    share: Option<R>,
+    /// A lower bound on the eigenvalues that are not zero, once it has been needed.
+    least_eigenvalue: Option<R>,
+    is_resolved: bool,
     is_met: bool,
     has_landed: bool,
 }
@@ -79,6 +90,13 @@ impl<R: Ordered> Criterion<R> {
             tolerance,
             plateau,
             previous: None,
+            // A field of few bits cannot show a millionth.
+            share: stop
+                .tolerance
+                .is_none()
+                .then(|| scale.constant(bits.map_or(MILLION, |bits| MILLION.min(1 << (bits / 2).min(20))))),
+            least_eigenvalue: None,
+            is_resolved: true,
             is_met: false,
             has_landed: false,
         }
@@ -89,16 +107,46 @@ impl<R: Ordered> Criterion<R> {
         self.is_fixed
     }
 
-    /// Records the error of a step, and tells whether it counts as converged.
-    pub(crate) fn observe(&mut self, error: &Norm<R>) -> bool {
+    /// Records the error of a step on `a`, and tells whether it counts as converged.
+    /// `estimates` yields the size of each estimate with the error that bears on it.
+    pub(crate) fn observe<F: Normed<Real = R>>(
+        &mut self,
+        a: &dyn Operator<F>,
+        error: &Norm<R>,
+        estimates: impl FnOnce() -> Result<Vec<(R, Norm<R>)>>,
+    ) -> Result<bool> {
         self.has_landed = error.is_zero();
-        self.is_met = error.is_at_most(&self.tolerance);
-        if !self.plateau.is_zero() {
-            self.is_met |= error.is_at_most(&self.plateau)
-                && self.previous.as_ref().is_some_and(|last| !error.is_at_most(&last.halved()));
+        let has_fallen_below =
+            |share: &dyn Fn(&R) -> R| self.previous.as_ref().is_none_or(|last| error.is_at_most(&share(last)));
+        self.is_met =
+            error.is_at_most(&self.tolerance) || (error.is_at_most(&self.plateau) && !has_fallen_below(&R::halved));
+        self.is_resolved = true;
+        if let Some(share) = self.share.as_ref().filter(|_| self.is_met && !self.has_landed) {
+            let open: Vec<_> =
+                estimates()?.into_iter().filter(|(size, error)| !error.is_at_most(&size.over(share))).collect();
+            if let Some(ulp) = unit_roundoff::<R>(&share.context()) {
+                // An eigenvalue that is zero has no digit to wait for, and its error may fall for ever.
+                let floor = formula!(self.tolerance * ulp * ulp);
+                self.is_resolved = open.is_empty();
+                self.is_met =
+                    self.is_resolved || error.is_at_most(&floor) || !has_fallen_below(&|last| formula!(last / 16 * 15));
+            } else if !open.is_empty() {
+                let least = match &self.least_eigenvalue {
+                    Some(least) => least,
+                    None => self.least_eigenvalue.insert(least_eigenvalue(a)?),
+                };
+                self.is_met = open.iter().all(|(_, error)| error.is_at_most(&least.over(share)));
+            }
+        }
+        if R::precision(&error.context()).is_some() {
             self.previous = error.value().ok();
         }
-        self.is_met
+        Ok(self.is_met)
+    }
+
+    /// Whether the last step's estimates stand clear of its error, if that has met the tolerance.
+    pub(crate) fn is_resolved(&self) -> bool {
+        self.is_resolved
     }
 
     /// Whether to take another step after `done` of them.
@@ -114,6 +162,31 @@ impl<R: Ordered> Criterion<R> {
             ))
         }
     }
+}
+
+/// A lower bound on the moduli of the eigenvalues that are not zero, in an exact field.
+fn least_eigenvalue<F: Normed>(a: &dyn Operator<F>) -> Result<F::Real> {
+    memory::ensure_matrices::<F>(&a.context(), 3, a.order(), a.order())?;
+    least_root(&characteristic_coefficients(&apply_to_columns(a, &Matrix::identity_in(&a.context(), a.order())))?)
+}
+
+/// A lower bound, within a factor of 8n, on the moduli of the roots that are not zero: no root lies within an r for
+/// which the lowest term outweighs the others (Cauchy). The coefficients are exact, with the leading one first.
+pub(crate) fn least_root<F: Normed>(coefficients: &[F]) -> Result<F::Real> {
+    let lowest = coefficients.iter().rposition(|x| !x.is_zero()).unwrap_or(0);
+    let (zero, half) = (coefficients[0].re().constant(0), coefficients[lowest].magnitude().halved());
+    let is_clear = |r: &F::Real| {
+        coefficients[..lowest].iter().fold(zero.clone(), |sum, x| formula!((sum + x.magnitude()) * r)) < half
+    };
+    let mut r = zero.constant(1);
+    while lowest > 0 && is_clear(&r) {
+        r = formula!(r * 2);
+    }
+    while !is_clear(&r) {
+        r = r.halved();
+        r.validate()?;
+    }
+    Ok(r)
 }
 
 /// The steps of an iteration. A failure is the last item, so the steps before it are not lost.

@@ -2,7 +2,7 @@
 
 use crate::shift::{far_offset, near_eigenvalue};
 use eigenfield_core::vector::{self, Norm};
-use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result};
+use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result, formula};
 
 /// A = D^½ M D^-½, with D = I if there are no weights.
 pub(super) struct Iterate<'a, F: Normed> {
@@ -65,13 +65,31 @@ impl<F: Normed> Iterate<'_, F> {
         pairs
     }
 
-    /// The largest row sum of what has to vanish: all off the diagonal of a Hermitian matrix, and otherwise what lies
-    /// below the diagonal and outside the complex pairs.
-    pub(super) fn error(&self) -> Norm<F::Real> {
+    /// The row sums of what has to vanish: all off the diagonal of a Hermitian matrix, and otherwise what lies below
+    /// the diagonal and outside the complex pairs.
+    fn row_errors(&self) -> impl Iterator<Item = Norm<F::Real>> {
         let (n, pairs) = (self.m.rows(), self.pairs());
-        let must_vanish =
-            |i: usize, j: usize| if self.is_hermitian { i != j } else { j < i && !(j + 1 == i && pairs.contains(&j)) };
-        let sums = (0..n).map(|i| self.row_sum(i, (0..n).filter(move |&j| must_vanish(i, j))));
+        let must_vanish = move |i: usize, j: usize| {
+            if self.is_hermitian { i != j } else { j < i && !(j + 1 == i && pairs.contains(&j)) }
+        };
+        (0..n).map(move |i| self.row_sum(i, (0..n).filter(|&j| must_vanish(i, j))))
+    }
+
+    /// The size of each estimate, with the error of its row.
+    pub(super) fn sizes_and_errors(&self) -> Vec<(F::Real, Norm<F::Real>)> {
+        let mut sizes: Vec<_> = self.m.diagonal().iter().map(F::magnitude).collect();
+        for k in self.pairs() {
+            // The diagonal of a pair may be zero. This stands in for its modulus, and takes no root.
+            let [b, c] = [(k, k + 1), (k + 1, k)].map(|at| self.m[at].magnitude());
+            let size = formula!((sizes[k] + sizes[k + 1]) / 2).larger(b.smaller(c));
+            sizes[k..k + 2].fill(size);
+        }
+        sizes.into_iter().zip(self.row_errors()).collect()
+    }
+
+    /// The largest of the row errors.
+    pub(super) fn error(&self) -> Norm<F::Real> {
+        let sums = self.row_errors();
         let key = |sum: &Norm<F::Real>| if self.lacks_roots() { Some(sum.squared()) } else { sum.value().ok() };
         let largest =
             sums.map(|sum| (key(&sum), sum)).reduce(|largest, next| if next.0 > largest.0 { next } else { largest });

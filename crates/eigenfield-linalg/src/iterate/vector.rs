@@ -37,6 +37,8 @@ pub struct VectorStep<F: Normed> {
     pub residual: Norm<F::Real>,
     /// Whether the residual has met the tolerance.
     pub converged: bool,
+    /// False if it has, but an estimate is so near zero that the error leaves it few right digits, or none.
+    pub is_resolved: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -238,7 +240,10 @@ impl<F: Normed> State<'_, F> {
             None => Norm::from_square(vector::sum_of_squares(&context, &residual).over(&square)),
         };
         v.iter().chain([&lambda, &scale]).try_for_each(F::validate).and(residual.validate())?;
-        let step = VectorStep { k, w, v, scale, lambda, converged: self.criterion.observe(&residual), residual };
+        let converged =
+            self.criterion.observe(self.a, &residual, || Ok(vec![(lambda.magnitude(), residual.clone())]))?;
+        let step =
+            VectorStep { k, w, v, scale, lambda, converged, is_resolved: self.criterion.is_resolved(), residual };
         self.is_cycling = !step.converged && self.closes_cycle(&direction);
         self.before = self.last.replace(step.clone()).map(|last| last.v);
         Ok(step)

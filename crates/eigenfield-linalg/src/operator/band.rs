@@ -1,6 +1,6 @@
 use super::Operator;
 use crate::factor::band::{BandLu, add_multiple};
-use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, vector};
+use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, memory, vector};
 use std::borrow::Cow;
 
 /// A square matrix whose entries lie near the diagonal.
@@ -60,6 +60,16 @@ impl<F: Normed> Band<F> {
 
     fn lower(&self) -> usize {
         self.packed.rows() - self.upper - 1
+    }
+
+    /// The least magnitude on the diagonal that is not zero.
+    pub(super) fn least_diagonal(&self) -> Option<F::Real> {
+        self.packed.row(self.upper).filter(|x| !x.is_zero()).map(F::magnitude).reduce(Ordered::smaller)
+    }
+
+    /// Checks that there is room for the factors of two shifts: the last, and the next.
+    pub(super) fn ensure_factors(&self) -> Result<()> {
+        memory::ensure_matrices::<F>(self.packed.context(), 2, self.packed.rows() + self.lower(), self.packed.cols())
     }
 
     pub(crate) fn factor(&self, shift: &F, floor: Option<&F::Real>) -> BandLu<F> {

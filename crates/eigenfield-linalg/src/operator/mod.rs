@@ -10,7 +10,7 @@ pub use sparse::Sparse;
 use crate::factor::band::BandLu;
 use crate::range::unit_roundoff;
 use eigenfield_core::kernels::{Update, matvec};
-use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, Seeded, vector};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, Seeded, formula, memory, vector};
 use std::borrow::Cow;
 
 /// A square matrix that can be applied to a vector.
@@ -126,6 +126,8 @@ pub(crate) struct Shifts<'a, F: Normed> {
     a: Option<&'a dyn Operator<F>>,
     band: Option<Cow<'a, Band<F>>>,
     norm: F::Real,
+    /// The size below which a pivot is a rounding error: less than the norm's, or a graded matrix would lose its small end.
+    grain: F::Real,
 }
 
 /// (A - μI)⁻¹ for one μ.
@@ -136,17 +138,34 @@ pub(crate) struct Shifted<F: Normed> {
 
 impl<'a, F: Normed> Shifts<'a, F> {
     pub(crate) fn new(a: &'a dyn Operator<F>, norm: &F::Real) -> Result<Self> {
+        if let Some(dense) = a.dense() {
+            let (lower, upper) =
+                band::bandwidths(dense.iter().enumerate().map(|(at, x)| (at % a.order(), at / a.order(), x)));
+            memory::ensure_matrices::<F>(&a.context(), 1, lower + upper + 1, a.order())?;
+        }
         let band = a.band();
+        band.as_deref().map_or(Ok(()), Band::ensure_factors)?;
         if band.is_none() && (!a.is_hermitian() || F::precision(&a.context()).is_none()) {
             let message =
                 "the matrix is too wide a band to factor, and MINRES needs a Hermitian matrix in a rounded field";
             return Err(Error::new(ErrorKind::Limit, message));
         }
-        Ok(Self { a: Some(a), band, norm: norm.clone() })
+        Ok(Self::holding(Some(a), band, norm))
     }
 
     pub(crate) fn of_band(band: Band<F>, norm: &F::Real) -> Self {
-        Self { a: None, band: Some(Cow::Owned(band)), norm: norm.clone() }
+        Self::holding(None, Some(Cow::Owned(band)), norm)
+    }
+
+    fn holding(a: Option<&'a dyn Operator<F>>, band: Option<Cow<'a, Band<F>>>, norm: &F::Real) -> Self {
+        let grain = match (band.as_deref(), unit_roundoff::<F::Real>(&norm.context())) {
+            (Some(band), Some(ulp)) => {
+                let least = band.least_diagonal().unwrap_or_else(|| norm.clone());
+                least.larger(formula!(norm * ulp * ulp)).smaller(norm.clone())
+            }
+            _ => norm.clone(),
+        };
+        Self { a, band, norm: norm.clone(), grain }
     }
 
     pub(crate) fn operator(&self) -> &dyn Operator<F> {
@@ -163,7 +182,7 @@ impl<'a, F: Normed> Shifts<'a, F> {
 
     /// In a rounded field a singular shift is moved by a rounding error, as in section 6.2 of Absil et al.
     pub(crate) fn at(&self, shift: F) -> Shifted<F> {
-        let scale = Some(self.norm.plus(&shift.magnitude())).filter(|scale| !scale.is_zero());
+        let scale = Some(self.grain.plus(&shift.magnitude())).filter(|scale| !scale.is_zero());
         let floor = unit_roundoff::<F::Real>(&self.norm.context())
             .map(|ulp| scale.map_or(ulp.clone(), |scale| scale.times(&ulp)));
         Shifted { factors: self.band().map(|band| band.factor(&shift, floor.as_ref())), shift }

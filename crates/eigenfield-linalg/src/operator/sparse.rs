@@ -1,6 +1,6 @@
 use super::band::bandwidths;
 use super::{Band, Operator};
-use eigenfield_core::{Error, Field, Normed, Result};
+use eigenfield_core::{Error, Field, Normed, Result, memory};
 use std::borrow::Cow;
 
 /// A square matrix that stores only its nonzero entries, row by row.
@@ -90,7 +90,8 @@ impl<F: Normed> Operator<F> for Sparse<F> {
         let (lower, upper) = bandwidths(self.triplets());
         let size = (2 * lower + upper + 1).saturating_mul(self.order());
         let is_needed = || F::precision(&self.context).is_none() || !self.is_hermitian();
-        (size <= (32 * self.entries.len()).max(1 << 22) || (size <= 1 << 27 && is_needed()))
+        let is_granted = || memory::ensure_matrices::<F>(&self.context, 1, lower + upper + 1, self.order()).is_ok();
+        ((size <= (32 * self.entries.len()).max(1 << 22) || (size <= 1 << 27 && is_needed())) && is_granted())
             .then(|| Cow::Owned(Band::from_entries(&self.context, self.order(), || self.triplets())))
     }
 }

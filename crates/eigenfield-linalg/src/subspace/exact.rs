@@ -71,6 +71,7 @@ impl<F: Normed> SubspaceIteration<F> {
                     residual,
                     distance,
                     converged: false,
+                    is_resolved: true,
                     confirmed: false,
                     x,
                     z,
@@ -78,7 +79,7 @@ impl<F: Normed> SubspaceIteration<F> {
                 })
             };
             let mut step = advance().map_err(in_step(k))?;
-            options.judge(&mut criterion, &mut step, &norm);
+            options.judge(a, &mut criterion, &mut step, &norm).map_err(in_step(k))?;
             k += 1;
             Ok(Some(step))
         }))

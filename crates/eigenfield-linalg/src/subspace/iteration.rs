@@ -1,6 +1,8 @@
-use crate::iterate::{Criterion, Stop};
+use crate::finite::characteristic_coefficients;
+use crate::iterate::{Criterion, Stop, least_root};
+use crate::operator::Operator;
 use eigenfield_core::vector::Norm;
-use eigenfield_core::{Matrix, Normed, Ordered};
+use eigenfield_core::{Matrix, Normed, Ordered, Result};
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -57,6 +59,8 @@ pub struct SubspaceStep<F: Normed> {
     pub distance: Option<Norm<F::Real>>,
     /// Whether the tolerance is met.
     pub converged: bool,
+    /// False if it is, but an estimate is so near zero that the error leaves it few right digits, or none.
+    pub is_resolved: bool,
     /// On the converged step of [`SubspaceIteration::near`]: whether an inertia count has confirmed that no other
     /// eigenvalue is nearer. There is none without a band factorisation.
     pub confirmed: bool,
@@ -175,10 +179,11 @@ impl<R: Ordered> Options<R> {
     /// Sets whether the step has converged, on a matrix of about this `norm`.
     pub(super) fn judge<F: Normed<Real = R>>(
         &self,
+        a: &dyn Operator<F>,
         criterion: &mut Criterion<R>,
         step: &mut SubspaceStep<F>,
         norm: &R,
-    ) {
+    ) -> Result<()> {
         // A residual implies some distance from the limit. A smaller step has only stalled, as at the edge of a chart.
         let implied = || match R::precision(&norm.context()) {
             Some(_) => Some(Norm::from_value(step.residual.value().ok()?.over(norm).over(&norm.constant(64)))),
@@ -193,6 +198,18 @@ impl<R: Ordered> Options<R> {
         } else {
             stalled.as_ref().or(step.distance.as_ref())
         };
-        step.converged = error.is_some_and(|error| criterion.observe(error));
+        let estimates = || {
+            let least = match step.ritz.iter().map(R::absolute).reduce(R::smaller) {
+                Some(least) => least,
+                None => match characteristic_coefficients(&step.quotient)? {
+                    chi if chi.last().is_some_and(F::is_zero) => norm.constant(0),
+                    chi => least_root(&chi)?,
+                },
+            };
+            Ok(vec![(least, step.residual.clone())])
+        };
+        step.converged = error.map_or(Ok(false), |error| criterion.observe(a, error, estimates))?;
+        step.is_resolved = criterion.is_resolved();
+        Ok(())
     }
 }

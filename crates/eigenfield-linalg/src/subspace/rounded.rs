@@ -12,7 +12,7 @@ use crate::iterate::{Criterion, Steps, in_step, make_positive, mirror_lower};
 use crate::operator::{Band, Operator, Shifts, checked_order, norm_estimate};
 use eigenfield_core::kernels::{Update, for_column_blocks, matvec, threads_for};
 use eigenfield_core::vector::{self, Norm};
-use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Result, Rounded};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Result, Rounded, memory};
 use std::sync::{Arc, OnceLock};
 
 /// A = QR with a positive diagonal in R.
@@ -105,6 +105,7 @@ impl<F: Rounded> SubspaceIteration<F> {
         let norm = norm_estimate(a)?;
         let (shifts, reduction) = match a.dense().filter(|dense| !is_narrow(dense)) {
             Some(dense) => {
+                memory::ensure_matrices::<F>(&context, 2, n, n)?;
                 let t = Tridiagonal::new(dense.view().to_matrix(&context))?;
                 let entry = |i: usize, j: usize| {
                     F::from_real(if i == j { &t.diagonal[i] } else { &t.off_diagonal[i.min(j)] }.clone())
@@ -113,6 +114,11 @@ impl<F: Rounded> SubspaceIteration<F> {
             }
             None => (Shifts::new(a, &norm)?, None),
         };
+        let width = match &self.start {
+            Start::Basis(start) => start.cols(),
+            Start::Near(_, p) => *p,
+        };
+        memory::ensure_matrices::<F>(&context, 7, n, width.min(n))?;
         let (start, target) = match self.start {
             Start::Basis(start) => {
                 check_start(&start, n)?;
@@ -181,9 +187,20 @@ impl<F: Rounded> State<'_, F> {
         let (quotient, ritz, residual) =
             (self.ritz.quotient.clone(), self.ritz.pairs.values().to_vec(), self.ritz.residual());
         let (x, reduction, residual) = (Arc::clone(&self.x), self.reduction.clone(), Norm::from_value(residual));
-        let mut step =
-            SubspaceStep { k, quotient, ritz, residual, distance, converged: false, confirmed: false, x, z, reduction };
-        self.options.judge(&mut self.criterion, &mut step, self.shifts.norm());
+        let mut step = SubspaceStep {
+            k,
+            quotient,
+            ritz,
+            residual,
+            distance,
+            converged: false,
+            is_resolved: true,
+            confirmed: false,
+            x,
+            z,
+            reduction,
+        };
+        self.options.judge(self.shifts.operator(), &mut self.criterion, &mut step, self.shifts.norm())?;
         if let Some(target) = self.target.as_ref().filter(|_| step.converged) {
             match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual()) {
                 Some(false) => {

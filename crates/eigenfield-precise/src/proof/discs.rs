@@ -1,8 +1,10 @@
 //! Gershgorin's discs of X⁻¹AX = Λ + X⁻¹R. Every bound is a power of two, held as its exponent, so that the proof
 //! itself involves no rounding. The argument is in docs/proofs.md.
 
+use super::convert::exact_value;
 use crate::refine::{Basis, Multi, size_of_matrix};
 use eigenfield_core::{Complex, Field, Matrix};
+use eigenfield_exact::Ball;
 use rug::Float;
 
 /// The size of zero.
@@ -37,7 +39,7 @@ pub(super) fn radius<F: Multi>(a: &Matrix<F>, basis: &Basis<F>) -> Option<i64> {
 
 /// Sets of discs that are apart from all others, and so hold as many eigenvalues as they have discs.
 /// Within one, neighbours are less than 2^(radius + 3) apart.
-pub(super) fn groups(centres: &[Complex<Float>], radius: i64) -> Vec<Vec<usize>> {
+fn groups(centres: &[Complex<Float>], radius: i64) -> Vec<Vec<usize>> {
     let (mut open, mut groups): (Vec<usize>, _) = ((0..centres.len()).collect(), Vec::new());
     while let Some(first) = open.pop() {
         let (mut members, mut next) = (vec![first], 0);
@@ -50,4 +52,19 @@ pub(super) fn groups(centres: &[Complex<Float>], radius: i64) -> Vec<Vec<usize>>
         groups.push(members);
     }
     groups
+}
+
+/// A ball for each eigenvalue, in the order of the basis.
+pub(super) fn balls<F: Multi>(basis: &Basis<F>, radius: i64, is_hermitian: bool) -> Vec<Ball> {
+    let (centres, mut balls) = (&basis.values, Vec::new());
+    for group in groups(centres, radius) {
+        let reach = if group.len() == 1 { radius } else { radius + 3 + ceil_log2(group.len()) };
+        // The discs of a real matrix are symmetric about the axis. A group that is not its own mirror image misses it.
+        let meets_axis = !F::COMPLEX && group.iter().any(|&k| centres[k].conjugate() == centres[group[0]]);
+        let is_real = is_hermitian || (meets_axis && group.len() == 1);
+        let proven_real = (is_real || !(F::COMPLEX || meets_axis)).then_some(is_real);
+        balls.extend(group.iter().map(|&k| (k, Ball::around(exact_value(&centres[k]), reach, proven_real))));
+    }
+    balls.sort_by_key(|(k, _)| *k);
+    balls.into_iter().map(|(_, ball)| ball).collect()
 }

@@ -2,6 +2,7 @@
 
 mod convert;
 mod discs;
+mod marks;
 mod vectors;
 
 pub use convert::{exact_value, round_to_float};
@@ -9,10 +10,12 @@ pub use convert::{exact_value, round_to_float};
 use crate::refine::{Basis, Multi, continue_from};
 use convert::rounded;
 use eigenfield_core::kernels::in_pool;
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Precision, Result};
-use eigenfield_exact::{Budget, Enclosure, Exact, ExactField, Polynomial, characteristic_polynomial};
-use eigenfield_linalg::{Eigen, Monitor, Request};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Precision, Result, memory};
+use eigenfield_exact::{Ball, Budget, Enclosure, ExactField, Surd, characteristic_polynomial};
+use eigenfield_linalg::{Eigen, Monitor, Request, Selection, graph};
+use marks::{Marks, may_hold};
 use rug::Float;
+use std::ops::Range;
 
 const MOST_DIGITS: usize = 1_000_000;
 
@@ -32,6 +35,7 @@ const MOST_DIGITS: usize = 1_000_000;
 pub struct Prover {
     digits: usize,
     max_bits: Option<u32>,
+    selection: Selection<Surd>,
     request: Request<Float>,
 }
 
@@ -44,7 +48,8 @@ pub struct Proven {
 }
 
 impl Proven {
-    /// One disc for each eigenvalue, counted with multiplicity, in ascending order of the centres.
+    /// One disc for each selected eigenvalue, counted with multiplicity, ascending by real part and then by imaginary
+    /// part. The order is that of the eigenvalues, as far as the proof tells them apart, not of the rounded centres.
     pub fn values(&self) -> &[Enclosure] {
         &self.values
     }
@@ -62,18 +67,24 @@ impl Proven {
     }
 }
 
-/// What one attempt has shown.
-struct Attempt {
-    values: Vec<Enclosure>,
-    /// The further bits that the digits need. `None` if a disc that may hold 0, or a close group that may or may not
-    /// be real, leaves that open.
-    shortfall: Option<i64>,
+/// The eigenvalues of one matrix, in no order.
+struct Found {
+    balls: Vec<Ball>,
+    is_complete: bool,
+    /// The pairs that they came from, at this many bits.
+    eigen: Option<Eigen<Float>>,
+    bits: i64,
 }
 
 impl Prover {
     /// A prover of this many significant digits, from 1 to 1,000,000.
     pub fn new(digits: usize) -> Self {
-        Self { digits, max_bits: None, request: Request { vectors: false, ..Request::default() } }
+        Self {
+            digits,
+            max_bits: None,
+            selection: Selection::All,
+            request: Request { vectors: false, ..Request::default() },
+        }
     }
 
     /// Whether to compute right eigenvectors too.
@@ -91,6 +102,18 @@ impl Prover {
     /// Whether to compute condition numbers too.
     pub fn conditions(mut self, wanted: bool) -> Self {
         self.request.conditions = wanted;
+        self
+    }
+
+    /// Only the eigenvalues of a Hermitian matrix at these places in ascending order, counted from 0.
+    pub fn indices(mut self, indices: Range<usize>) -> Self {
+        self.selection = Selection::Indices(indices);
+        self
+    }
+
+    /// Only the eigenvalues of a Hermitian matrix from `low` to `high`, both included. Which these are is decided exactly.
+    pub fn interval(mut self, low: Surd, high: Surd) -> Self {
+        self.selection = Selection::Interval(low, high);
         self
     }
 
@@ -114,6 +137,10 @@ impl Prover {
         if !(1..=MOST_DIGITS).contains(&self.digits) {
             return Err(Error::invalid(format!("the digits must be from 1 to {MOST_DIGITS}")));
         }
+        self.selection.validate(a.checked_order()?)?;
+        if !matches!(self.selection, Selection::All) && !a.is_hermitian() {
+            return Err(Selection::<Surd>::needs_hermitian());
+        }
         let is_real = a.iter().all(|z| z.im().is_none_or(Field::is_zero));
         in_pool(64 * a.checked_order()?.pow(3), || {
             if is_real { self.prove_in::<Float, G>(a) } else { self.prove_in::<Complex<Float>, G>(a) }
@@ -125,107 +152,137 @@ impl Prover {
         ((self.digits + 1) as f64 * std::f64::consts::LOG2_10) as i64 + 3
     }
 
+    /// The ends of the interval that is asked for.
+    fn ends(&self) -> Vec<&Surd> {
+        if let Selection::Interval(low, high) = &self.selection { vec![low, high] } else { Vec::new() }
+    }
+
     fn prove_in<F: Multi, G: ExactField>(&self, exact: &Matrix<G>) -> Result<Proven> {
+        let parts = if self.request.needs_right() { Vec::new() } else { graph::components(exact) };
+        let Found { mut balls, is_complete, eigen, bits } = match parts.len() {
+            0 | 1 => self.find::<F, G>(exact)?,
+            // Eigenvalues that different blocks share would look like a cluster, or be defective.
+            _ => parts.iter().try_fold(
+                Found { balls: Vec::new(), is_complete: true, eigen: None, bits: 0 },
+                |mut all, part| {
+                    let found = self.find::<F, G>(&graph::block_on(exact, part))?;
+                    all.balls.extend(found.balls);
+                    Ok::<_, Error>(Found { is_complete: all.is_complete && found.is_complete, ..all })
+                },
+            )?,
+        };
+        let runs = Ball::sort(&mut balls, |ball| ball);
+        // No ball holds an end without being it, so the centres tell which are within.
+        let wanted = match &self.selection {
+            Selection::All => 0..balls.len(),
+            Selection::Indices(indices) => indices.clone(),
+            Selection::Interval(low, high) => {
+                balls.partition_point(|x| x.real_parts()[1] < *low)
+                    ..balls.partition_point(|x| x.real_parts()[0] <= *high)
+            }
+        };
+        if exact.is_hermitian() {
+            // The k-th eigenvalue of a run may be that of any ball in it, but is no further from the k-th centre.
+            for run in runs.into_iter().filter(|run| run.len() > 1) {
+                let widest = balls[run.clone()].iter().map(|ball| ball.log_radius).max().flatten();
+                balls[run].iter_mut().for_each(|ball| ball.log_radius = widest);
+            }
+        }
+        let values: Vec<Enclosure> = balls.iter().map(|ball| ball.rounded(self.digits)).collect();
+        let vectors = || {
+            // A defective eigenvalue of multiplicity m leaves its vectors only 1/m of the bits.
+            let multiplicity = values.chunk_by(|x, y| x == y).map(<[_]>::len).max().unwrap_or(1).min(4);
+            let factor = if eigen.is_some() { 1 } else { multiplicity as u32 };
+            let a = round_matrix::<F, G>(exact, &Precision::new(bits as u32 * factor))?;
+            vectors::for_discs(&a, &balls, wanted.clone(), eigen, self.needed_bits(), &self.request)
+        };
+        let approximate = self.request.needs_right().then(vectors).transpose()?;
+        Ok(Proven { values: values[wanted].to_vec(), is_complete, approximate })
+    }
+
+    fn find<F: Multi, G: ExactField>(&self, exact: &Matrix<G>) -> Result<Found> {
         let (n, is_hermitian, monitor) = (exact.rows(), exact.is_hermitian(), &self.request.monitor);
         let most = self.max_bits.map_or(4 * self.needed_bits() + 50_000, |bits| bits.max(64).into());
         let mut bits = (self.needed_bits() + 4 * discs::ceil_log2(n) + 24).max(64).min(most);
-        let (mut polynomial, mut previous, mut best) = (None::<Polynomial>, None, None);
+        let (mut marks, mut previous, mut best) = (Marks::new(exact), None, None);
+        let (zero, mut zeros) = (Surd::from(0), None);
         // The zero matrix has no scale to measure a radius by, and goes straight to its polynomial.
-        for round in (0..).take_while(|_| !exact.iter().all(G::is_zero)) {
+        for round in (0..).take_while(|_| n > 1 && !exact.iter().all(G::is_zero)) {
             let a = round_matrix::<F, G>(exact, &Precision::new(bits as u32))?;
             let basis = unless_cancelled(continue_from(&a, previous.take(), is_hermitian, monitor))?;
             monitor.report("the proof", 0, 1)?;
             let Some((radius, basis)) = basis.and_then(|basis| Some((discs::radius(&a, &basis)?, basis))) else {
                 break;
             };
-            let mut attempt = self.enclose(&basis, radius, is_hermitian, polynomial.as_ref());
-            // A first doubling is cheaper than the exact polynomial of a large matrix, and settles most close pairs.
-            if attempt.shortfall.is_none() && polynomial.is_none() && (round > 0 || n <= 32) {
-                polynomial = unless_cancelled(characteristic_polynomial(exact))?;
-                attempt = self.enclose(&basis, radius, is_hermitian, polynomial.as_ref());
+            let mut balls = discs::balls(&basis, radius, is_hermitian);
+            // Many discs around zero that dwindle from round to round are only small eigenvalues.
+            let count = balls.iter().filter(|ball| may_hold(ball, &zero)).count();
+            let has_stalled = zeros.replace(count) == Some(count);
+            if count <= 2 || n <= 32 || has_stalled {
+                marks.snap(&mut balls, &zero)?;
             }
-            let needs_polynomial = attempt.shortfall.is_none() && polynomial.is_some() && !is_hermitian;
-            if attempt.shortfall == Some(0) || bits >= most || needs_polynomial {
+            self.ends().into_iter().try_for_each(|end| marks.snap(&mut balls, end))?;
+            if !F::COMPLEX {
+                marks.snap_fractions(&mut balls)?;
+            }
+            let shortfall = self.shortfall::<F>(&balls);
+            // A first doubling is cheaper than the exact polynomial of a large matrix, and settles most close pairs.
+            let needs_polynomial = shortfall.is_none() && !is_hermitian && (n <= 32 || (round > 0 && has_stalled));
+            if shortfall == Some(0) || bits >= most || needs_polynomial {
                 // The rows of Y are too rough to serve as left vectors.
                 let has_vectors = self.request.needs_right() && (is_hermitian || !self.request.needs_left());
                 let wanted = Request { left: self.request.needs_left(), ..Request::default() };
                 let eigen = has_vectors.then(|| basis.into_eigen(a.context(), &wanted));
-                best = Some((attempt, eigen, needs_polynomial));
+                let found = Found { balls, is_complete: shortfall == Some(0), eigen, bits };
+                if !needs_polynomial && (found.is_complete || self.max_bits.is_some()) {
+                    return Ok(found);
+                }
+                best = Some(found);
                 break;
             }
-            bits = attempt.shortfall.map_or(2 * bits, |shortfall| bits + shortfall + 16).min(most);
+            bits = shortfall.map_or(2 * bits, |shortfall| bits + shortfall + 16).min(most);
             previous = Some((*a.context(), basis));
         }
-        let roots =
-            || polynomial.map_or_else(|| characteristic_polynomial(exact), Ok)?.enclose_roots(self.digits, monitor);
-        let (values, is_complete, eigen) = match best {
-            Some((attempt, eigen, false)) => (attempt.values, attempt.shortfall == Some(0), eigen),
-            // Repeated, defective and zero eigenvalues are simple roots of the square-free factors.
-            _ => match (roots(), best) {
-                (Err(error), Some((attempt, eigen, _))) if error.kind() == ErrorKind::Limit => {
-                    (attempt.values, false, eigen)
-                }
-                (found, _) => (found?, true, None),
-            },
-        };
-        let values = Enclosure::sorted(values);
-        let vectors = || {
-            // A defective eigenvalue of multiplicity m leaves its vectors only 1/m of the bits.
-            let multiplicity = values.chunk_by(|x, y| x == y).map(<[_]>::len).max().unwrap_or(1).min(4);
-            let factor = if eigen.is_some() { 1 } else { multiplicity as u32 };
-            let a = round_matrix::<F, G>(exact, &Precision::new(bits as u32 * factor))?;
-            vectors::for_discs(&a, &values, eigen, self.needed_bits(), &self.request)
-        };
-        let approximate = self.request.needs_right().then(vectors).transpose()?;
-        Ok(Proven { values, is_complete, approximate })
+        match (self.roots(exact), best) {
+            (Err(error), Some(best)) if error.kind() == ErrorKind::Limit => Ok(best),
+            (balls, _) => Ok(Found { balls: balls?, is_complete: true, eigen: None, bits }),
+        }
     }
 
-    /// The discs, with what the characteristic polynomial says about zero.
-    fn enclose<F: Multi>(
-        &self,
-        basis: &Basis<F>,
-        radius: i64,
-        is_hermitian: bool,
-        polynomial: Option<&Polynomial>,
-    ) -> Attempt {
-        let (centres, groups) = (&basis.values, discs::groups(&basis.values, radius));
-        let reach =
-            |group: &[usize]| if group.len() == 1 { radius } else { radius + 3 + discs::ceil_log2(group.len()) };
-        let may_hold_zero = |group: &&Vec<usize>| group.iter().any(|&k| centres[k].size() <= Some(radius + 1));
-        let zeros = polynomial.map(|p| p.coefficients().iter().rev().take_while(|z| z.is_zero()).count());
-        let zeros_are_known = zeros == Some(groups.iter().filter(may_hold_zero).map(Vec::len).sum());
-        let mut attempt = Attempt { values: Vec::new(), shortfall: Some(0) };
-        for group in &groups {
-            // The discs of a real matrix are symmetric about the axis. A group that is not its own mirror image misses it.
-            let meets_axis = !F::COMPLEX && group.iter().any(|&k| centres[k].conjugate() == centres[group[0]]);
-            let is_real = is_hermitian || (meets_axis && group.len() == 1);
-            let proven_real = (is_real || !(F::COMPLEX || meets_axis)).then_some(is_real);
-            for &k in group {
-                if may_hold_zero(&group) && zeros_are_known {
-                    attempt.values.push(Enclosure::around(
-                        &Exact::zero_in(&Budget::unlimited()),
-                        None,
-                        Some(true),
-                        self.digits,
-                    ));
-                    continue;
-                }
-                attempt.values.push(Enclosure::around(
-                    &exact_value(&centres[k]),
-                    Some(reach(group)),
-                    proven_real,
-                    self.digits,
-                ));
-                let size = centres[k].size().filter(|&size| size > reach(group) + 2 && (is_real || !meets_axis));
-                attempt.shortfall =
-                    attempt.shortfall.zip(size).map(|(most, size)| most.max(reach(group) + self.needed_bits() - size));
-            }
+    /// Repeated, defective and zero eigenvalues are simple roots of the square-free factors of the polynomial.
+    fn roots<G: ExactField>(&self, exact: &Matrix<G>) -> Result<Vec<Ball>> {
+        if exact.rows() == 1 {
+            return Ok(vec![Ball::point(&exact[(0, 0)].to_complex())]);
         }
-        attempt
+        let (polynomial, mut bits) = (characteristic_polynomial(exact)?, self.needed_bits() as usize);
+        loop {
+            let mut balls = polynomial.balls(bits, &Budget::unlimited(), &self.request.monitor)?;
+            for end in self.ends() {
+                let (below, at) = polynomial.count_real_roots(end)?;
+                balls[below..below + at].fill(Ball::point(&Complex::from_real(end.clone())));
+            }
+            if !self.ends().iter().any(|end| balls.iter().any(|ball| may_hold(ball, end))) {
+                return Ok(balls);
+            }
+            bits *= 2;
+        }
+    }
+
+    /// The further bits that the digits need. `None` if a ball that may hold zero or an end, or a close group that may
+    /// or may not be real, leaves that open.
+    fn shortfall<F: Multi>(&self, balls: &[Ball]) -> Option<i64> {
+        let own = |ball: &Ball| {
+            let Some(log) = ball.log_radius else { return Some(0) };
+            let is_open = (!F::COMPLEX && ball.is_real.is_none()) || self.ends().iter().any(|end| may_hold(ball, end));
+            let size = ball.centre.re.binary_size().max(ball.centre.im.binary_size())? - 1;
+            (!is_open && size > log + 2).then(|| log + self.needed_bits() - size)
+        };
+        balls.iter().try_fold(0, |most, ball| Some(own(ball)?.max(most)))
     }
 }
 
 fn round_matrix<F: Multi, G: ExactField>(a: &Matrix<G>, precision: &Precision) -> Result<Matrix<F>> {
+    memory::ensure_matrices::<F>(precision, 10, a.rows(), a.cols())?;
     Matrix::from_column_major(
         precision,
         a.rows(),

@@ -6,18 +6,20 @@ use crate::Solver;
 use crate::refine::{Multi, size_of_matrix};
 use eigenfield_core::kernels::{Update, matvec};
 use eigenfield_core::{Complex, Field, Matrix, Result, Seeded};
-use eigenfield_exact::Enclosure;
+use eigenfield_exact::Ball;
 use eigenfield_linalg::factor::Hessenberg;
 use eigenfield_linalg::iterate::{Stop, VectorIteration};
 use eigenfield_linalg::{Eigen, Monitor, Request, normalize};
 use rug::Float;
+use std::ops::Range;
 
 type Vectors = Matrix<Complex<Float>>;
 
 /// What `request` asks for, in the order of the discs, with residuals of 2^-`bits` beyond the radii.
 pub(super) fn for_discs<F: Multi>(
     a: &Matrix<F>,
-    discs: &[Enclosure],
+    discs: &[Ball],
+    wanted: Range<usize>,
     known: Option<Eigen<Float>>,
     bits: i64,
     request: &Request<Float>,
@@ -25,25 +27,21 @@ pub(super) fn for_discs<F: Multi>(
     let (precision, monitor) = (a.context(), &request.monitor);
     let solve = || Solver::new().left_vectors(request.needs_left()).monitor(monitor.clone()).solve(a);
     let eigen = known.map_or_else(solve, Ok)?;
-    let centres = discs.iter().map(|disc| rounded(&disc.centre(), precision)).collect::<Result<Vec<_>>>()?;
-    let order = nearest_free(eigen.values(), &centres);
-    let [mut right, mut left] = [eigen.vectors(), eigen.left_vectors()].map(|x| x.select_columns(&order[..x.cols()]));
+    let centres = discs.iter().map(|disc| rounded(&disc.centre, precision)).collect::<Result<Vec<_>>>()?;
+    let order = &nearest_free(eigen.values(), &centres)[wanted.clone()];
+    let (discs, centres) = (&discs[wanted.clone()], centres[wanted].to_vec());
+    let [mut right, mut left] =
+        [eigen.vectors(), eigen.left_vectors()].map(|x| x.select_columns(&order[..x.cols().min(order.len())]));
     // The eigenvalues of a Hermitian matrix are as accurate as its residuals are small.
     if !a.is_hermitian() {
         let floor = size_of_matrix(a).map(|size| size + ceil_log2(a.rows()) - bits);
-        let limit = |disc: &Enclosure| floor.max(disc.radius().to_surd().binary_size().map(|size| size + 1));
+        let limit = |disc: &Ball| floor.max(disc.log_radius.map(|size| size + 1));
         let (limits, a): (Vec<_>, _) = (discs.iter().map(limit).collect(), a.map(precision, F::to_complex));
         let conjugates: Vec<_> = centres.iter().map(Field::conjugate).collect();
         repair(a.adjoint(), &conjugates, &limits, &mut left, monitor)?;
         repair(a, &centres, &limits, &mut right, monitor)?;
     }
-    // A computed value that is still in its disc has more digits than the centre.
-    let value = |((&k, centre), disc): ((&usize, Complex<Float>), &Enclosure)| {
-        let is_inside =
-            eigen.values()[k].minus(&centre).size() <= disc.radius().to_surd().binary_size().map(|size| size + 1);
-        if is_inside { eigen.values()[k].clone() } else { centre }
-    };
-    Ok(Eigen::assemble(order.iter().zip(centres).zip(discs).map(value).collect(), right, left, request))
+    Ok(Eigen::assemble(centres, right, left, request))
 }
 
 /// For each centre in turn, the place of the nearest value that is still free.

@@ -10,7 +10,7 @@ pub(crate) use basis::{Basis, Multi, size_of_matrix};
 
 use crate::Method;
 use eigenfield_core::kernels::in_pool;
-use eigenfield_core::{Complex, ErrorKind, Matrix, Precision, Result, Rounded};
+use eigenfield_core::{Complex, ErrorKind, Matrix, Precision, Result, Rounded, memory};
 use eigenfield_linalg::hermitian::HermitianEigen;
 use eigenfield_linalg::{Eigen, Monitor, Request, Selection};
 use newton::Goal;
@@ -91,6 +91,9 @@ fn is_too_clustered<F: Multi>(a: &Matrix<F>, basis: &Basis<F>, goal: &Goal) -> b
 /// Refines from f64, and if that does not contract from ever more precise direct solutions.
 fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Option<Basis<F>>> {
     // Attempts that fail should cost a small share of the direct solver's time.
+    if memory::ensure_matrices::<F>(a.context(), 12, a.rows(), a.rows()).is_err() {
+        return Ok(None);
+    }
     let most = goal.bits / if method == Method::Auto { 8 } else { 2 };
     let starts = std::iter::successors(Some(f64::MANTISSA_DIGITS), |bits| Some(4 * bits).filter(|&bits| bits <= most));
     in_pool(64 * a.rows().pow(3), || {
