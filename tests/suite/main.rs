@@ -4,6 +4,8 @@ mod axioms;
 mod commands;
 mod dependency;
 mod factorizations;
+mod faults;
+mod formats;
 mod inputs;
 mod iterations;
 mod kinds;

@@ -18,7 +18,7 @@ fn file(name: &'static str, placeholder: &'static str, help: &'static str) -> Ar
     Arg::new(name).long(name).value_name(placeholder).value_parser(value_parser!(PathBuf)).help(help)
 }
 
-fn output_options() -> [Arg; 5] {
+fn output_options() -> [Arg; 6] {
     [
         Arg::new("format")
             .long("format")
@@ -26,6 +26,10 @@ fn output_options() -> [Arg; 5] {
             .help("How to write the result [default: text]"),
         file("output", "FILE", "Write to this file, whole or not at all").short('o'),
         Arg::new("full").long("full").action(ArgAction::SetTrue).help("Shorten nothing in text"),
+        Arg::new("imaginary")
+            .long("imaginary")
+            .value_parser(["i", "j"])
+            .help("The imaginary unit in CSV; numpy reads j [default: i]"),
         Arg::new("threads")
             .long("threads")
             .value_name("N")

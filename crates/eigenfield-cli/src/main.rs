@@ -47,6 +47,7 @@ fn run_task(name: &str, matches: &ArgMatches, destination: Destination) -> Resul
         matches.try_get_one::<PathBuf>("plot").ok().flatten().map(|path| Destination::open(Some(path))).transpose()?;
     let task = task(name, matches)?.plot(picture.is_some());
     let report = progress::shown(|monitor| task.monitor(monitor).run())?;
+    let report = report.with_imaginary_j(matches.get_one::<String>("imaginary").is_some_and(|unit| unit == "j"));
     destination.write(|out| report.write(format(matches), out))?;
     let drawn = picture
         .map_or(Ok(()), |picture| report.svg().and_then(|svg| picture.write(|out| out.write_all(svg.as_bytes()))));

@@ -150,3 +150,13 @@ fn a_closed_pipe_ends_quietly() {
     let output = child.wait_with_output().unwrap();
     assert!(output.status.success() && output.stderr.is_empty());
 }
+
+#[cfg(target_os = "linux")]
+#[test]
+fn memory_that_is_refused_is_an_error_with_the_size() {
+    let script = "ulimit -v 2000000; printf '%%%%MatrixMarket matrix coordinate real general\\n20000 20000 1\\n1 1 1\\n' | \"$0\" eig -";
+    let output =
+        std::process::Command::new("sh").args(["-c", script, env!("CARGO_BIN_EXE_eigenfield")]).output().unwrap();
+    assert_eq!(output.status.code(), Some(3));
+    assert!(String::from_utf8_lossy(&output.stderr).contains("needs about 3.0 GiB"));
+}

@@ -27,6 +27,18 @@ impl Part {
         }
     }
 
+    /// log₂ of its absolute value, within a few bits. `None` for zero.
+    pub(crate) fn binary_size(&self) -> Option<i64> {
+        let log = |significand: i64| significand.unsigned_abs().checked_ilog2().map(i64::from);
+        match *self {
+            Self::Decimal(significand, exponent) => {
+                Some(log(significand)? + (f64::from(exponent) * std::f64::consts::LOG2_10) as i64)
+            }
+            Self::Binary(significand, exponent) => Some(log(significand)? + i64::from(exponent)),
+            Self::Exact(ref x) => x.binary_size(),
+        }
+    }
+
     pub(crate) fn negated(&self) -> Self {
         match self {
             Self::Decimal(significand, exponent) => Self::Decimal(-significand, *exponent),

@@ -86,9 +86,15 @@ impl Number {
         match self {
             Self::Exact(z) => complex_text(&z.re, &z.im, notation),
             Self::Rounded { re, im: None } => part(re),
-            Self::Rounded { re, im: Some(im) } if re == "0" => part(im) + "i",
             Self::Rounded { re, im: Some(im) } => {
-                format!("{}{}{}i", part(re), if im.starts_with('-') { "" } else { "+" }, part(im))
+                // People write i for 1i. Programs, which get ASCII, may need the digit.
+                let is_unit = notation != Notation::Ascii && im.trim_start_matches('-') == "1";
+                let im = if is_unit { im.replace('1', "") } else { part(im) };
+                if re == "0" {
+                    im + "i"
+                } else {
+                    format!("{}{}{im}i", part(re), if im.starts_with('-') { "" } else { "+" })
+                }
             }
         }
     }

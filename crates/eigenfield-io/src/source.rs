@@ -1,7 +1,7 @@
-use crate::entry::Entry;
+use crate::entry::{Entry, Part};
 use crate::scalar::{Real, Scalar};
 use crate::{limits, read};
-use eigenfield_core::{Error, ErrorKind, Matrix, Result};
+use eigenfield_core::{Error, ErrorKind, Matrix, Result, memory};
 use eigenfield_exact::ExactField;
 use eigenfield_linalg::operator::Sparse;
 use std::io::Read;
@@ -35,13 +35,21 @@ pub struct Source {
     pub(crate) notes: Vec<String>,
 }
 
-pub(crate) fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
+fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    reader
-        .take(limits::INPUT_BYTES as u64 + 1)
-        .read_to_end(&mut bytes)
-        .map_err(|error| Error::invalid(format!("cannot be read: {error}")))?;
-    check_length(bytes.len() as u64).map(|()| bytes)
+    append_limited(reader, &mut bytes).map(|()| bytes)
+}
+
+pub(crate) fn append_limited(reader: impl Read, bytes: &mut Vec<u8>) -> Result<()> {
+    reader.take((limits::INPUT_BYTES + 1 - bytes.len()) as u64).read_to_end(bytes).map_err(|error| {
+        match error.kind() {
+            std::io::ErrorKind::OutOfMemory => {
+                limits::exceeded(format!("not enough memory: the input needs more than {} MiB", bytes.len() >> 20))
+            }
+            _ => Error::invalid(format!("cannot be read: {error}")),
+        }
+    })?;
+    check_length(bytes.len() as u64)
 }
 
 fn check_length(bytes: u64) -> Result<()> {
@@ -140,6 +148,37 @@ impl Source {
         Ok(())
     }
 
+    /// Sets to zero what would underflow in the field and is far below a rounding error of the largest entry, so that
+    /// [`to_matrix`](Self::to_matrix) accepts it. Returns a note for the user if anything was changed.
+    pub fn flush_negligible<F: Scalar>(&mut self, context: &F::Context) -> Option<String> {
+        let sizes = self.places().map(|(_, _, entry)| entry.re.binary_size().max(entry.im.binary_size()));
+        let negligible = (sizes.max()?? - i64::from(F::precision(context)?) - 4).min(0);
+        let (mut first, mut count, cols) = (None, 0, self.cols);
+        let mut flush = |(i, j): (usize, usize), entry: &mut Entry| {
+            for part in [&mut entry.re, &mut entry.im] {
+                if part.binary_size().is_some_and(|size| size < negligible)
+                    && F::Real::from_part(part, context).is_err()
+                {
+                    (*part, count) = (Part::ZERO, count + 1);
+                    first.get_or_insert((i + 1, j + 1));
+                }
+            }
+        };
+        match &mut self.entries {
+            Entries::Dense(all) => {
+                all.iter_mut().enumerate().for_each(|(at, entry)| flush((at / cols, at % cols), entry))
+            }
+            Entries::Coordinate(all) => {
+                all.iter_mut().for_each(|(i, j, entry)| flush((*i as usize, *j as usize), entry))
+            }
+        }
+        let ((i, j), more) =
+            (first?, if count > 1 { format!(", and so do {} more", count - 1) } else { String::new() });
+        Some(format!(
+            "Entry ({i}, {j}) underflows in this field{more}. What is so negligible beside the largest entry is taken as zero; --bits 53 keeps it."
+        ))
+    }
+
     /// The dense matrix, each entry rounded once.
     ///
     /// # Errors
@@ -147,6 +186,7 @@ impl Source {
     /// [`ErrorKind::Limit`] if the matrix would take more than 4 GiB.
     pub fn to_matrix<F: Scalar>(&self, context: &F::Context) -> Result<Matrix<F>> {
         self.check_size::<F>(self.rows.max(1).saturating_mul(self.cols.max(1)), context)?;
+        memory::ensure_matrices::<F>(context, 1, self.rows, self.cols)?;
         let mut a = Matrix::zeros_in(context, self.rows, self.cols);
         self.rounded(context).try_for_each(|place| place.map(|(i, j, x)| a[(i, j)] = x))?;
         Ok(a)
@@ -164,6 +204,8 @@ impl Source {
             ));
         }
         self.check_size::<F>(self.places().count().max(self.rows), context)?;
+        let bytes = self.places().count() * (2 * memory::bytes_of::<F>(context) + 32) + 8 * self.rows;
+        memory::ensure(bytes, || format!("this sparse {0}×{0} matrix", self.rows))?;
         Sparse::from_entries(context, self.rows, self.rounded(context).collect::<Result<_>>()?)
     }
 }

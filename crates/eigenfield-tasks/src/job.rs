@@ -150,7 +150,20 @@ impl Job {
     }
 
     pub(crate) fn matrix<F: Scalar>(&mut self, context: &F::Context) -> Result<Matrix<F>> {
-        let a = self.source.to_matrix(context)?;
+        self.read::<F, _>(context, Source::to_matrix)
+    }
+
+    /// Rounds the source with `round`, for a second time without negligible entries if some underflow.
+    pub(crate) fn read<F: Scalar, T>(
+        &mut self,
+        context: &F::Context,
+        round: fn(&Source, &F::Context) -> Result<T>,
+    ) -> Result<T> {
+        let a = round(&self.source, context).or_else(|error| {
+            let note = self.source.flush_negligible::<F>(context).ok_or(error)?;
+            self.note(note);
+            round(&self.source, context)
+        })?;
         self.begin();
         Ok(a)
     }
@@ -159,7 +172,9 @@ impl Job {
         self.matrix(&self.budget.clone())
     }
 
-    pub(crate) fn start_matrix<F: Scalar>(&self, context: &F::Context) -> Result<Option<Matrix<F>>> {
+    pub(crate) fn start_matrix<F: Scalar>(&mut self, context: &F::Context) -> Result<Option<Matrix<F>>> {
+        let note = self.start.as_mut().and_then(|start| start.flush_negligible::<F>(context));
+        self.report.notes.extend(note.map(|note| format!("--start: {note}")));
         self.start.as_ref().map(|start| start.to_matrix(context).map_err(|error| error.at("--start"))).transpose()
     }
 

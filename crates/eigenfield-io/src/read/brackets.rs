@@ -1,10 +1,12 @@
 //! Matrices in brackets: `[1 2; 3 4]`, `[[1, 2], [3, 4]]`, `{{1, 2}, {3, 4}}`, `(1, 2)/3`, and brackets drawn over several lines.
 
 use super::cells::{Grid, bare, check_delimited, spaced_cells, split_outside};
+use super::labels::is_label;
 use super::{Located, fault};
+use eigenfield_exact::Budget;
 
 /// The index of the bracket that closes the one at `open`.
-fn closing(text: &str, open: usize) -> Option<usize> {
+pub(super) fn closing(text: &str, open: usize) -> Option<usize> {
     let mut depth = 0usize;
     let closes = |c: char| {
         depth += usize::from("([{".contains(c));
@@ -17,7 +19,9 @@ fn closing(text: &str, open: usize) -> Option<usize> {
 /// Where the matrix opens: at the first square bracket or brace that is no argument, or else at a list in parentheses.
 fn opening(text: &str) -> Option<usize> {
     let is_latex = text.contains('\\');
-    let is_argument = |at: usize, bracket: &str| if bracket == "{" { is_latex } else { text[..at].ends_with("Sqrt") };
+    let is_argument = |at: usize, bracket: &str| {
+        if bracket == "{" { is_latex || text[..at].ends_with('^') } else { text[..at].ends_with("Sqrt") }
+    };
     if let Some((at, _)) = text.match_indices(['[', '{']).find(|&(at, bracket)| !is_argument(at, bracket)) {
         return Some(at);
     }
@@ -27,8 +31,17 @@ fn opening(text: &str) -> Option<usize> {
 }
 
 /// Whether the text can only be meant as a matrix in brackets.
-pub(super) fn opens_with_bracket(text: &str) -> bool {
-    opening(text).is_some_and(|at| {
+pub(super) fn opens_with_bracket(text: &str, budget: &Budget) -> bool {
+    let is_heading = |open: usize| {
+        closing(text, open).is_some_and(|end| {
+            let inside = &text[open + 1..end];
+            !inside.contains(['\n', '[', ';'])
+                && !inside.trim_start().starts_with(|c: char| c.is_numeric() || "+-".contains(c))
+                && is_label(inside, budget)
+                && text[end..].trim_end().contains('\n')
+        })
+    };
+    opening(text).filter(|&at| !is_heading(at)).is_some_and(|at| {
         let before = &text[..at];
         before.trim().is_empty()
             || before.contains('=')

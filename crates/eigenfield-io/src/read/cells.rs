@@ -33,6 +33,20 @@ fn strip<'a>(mut text: &'a str, words: &[&str], at_start: bool) -> &'a str {
     text
 }
 
+/// Whether the mark of transposition at either end of `text` also conjugates, and the text without it.
+fn transposition(text: &str) -> Option<(bool, &str)> {
+    const PLAIN: [&str; 8] = ["T", "t", "\\top", "\\intercal", "\\mathsf{T}", "\\mathrm{T}", "\\mathsf T", "\\text{T}"];
+    const CONJUGATING: [&str; 4] = ["*", "H", "\\ast", "\\dagger"];
+    let raised = PLAIN.iter().map(|mark| (mark, false)).chain(CONJUGATING.iter().map(|mark| (mark, true)));
+    let raised = raised
+        .flat_map(|(mark, conjugates)| [format!("^{mark}"), format!("^{{{mark}}}")].map(|mark| (mark, conjugates)));
+    let others = [(".'", false), ("'", true), (".T", false), ("ᵀ", false)]
+        .map(|(mark, conjugates)| (mark.to_string(), conjugates));
+    others.into_iter().chain(raised).find_map(|(mark, conjugates)| {
+        Some((conjugates, text.strip_prefix(&mark).or_else(|| text.strip_suffix(&mark))?))
+    })
+}
+
 /// What follows the name in "A = …", and precedes an approximation.
 pub(super) fn right_hand_side(text: &str) -> &str {
     let exact = ["≈", "\\approx"].iter().fold(text, |text, sign| text.split(sign).next().unwrap_or(text));
@@ -46,7 +60,10 @@ impl<'a> Grid<'a> {
 
     /// Takes note of a name, a constructor, a factor or a transposition around the matrix.
     pub(super) fn surrounded(mut self, before: &'a str, after: &'a str) -> Self {
-        const OPENERS: [&str; 21] = [
+        const OPENERS: &[&str] = &[
+            "mp.matrix(",
+            "mpmath.matrix(",
+            "\\left",
             "np.array(",
             "numpy.array(",
             "array(",
@@ -84,25 +101,12 @@ impl<'a> Grid<'a> {
             "\\\\",
         ];
         let name_free = before.rsplit('=').next().unwrap_or(before);
-        self.before = strip(strip(name_free, &OPENERS, false), &["$", "\\[", "\\begin{equation}"], true);
+        self.before = strip(strip(name_free, OPENERS, false), &["$", "\\[", "\\begin{equation}"], true);
         let mut after =
             ["≈", "\\approx", "dtype="].iter().fold(after, |text, sign| text.split(sign).next().unwrap_or(text));
         after = strip(strip(after, &CLOSERS, false), &["\\right)", "\\right]", ")", ","], true);
-        for (mark, conjugates) in [
-            (".'", false),
-            ("'", true),
-            (".T", false),
-            ("ᵀ", false),
-            ("^T", false),
-            ("^{T}", false),
-            ("^\\top", false),
-            ("^{\\top}", false),
-            ("^*", true),
-        ] {
-            if let Some(rest) = after.strip_prefix(mark).or_else(|| after.strip_suffix(mark)) {
-                (self.transposed, self.conjugated, after) = (true, conjugates, rest.trim());
-                break;
-            }
+        if let Some((conjugates, rest)) = transposition(after) {
+            (self.transposed, self.conjugated, after) = (true, conjugates, rest.trim());
         }
         self.after = after;
         self

@@ -1,5 +1,6 @@
 //! From bytes to text.
 
+use crate::source::append_limited;
 use eigenfield_core::{Error, Result};
 use std::borrow::Cow;
 
@@ -38,6 +39,9 @@ pub(super) fn text(bytes: &[u8]) -> Result<(Cow<'_, str>, Option<String>)> {
     if text.contains('\r') || text.starts_with(marks) || text.ends_with(marks) {
         text = text.trim_matches(marks).replace("\r\n", "\n").replace('\r', "\n").into();
     }
+    if text.contains('\u{1b}') {
+        text = without_colours(&text).into();
+    }
     if text.contains('\0') {
         Err(Error::invalid("this is binary data, not a matrix in a known format"))
     } else {
@@ -51,31 +55,22 @@ pub(super) fn narrowed(text: &str) -> Cow<'_, str> {
     if text.is_ascii() { text.into() } else { text.chars().map(|c| narrow(c).unwrap_or(c)).collect() }
 }
 
-/// Cuts off comments, which start with `#` or `%` at the start of a line or after a space, and Markdown's fences.
-pub(super) fn without_comments(text: &str) -> Cow<'_, str> {
-    if !text.contains(['#', '%']) && !text.contains("```") {
-        return text.into();
+/// The members of a gzip file. Zeros after the last are padding, as tape and some archivers leave it.
+pub(super) fn unzipped(mut bytes: &[u8]) -> Result<Vec<u8>> {
+    let mut whole = Vec::new();
+    while bytes.iter().any(|&byte| byte != 0) {
+        append_limited(flate2::bufread::GzDecoder::new(&mut bytes), &mut whole)?;
     }
-    let code = |line: &'_ str| {
-        let starts_comment = |&(at, mark): &(usize, &str)| {
-            let (before, after) = (&line[..at], &line[at + 1..]);
-            // "#N/A" is a spreadsheet's error and "5 %" a percentage. Both must be refused, not dropped.
-            let is_cell = (mark == "#"
-                && after.starts_with(|c: char| c.is_ascii_uppercase())
-                && after
-                    .split([',', ';', '\t'])
-                    .next()
-                    .is_some_and(|cell| cell.ends_with(['!', '?']) || cell == "N/A"))
-                || (mark == "%"
-                    && !before.trim().is_empty()
-                    && after.trim_start_matches(' ').chars().next().is_none_or(|c| ",;\t".contains(c)));
-            !is_cell && before.chars().next_back().is_none_or(|c| c == ' ')
-        };
-        line[..line.match_indices(['#', '%']).find(starts_comment).map_or(line.len(), |found| found.0)].to_string()
-    };
-    text.split('\n')
-        .map(|line| if line.starts_with("```") { String::new() } else { code(line) })
-        .collect::<Vec<_>>()
-        .join("\n")
-        .into()
+    Ok(whole)
+}
+
+/// The text without the sequences ESC [ … letter, with which a terminal's output is coloured.
+fn without_colours(text: &str) -> String {
+    let mut pieces = text.split("\u{1b}[");
+    let first = pieces.next().unwrap_or_default();
+    let after_code = |piece| str::trim_start_matches(piece, |c: char| c.is_ascii_digit() || ";:".contains(c));
+    pieces.map(after_code).fold(first.into(), |text: String, piece| match piece.strip_prefix(['m', 'K']) {
+        Some(rest) => text + rest,
+        None => text + "\u{1b}[" + piece,
+    })
 }

@@ -65,6 +65,10 @@ pub(super) fn parse<'a>(text: &'a str, decimal_comma: bool, budget: &Budget) -> 
             format!("{} ends in a minus; put the sign in front, or finish the difference", quoted(text)),
         );
     }
+    if literal::fortran(body).is_some_and(|(mantissa, exponent)| mantissa.contains('.') && exponent.len() > 3) {
+        let cause = "Fortran leaves out the E before a long exponent; add it, or put brackets around a sum";
+        return fault(text, format!("{} is ambiguous: {cause}", quoted(text)));
+    }
     let mut parser =
         Parser { rest: body, budget, decimal_comma, depth: 0, decimal: None, last_places: [None; 2], has_dots: false };
     let value = parser.sum()?;
@@ -240,6 +244,34 @@ impl<'a> Parser<'a, '_> {
         Some(self.integer(top).over(&self.integer(bottom)))
     }
 
+    /// What the period of 0.1\overline{6} adds to the digits before it.
+    fn take_period(&mut self, literal: &literal::Literal) -> Option<Surd> {
+        let group = ["\\overline{", "\\bar{"]
+            .iter()
+            .find_map(|word| self.rest.strip_prefix(word))
+            .filter(|_| literal.is_decimal)?;
+        let (digits, rest) = group
+            .split_once('}')
+            .filter(|(digits, _)| digits.len() <= 1000 && digits.bytes().all(|c| c.is_ascii_digit()))?;
+        let nines = Decimal::new("9".repeat(digits.len()).parse().ok()?, 0).to_surd();
+        self.rest = rest;
+        Some(Decimal::new(digits.parse().ok()?, literal.exponent).to_surd().over(&nines).adopt(self.budget))
+    }
+
+    /// The arguments of a Python constructor, such as `('1.5')` or `(real='1', imag='2')`. One that is left out is `None`.
+    fn constructed(&mut self) -> Located<'a, (Exact, Option<Exact>)> {
+        let argument = |parser: &mut Self, name: &str| {
+            parser.take(&[name]);
+            parser.take(&["'", "\""]);
+            let value = parser.nested(Self::sum)?;
+            parser.take(&["'", "\""]);
+            Ok(value)
+        };
+        let first = argument(self, "real=")?;
+        let second = self.take(&[","]).then(|| argument(self, "imag=")).transpose()?;
+        if self.take(&[")"]) { Ok((first, second)) } else { fault(self.rest, "expected ) to close the (") }
+    }
+
     fn literal(&mut self, literal: &literal::Literal<'a>) -> Located<'a, Exact> {
         let (at, digits) = (self.rest, format!("{}{}", literal.whole, literal.fraction));
         if !literal.has_modest_exponent() {
@@ -254,6 +286,9 @@ impl<'a> Parser<'a, '_> {
         self.budget.afford(20 * literal.exponent.unsigned_abs()).map_err(|error| Fault { at, error })?;
         let value = Decimal::new(digits.parse().unwrap_or_default(), literal.exponent).to_surd().adopt(self.budget);
         self.rest = literal.rest;
+        if let Some(period) = self.take_period(literal) {
+            return Ok(Complex::from_real(value.plus(&period)));
+        }
         let has_dots = self.take(&DOTS);
         self.has_dots |= has_dots;
         if literal.is_decimal || has_dots {
@@ -281,6 +316,23 @@ impl<'a> Parser<'a, '_> {
                     fault(self.rest, format!("expected {close} to close the {open}"))
                 };
             }
+        }
+        if self.take(&["mpf(", "Decimal(", "np.float64(", "np.float32(", "np.int64(", "np.complex128("]) {
+            return match self.constructed()? {
+                (x, None) => Ok(x),
+                _ => fault(at, "this takes one number"),
+            };
+        }
+        if self.take(&["mpc(", "complex("]) {
+            let (re, im) = self.constructed()?;
+            return Ok(im.map_or(re.clone(), |im| re.plus(&Complex::new(im.im.negated(), im.re))));
+        }
+        if self.take(&["Fraction(", "Rational("]) {
+            let (top, bottom) = self.constructed()?;
+            return quotient(&top, &bottom.unwrap_or_else(|| self.integer(1)), at);
+        }
+        if self.take(&["\\overline", "\\bar"]) {
+            return Ok(self.argument()?.conjugate());
         }
         if self.take(&["\\sqrt"]) {
             if self.rest.starts_with('[') {

@@ -31,18 +31,40 @@ fn json_items(text: &str) -> Result<Vec<(String, String)>> {
 }
 
 /// What follows each line `# item: NAME` of CSV, or `% item: NAME` of LaTeX and Matrix Market.
+/// Where there are lines `%| `, only they count, and a line `%+ ` continues the one before.
 fn marked_items(text: &str) -> Vec<(String, String)> {
-    let (mut items, is_comment_only): (Vec<(String, String)>, bool) = (Vec::new(), super::market::has_banner(text));
+    let (mut items, is_market): (Vec<(String, String)>, bool) = (Vec::new(), super::market::has_banner(text));
+    let mut is_commented = is_market;
     for line in text.lines() {
         if let Some(name) = line.strip_prefix("# item: ").or_else(|| line.strip_prefix("% item: ")) {
             items.push((name.trim().into(), String::new()));
+            is_commented = is_market;
         } else if let Some((_, body)) = items.last_mut() {
             let is_layout = ["\\begin{fitted}", "\\end{", "\\sub", "\\par"].iter().any(|start| line.starts_with(start));
-            let line = if is_comment_only { line.strip_prefix("%| ") } else { Some(line).filter(|_| !is_layout) };
-            body.extend(line.into_iter().flat_map(|line| [line, "\n"]));
+            if let Some(rest) = line.strip_prefix("%+ ") {
+                body.pop();
+                body.extend([rest, "\n"]);
+            } else if let Some(row) = line.strip_prefix("%| ") {
+                is_commented = true;
+                body.extend([row, "\n"]);
+            } else if !is_commented && !is_layout {
+                body.extend([line, "\n"]);
+            }
         }
     }
     items
+}
+
+/// In a Matrix Market report, this line says that the last item holds in full what the body has as decimals.
+pub const ROUNDED_BODY: &str = "% The entries below are decimals of the values above.";
+
+fn has_rounded_body(text: &str) -> bool {
+    text.lines().take_while(|line| line.starts_with('%')).any(|line| line == ROUNDED_BODY)
+}
+
+/// The values that the body of a Matrix Market report was rounded from.
+pub(super) fn exact_body(text: &str) -> Option<String> {
+    has_rounded_body(text).then(|| marked_items(text).pop())?.map(|item| item.1)
 }
 
 /// The text of the item, or `None` if the whole text is the matrix.
@@ -58,6 +80,7 @@ pub(super) fn select(text: &str, name: Option<&str>) -> Result<Option<String>> {
     let names = || items.iter().take(40).map(|item| super::quoted(&item.0)).collect::<Vec<_>>().join(", ");
     match (name, items.iter().position(|item| Some(item.0.as_str()) == name)) {
         (None, _) if items.len() <= 1 && !(is_object && items.is_empty()) => Ok(items.pop().map(|item| item.1)),
+        (_, Some(at)) if at + 1 == items.len() && has_rounded_body(text) => Ok(None),
         // The body of a Matrix Market file is named, but is not in its comments.
         (_, Some(at)) => {
             Ok(Some(items.swap_remove(at).1).filter(|body| !body.is_empty() || !super::market::has_banner(text)))

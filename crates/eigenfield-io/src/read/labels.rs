@@ -10,9 +10,10 @@ use std::collections::HashMap;
 const MOST_HEADINGS: usize = 50;
 
 /// Whether the cell is words, and not a number or a failed attempt at one.
-fn is_label(cell: &str, budget: &Budget) -> bool {
-    let has_word =
-        cell.contains(|c: char| c.is_alphabetic() && !"eEdDij".contains(c)) || cell.starts_with(char::is_alphabetic);
+pub(super) fn is_label(cell: &str, budget: &Budget) -> bool {
+    let has_word = cell.contains(|c: char| c.is_alphabetic() && !"eEdDij".contains(c))
+        || cell.starts_with(['#', '%']) && cell.ends_with(|c: char| c.is_ascii_digit())
+        || cell.trim_start_matches('[').starts_with(char::is_alphabetic);
     has_word
         && expression::parse(cell, false, budget).is_err_and(|fault| fault.error.kind() == ErrorKind::InvalidInput)
         && !["NA", "N/A", "#N/A", "null", "None"].contains(&cell)

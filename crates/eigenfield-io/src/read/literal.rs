@@ -62,3 +62,11 @@ pub(super) fn short(text: &str, decimal_comma: bool) -> Option<Part> {
     let exponent = i32::try_from(literal.exponent + (literal.fraction.len() - fraction.len()) as i64).ok()?;
     Some(Part::Decimal(if text.starts_with('-') { -significand } else { significand }, exponent))
 }
+
+/// The mantissa and the signed exponent of `0.25-100`, as Fortran writes a number whose exponent leaves no room for E.
+pub(super) fn fortran(text: &str) -> Option<(&str, &str)> {
+    let (mantissa, exponent) = text.split_at(text.rfind(['+', '-'])?);
+    let unsigned = mantissa.strip_prefix(['+', '-']).unwrap_or(mantissa);
+    let is_plain = unsigned.bytes().all(|c| c.is_ascii_digit() || c == b'.') && scan(unsigned, false)?.rest.is_empty();
+    (is_plain && exponent.len() > 1 && digits(&exponent[1..]).1.is_empty()).then_some((mantissa, exponent))
+}

@@ -4,7 +4,7 @@ use super::{Fault, Located, expression, fault, literal, quoted};
 use crate::entry::{Entry, Part};
 use crate::limits;
 use crate::source::{Entries, Source};
-use eigenfield_core::Field;
+use eigenfield_core::{Field, memory};
 use eigenfield_exact::Budget;
 
 #[derive(Clone, Copy, PartialEq)]
@@ -40,8 +40,8 @@ fn header(line: &str) -> Located<'_, Header> {
     };
     choose(&["matrix"])?;
     let is_coordinate = choose(&["array", "coordinate"])? == 1;
-    let parts = [1, 1, 1, 2, 0]
-        [choose(&["real", "double", "integer", "complex", "pattern"][..4 + usize::from(is_coordinate)])?];
+    let fields = ["real", "double", "integer", "unsigned-integer", "complex", "pattern"];
+    let parts = [1, 1, 1, 1, 2, 0][choose(&fields[..5 + usize::from(is_coordinate)])?];
     let symmetries = [Symmetry::General, Symmetry::Symmetric, Symmetry::Skew, Symmetry::Hermitian];
     Ok(Header {
         is_coordinate,
@@ -70,6 +70,9 @@ fn count(word: &str) -> Located<'_, usize> {
 fn part<'a>(word: &'a str, budget: &Budget) -> Located<'a, Part> {
     if let Some(part) = literal::short(word, false) {
         return Ok(part);
+    }
+    if let Some((mantissa, exponent)) = literal::fortran(word) {
+        return part(&format!("{mantissa}e{exponent}"), budget).map_err(|fault| Fault { at: word, error: fault.error });
     }
     let value = expression::parse(word, false, budget)?.value;
     if value.im.is_zero() {
@@ -130,6 +133,9 @@ pub(super) fn parse<'a>(text: &'a str, budget: &Budget) -> Located<'a, Source> {
         return fault(at, format!("the size line promises {promised} entries, but the file has {found}"));
     }
 
+    let stored = if is_coordinate { 2 * promised } else { 2 * rows * cols };
+    memory::ensure(stored * size_of::<(u64, Entry)>(), || format!("reading {promised} entries"))
+        .map_err(|error| Fault { at: size_line, error })?;
     let mut array_places = (0..cols).flat_map(|j| (first_row(j)..rows).map(move |i| (i, j)));
     let mut entries = Vec::with_capacity(promised * (1 + usize::from(symmetry != Symmetry::General)));
     let mut upper = std::collections::HashMap::new();

@@ -2,6 +2,7 @@
 
 mod brackets;
 mod cells;
+mod comments;
 mod decode;
 mod expression;
 mod items;
@@ -13,11 +14,13 @@ mod marks;
 mod npy;
 mod table;
 
+pub use items::ROUNDED_BODY;
+
 use crate::entry::Entry;
 use crate::limits;
-use crate::source::{Entries, Source, read_file, read_limited};
+use crate::source::{Entries, Source, read_file};
 use cells::Grid;
-use eigenfield_core::{Error, Field, Result};
+use eigenfield_core::{Error, Field, Normed, Result, memory};
 use eigenfield_exact::{Budget, Exact};
 use expression::Parsed;
 
@@ -68,25 +71,23 @@ fn grid<'a>(text: &'a str, budget: &Budget) -> Located<'a, Grid<'a>> {
         Some(Ok(grid)) if grid.has_valid_surroundings(budget) => Ok(grid),
         // Brackets may also be part of a label, as in "mass [kg]".
         Some(bracketed) => {
-            table::grid(text, budget).ok().filter(|_| !brackets::opens_with_bracket(text)).map_or(bracketed, Ok)
+            table::grid(text, budget).ok().filter(|_| !brackets::opens_with_bracket(text, budget)).map_or(bracketed, Ok)
         }
         None => table::grid(text, budget),
     }
 }
 
 pub(crate) fn source(bytes: &[u8], item: Option<&str>) -> Result<Source> {
-    let unzipped =
-        bytes.starts_with(&[0x1f, 0x8b]).then(|| read_limited(flate2::read::MultiGzDecoder::new(bytes))).transpose()?;
+    let unzipped = bytes.starts_with(&[0x1f, 0x8b]).then(|| decode::unzipped(bytes)).transpose()?;
     let bytes = unzipped.as_deref().unwrap_or(bytes);
     if bytes.starts_with(npy::MAGIC) {
         return npy::parse(bytes);
     }
+    memory::ensure(2 * bytes.len(), || "decoding this input".into())?;
     let (text, encoding_note) = decode::text(bytes)?;
     let mut source = match items::select(&text, item)? {
-        None if market::has_banner(&text) => {
-            market::parse(&text, &budget_for(&text)).map_err(|fault| fault.within(&text))?
-        }
-        selected => from_text(&decode::without_comments(&decode::narrowed(selected.as_deref().unwrap_or(&text))))?,
+        None if market::has_banner(&text) => from_market(&text)?,
+        selected => from_text(&comments::without_comments(&decode::narrowed(selected.as_deref().unwrap_or(&text))))?,
     };
     source.notes.extend(encoding_note);
     Ok(source)
@@ -97,7 +98,28 @@ pub fn read_text(path: &std::path::Path) -> Result<String> {
     Ok(decode::text(&read_file(path)?)?.0.into_owned())
 }
 
+/// The body of the file, or the exact values in its comments if the body is still their decimals.
+fn from_market(text: &str) -> Result<Source> {
+    let mut body = market::parse(text, &budget_for(text)).map_err(|fault| fault.within(text))?;
+    let Some(exact) = items::exact_body(text) else { return Ok(body) };
+    let agrees = |exact: &Source| {
+        let [exact, body] = [exact, &body].map(|source| source.to_matrix::<Exact>(&Budget::unlimited()).ok());
+        exact.zip(body).is_some_and(|(exact, body)| {
+            let is_near =
+                |(x, y): (&Exact, &Exact)| x.minus(y).magnitude().times(&1_000_000_000_000_000.into()) <= y.magnitude();
+            (exact.rows(), exact.cols()) == (body.rows(), body.cols()) && exact.iter().zip(&body).all(is_near)
+        })
+    };
+    Ok(from_text(&exact).ok().filter(agrees).unwrap_or_else(|| {
+        body.notes.push("the entries differ from the exact values in the comments, which were ignored".into());
+        body
+    }))
+}
+
 fn from_text(text: &str) -> Result<Source> {
+    let is_separator = |c: &u8| c.is_ascii_whitespace() || b",;&|".contains(c);
+    let cells = text.as_bytes().split(is_separator).filter(|cell| !cell.is_empty()).count();
+    memory::ensure(cells * (size_of::<Entry>() + 2 * size_of::<&str>()), || format!("reading {cells} entries"))?;
     let budget = budget_for(text);
     let read = || {
         let mut grid = grid(text, &budget)?;

@@ -3,7 +3,7 @@
 use crate::entry::{Entry, Part};
 use crate::limits;
 use crate::source::{Entries, Source};
-use eigenfield_core::{Error, ErrorKind, Result};
+use eigenfield_core::{Error, ErrorKind, Result, memory};
 use eigenfield_exact::Decimal;
 
 pub(super) const MAGIC: &[u8] = b"\x93NUMPY";
@@ -34,6 +34,11 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Source> {
         bytes.get(8..start).ok_or_else(broken)?.iter().rev().fold(0, |length, &byte| length << 8 | usize::from(byte));
     let (header, data) = bytes[start..].split_at_checked(length).ok_or_else(broken)?;
     let header = std::str::from_utf8(header).map_err(|_| broken())?;
+    if field(header, "descr").is_some_and(|rest| rest.starts_with(['[', '(', '{'])) {
+        return Err(Error::invalid(
+            "this .npy file has a structured dtype, with named fields; save one field, or a plain array",
+        ));
+    }
     let descr = field(header, "descr").and_then(|rest| rest.split('\'').nth(1)).ok_or_else(broken)?;
     let (kind, size) = match (descr.get(1..2), descr.get(2..).and_then(|size| size.parse::<usize>().ok())) {
         (Some(kind @ ("i" | "u" | "b")), Some(size @ (1 | 2 | 4 | 8)))
@@ -51,7 +56,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Source> {
         .split(',')
         .map(str::trim)
         .filter(|size| !size.is_empty())
-        .map(|size| size.parse().map_err(|_| broken()))
+        .map(|size| size.trim_end_matches('L').parse().map_err(|_| broken()))
         .collect::<Result<_>>()?;
     let (rows, cols) = match shape[..] {
         [] => (1, 1),
@@ -68,6 +73,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Source> {
             data.len()
         )));
     }
+    memory::ensure(2 * rows * cols * size_of::<Entry>(), || format!("reading this {rows}×{cols} array"))?;
     let by_columns = field(header, "fortran_order").ok_or_else(broken)?.starts_with("True");
     let part = |bytes: &[u8]| {
         let (width, unused) = (bytes.len(), 64 - 8 * bytes.len());

@@ -1,6 +1,6 @@
 //! Rows of numbers as spreadsheets and programs save them, with their titles and labels.
 
-use super::cells::{Grid, Rows, bare, check_delimited, right_hand_side, spaced_cells, split_outside};
+use super::cells::{Grid, Rows, bare, check_delimited, right_hand_side, spaced_cells, spanning, split_outside};
 use super::marks::Marks;
 use super::{Located, fault, labels, quoted};
 use eigenfield_exact::Budget;
@@ -8,6 +8,9 @@ use eigenfield_exact::Budget;
 /// The delimiter of the last line with a digit, which is data if any line is. `None` for spaces.
 fn delimiter(lines: &[&str]) -> Option<char> {
     let last = lines.iter().rfind(|line| line.contains(|c: char| c.is_ascii_digit()))?;
+    // It may begin within a quoted label.
+    let last =
+        if last.matches('"').count() % 2 == 1 { last.split_once('"').map_or(*last, |split| split.1) } else { last };
     let splits = |delimiter: char| {
         let cells = split_outside(last, |c| c == delimiter);
         // A tab may only indent, and a semicolon may only end a row.
@@ -18,6 +21,32 @@ fn delimiter(lines: &[&str]) -> Option<char> {
         .find(|&delimiter| splits(delimiter) && (delimiter != '\t' || !last.contains(",\t")))
 }
 
+/// The records of RFC 4180. Each cell is a piece of `text`, so that a fault in it has a place.
+fn records(mut text: &str, delimiter: u8) -> Rows<'_> {
+    let mut reader = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
+    let (mut rows, mut row, mut unused) = (Rows::new(), Vec::new(), [0; 256]);
+    loop {
+        // People put a space before an opening quote.
+        text = text.trim_start_matches(|c| c == ' ' && delimiter != b' ');
+        let mut len = 0;
+        let (ends_record, ends_text) = loop {
+            let (outcome, read, _) = reader.read_field(&text.as_bytes()[len..], &mut unused);
+            len += read;
+            match outcome {
+                csv_core::ReadFieldResult::Field { record_end } => break (record_end, read == 0),
+                csv_core::ReadFieldResult::End => return rows,
+                _ => {}
+            }
+        };
+        let cell = &text[..len - usize::from(!ends_text)];
+        row.push(bare(if ends_record { cell.trim_end_matches([' ', ';']) } else { cell }));
+        text = &text[len..];
+        if ends_record {
+            rows.push(std::mem::take(&mut row));
+        }
+    }
+}
+
 /// The cells of each line that has any.
 fn split_rows(text: &str) -> Located<'_, (Rows<'_>, Option<char>)> {
     let mut lines: Vec<&str> = text.lines().filter(|line| !line.trim().is_empty()).collect();
@@ -26,6 +55,7 @@ fn split_rows(text: &str) -> Located<'_, (Rows<'_>, Option<char>)> {
         .and_then(|line| bare(line.trim_start()).strip_prefix("sep="))
         .map(|rest| rest.chars().next().unwrap_or('\t'));
     lines.drain(..usize::from(declared.is_some()));
+    let is_one_line = lines.len() == 1;
     if let [line] = lines[..] {
         // On one line, semicolons end rows, as they do in brackets.
         let line = right_hand_side(line);
@@ -33,15 +63,24 @@ fn split_rows(text: &str) -> Located<'_, (Rows<'_>, Option<char>)> {
     }
     let delimiter = declared.or_else(|| delimiter(&lines));
     let mut rows = Rows::new();
-    for line in lines {
-        let line = if delimiter == Some(';') { line } else { line.trim_end_matches([' ', ';']) };
-        let row = match delimiter {
-            Some(delimiter) => split_outside(line, |c| c == delimiter).into_iter().map(bare).collect(),
-            None if rows.is_empty() && line.contains(char::is_alphabetic) => {
-                spaced_cells(line, false).unwrap_or_else(|_| vec![line.trim()])
-            }
-            None => spaced_cells(line, false)?,
-        };
+    let records = match (delimiter.filter(char::is_ascii), &lines[..]) {
+        (Some(delimiter), [first, .., last]) if !is_one_line => records(spanning(text, first, last), delimiter as u8),
+        (Some(delimiter), _) => lines.iter().flat_map(|line| records(line, delimiter as u8)).collect(),
+        _ => (0..)
+            .zip(&lines)
+            .map(|(at, line)| {
+                let line = line.trim_end_matches([' ', ';']);
+                match delimiter {
+                    Some(delimiter) => Ok(line.split(delimiter).map(bare).collect()),
+                    None if at == 0 && line.contains(char::is_alphabetic) => {
+                        Ok(spaced_cells(line, false).unwrap_or_else(|_| vec![line.trim()]))
+                    }
+                    None => spaced_cells(line, false),
+                }
+            })
+            .collect::<Located<_>>()?,
+    };
+    for row in records {
         let is_rule = |cell: &&str| cell.is_empty() || (cell.len() > 2 && cell.chars().all(|c| "-:=".contains(c)));
         if !row.iter().all(is_rule) {
             rows.push(row);

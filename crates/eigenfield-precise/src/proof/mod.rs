@@ -7,7 +7,7 @@ mod vectors;
 
 pub use convert::{exact_value, round_to_float};
 
-use crate::refine::{Basis, Multi, continue_from};
+use crate::refine::{Multi, continue_from};
 use convert::rounded;
 use eigenfield_core::kernels::in_pool;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Precision, Result, memory};

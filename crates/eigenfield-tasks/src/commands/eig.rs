@@ -74,7 +74,7 @@ fn proven(_: &mut Job, _: usize) -> Result<()> {
 #[cfg(feature = "mpfr")]
 fn proven(job: &mut Job, digits: usize) -> Result<()> {
     use eigenfield_core::{ErrorKind, Field, Matrix};
-    use eigenfield_exact::{Budget, Enclosure, Exact};
+    use eigenfield_exact::{Budget, Exact};
     use eigenfield_io::Number;
 
     let has = |name| job.options.has(name);
@@ -86,16 +86,15 @@ fn proven(job: &mut Job, digits: usize) -> Result<()> {
     let budget = if has("budget") { job.budget.clone() } else { Budget::unlimited().work(100_000_000_000) };
     let selection = selection(job, &Budget::unlimited())?;
     let a = job.matrix::<Exact>(&budget)?;
-    exact_eig::check_selection(&selection, &a)?;
+    let prover = match selection {
+        Selection::All => prover,
+        Selection::Indices(indices) => prover.indices(indices),
+        Selection::Interval(low, high) => prover.interval(low, high),
+    };
     let proven = prover.monitor(job.monitor.clone()).prove(&a)?;
-    // A disc that reaches into the range counts, so that an eigenvalue at its end is not lost.
-    let kept = exact_eig::selected(
-        &selection,
-        proven.values().iter().map(|disc| (disc.re().to_surd(), disc.radius().to_surd())),
-    );
-    let discs: Vec<&Enclosure> = kept.iter().map(|&k| &proven.values()[k]).collect();
-    job.result().put("eigenvalues", Value::numbers(discs.iter().map(|disc| Number::centre(disc)).collect()));
-    job.result().put("radii", Value::numbers(discs.iter().map(|disc| Number::radius(disc)).collect()));
+    let discs = proven.values();
+    job.result().put("eigenvalues", Value::numbers(discs.iter().map(Number::centre).collect()));
+    job.result().put("radii", Value::numbers(discs.iter().map(Number::radius).collect()));
     job.note(if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
         "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
     } else {
@@ -107,7 +106,7 @@ fn proven(job: &mut Job, digits: usize) -> Result<()> {
     if let Some(eigen) = proven.approximate() {
         // As exact numbers, they are printed to the digits that were asked for.
         let exact = |x: &Matrix<eigenfield_core::Complex<rug::Float>>| {
-            Value::matrix(x.select_columns(&kept).map(&Budget::unlimited(), eigenfield_precise::exact_value))
+            Value::matrix(x.map(&Budget::unlimited(), eigenfield_precise::exact_value))
         };
         for (option, key, x) in
             [("vectors", "eigenvectors", eigen.vectors()), ("left", "left_eigenvectors", eigen.left_vectors())]
@@ -120,9 +119,7 @@ fn proven(job: &mut Job, digits: usize) -> Result<()> {
             job.result().put(
                 "conditions",
                 Value::vector(
-                    kept.iter()
-                        .map(|&k| eigenfield_precise::exact_value(&eigen.conditions()[k].to_complex()))
-                        .collect(),
+                    eigen.conditions().iter().map(|x| eigenfield_precise::exact_value(&x.to_complex())).collect(),
                 ),
             );
         }

@@ -29,16 +29,6 @@ pub(super) fn check_selection(selection: &Selection<Surd>, a: &Matrix<Exact>) ->
     }
 }
 
-/// The places of the selected among ascending (value, radius).
-pub(super) fn selected(selection: &Selection<Surd>, values: impl Iterator<Item = (Surd, Surd)>) -> Vec<usize> {
-    let is_kept = |(k, (value, radius)): &(usize, (Surd, Surd))| match selection {
-        Selection::All => true,
-        Selection::Indices(indices) => indices.contains(k),
-        Selection::Interval(low, high) => value.plus(radius) >= *low && value.minus(radius) <= *high,
-    };
-    values.enumerate().filter(is_kept).map(|(k, _)| k).collect()
-}
-
 /// On plain rationals, an irrational eigenvalue is a value that the field lacks.
 pub(super) fn check_rational(job: &Job, spectrum: &Spectrum) -> Result<()> {
     match spectrum
@@ -120,11 +110,12 @@ pub(super) fn run(job: &mut Job) -> Result<()> {
     check_selection(&selection, &a)?;
     let spectrum = Spectrum::new(&a)?;
     let all = repeated(&spectrum);
-    let place = |eigenvalue: &&Eigenvalue| match &eigenvalue.value {
-        Some(value) => (value.re.clone(), 0.into()),
-        None => (eigenvalue.approx.re().to_surd(), eigenvalue.approx.radius().to_surd()),
-    };
-    let kept = selected(&selection, all.iter().map(place));
+    let kept: Vec<usize> = match selection {
+        Selection::All => 0..all.len(),
+        Selection::Indices(indices) => indices,
+        Selection::Interval(low, high) => spectrum.indices_within(&low, &high)?,
+    }
+    .collect();
     let mut records = Vec::new();
     for eigenvalue in
         spectrum.eigenvalues().iter().filter(|&eigenvalue| kept.iter().any(|&k| std::ptr::eq(all[k], eigenvalue)))

@@ -78,7 +78,7 @@ fn qr_algorithm<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<()> {
     if let Some(bound) = &last.error_bound {
         job.result().put("error_bound", Value::norm(bound));
     }
-    put_outcome(job, last.k, last.converged);
+    put_outcome(job, last.k, last.converged, last.is_resolved);
     Ok(())
 }
 
@@ -107,7 +107,7 @@ fn simultaneous<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<()> {
     let last = follow(job, simultaneous_iteration(&a, &start, &stop)?)?
         .ok_or_else(|| Error::invalid("simultaneous iteration needs at least one step"))?;
     job.result().put("eigenvalues", Value::vector(last.eigenvalues));
-    put_outcome(job, last.k, last.converged);
+    put_outcome(job, last.k, last.converged, last.is_resolved);
     Ok(())
 }
 
@@ -159,7 +159,7 @@ fn vector<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<()> {
             .put("eigenvalue", Value::scalar(&last.lambda))
             .put("eigenvector", Value::vector(last.v.clone()))
             .put("residual", last.error());
-        put_outcome(job, last.k, last.converged);
+        put_outcome(job, last.k, last.converged, last.is_resolved);
     }
     Ok(())
 }

@@ -1,10 +1,9 @@
 use super::exact_eig;
 use crate::job::{Arithmetic, Job, in_field};
 use crate::report::{Record, Value};
-use eigenfield_core::{Error, Field, Result, Rounded};
+use eigenfield_core::{Error, Field, Result};
 use eigenfield_exact::{Budget, Exact, Polynomial, Spectrum, characteristic_polynomial};
 use eigenfield_io::{Number, Scalar, Source};
-use eigenfield_precise::Solver;
 
 /// The polynomial is always computed exactly. A rounded field only rounds its coefficients, once.
 pub(super) fn charpoly(job: &mut Job) -> Result<()> {
@@ -62,17 +61,33 @@ pub(super) fn roots(job: &mut Job) -> Result<()> {
         job.result().put("radii", Value::numbers(discs.iter().map(Number::radius).collect()));
         return Ok(());
     }
-    job.source = Source::from_matrix(&polynomial.companion());
-    in_field!(job, rounded_roots, exact_roots(job))
+    let both = (&mut *job, &polynomial);
+    match both.0.arithmetic {
+        Arithmetic::F32 => rounded_roots::<f32>(both, &()),
+        Arithmetic::F64 => rounded_roots::<f64>(both, &()),
+        #[cfg(feature = "mpfr")]
+        Arithmetic::Bits(bits) => rounded_roots::<rug::Float>(both, &eigenfield_core::Precision::new(bits)),
+        #[cfg(not(feature = "mpfr"))]
+        Arithmetic::Bits(_) => Err(crate::job::needs_mpfr()),
+        _ => {
+            job.source = Source::from_matrix(&polynomial.companion());
+            exact_roots(job)
+        }
+    }
 }
 
 /// The companion matrix is formed exactly, and has the square of this many entries.
 const MOST_DEGREE: usize = 2000;
 
-fn rounded_roots<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Result<()> {
-    let companion = job.matrix::<F>(context).map_err(|error| error.at("the companion matrix"))?;
-    let roots = Solver::new().vectors(false).monitor(job.monitor.clone()).solve(&companion)?.into_parts().0;
-    job.result().put("roots", Value::vector(roots));
+fn rounded_roots<R: Scalar + eigenfield_core::Approximate>(
+    (job, polynomial): (&mut Job, &Polynomial),
+    context: &R::Context,
+) -> Result<()> {
+    let roots = polynomial.roots::<R>(context, &job.monitor)?;
+    job.result().put("roots", Value::vector(roots.values().to_vec()));
+    if !roots.is_resolved() {
+        job.note("Some roots are too sensitive for this precision, and may have lost more than half of their digits. Use --digits.");
+    }
     Ok(())
 }
 

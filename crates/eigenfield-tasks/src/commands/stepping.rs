@@ -3,8 +3,8 @@
 use crate::job::Job;
 use crate::plot::{Plot, Prediction, log10};
 use crate::report::{Record, Value};
-use eigenfield_core::{Error, ErrorKind, Ordered, Result};
-use eigenfield_io::Scalar;
+use eigenfield_core::{Error, ErrorKind, Ordered, Result, memory};
+use eigenfield_io::{Scalar, Source};
 use eigenfield_linalg::factor::Sign;
 use eigenfield_linalg::iterate::{QrMethod, Stop};
 use eigenfield_linalg::operator::Operator;
@@ -40,13 +40,11 @@ pub(super) fn qr_method(job: &Job, option: &str) -> QrMethod {
 
 /// The matrix as it was stored: a coordinate file stays sparse.
 pub(super) fn operator<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<Box<dyn Operator<F>>> {
-    let a: Box<dyn Operator<F>> = if job.source.is_sparse() {
-        Box::new(job.source.to_sparse(context)?)
+    Ok(if job.source.is_sparse() {
+        Box::new(job.read::<F, _>(context, Source::to_sparse)?)
     } else {
-        Box::new(job.source.to_matrix(context)?)
-    };
-    job.begin();
-    Ok(a)
+        Box::new(job.matrix(context)?)
+    })
 }
 
 /// What every kind of step can say about itself.
@@ -71,12 +69,18 @@ pub(super) fn follow<S: Step>(job: &mut Job, mut steps: impl Iterator<Item = Res
         };
         if job.report.has_steps {
             let record = step.record(job);
-            kept += record
-                .0
-                .iter()
-                .filter_map(|item| item.value.cells())
-                .map(|cells| cells.shape().0 * cells.shape().1)
-                .sum::<usize>();
+            let cells = || record.0.iter().filter_map(|item| item.value.cells());
+            kept += cells().map(|cells| cells.shape().0 * cells.shape().1).sum::<usize>();
+            // The next step and its copy in the report need as much again, each.
+            let bytes: usize = cells().map(|cells| cells.bytes()).sum();
+            if let Err(error) =
+                memory::ensure(3 * bytes + (usize::from(step.k() % 64 == 63) * (64 * bytes).max(1 << 22)), || {
+                    "keeping the next steps".into()
+                })
+            {
+                job.report.steps.clear();
+                break Err(error.advise("use --last"));
+            }
             if kept > MOST_KEPT {
                 job.report.steps.clear();
                 break Err(Error::new(
@@ -127,7 +131,10 @@ fn prediction(job: &Job) -> Option<Prediction> {
     (rate > 0.0).then_some(Prediction::Rate(rate))
 }
 
-pub(super) fn put_outcome(job: &mut Job, k: usize, converged: bool) {
+pub(super) fn put_outcome(job: &mut Job, k: usize, converged: bool, is_resolved: bool) {
+    if converged && !is_resolved {
+        job.note("An eigenvalue is so small beside the matrix that the tolerance vouches for none of its digits. Use a smaller --tol with more --bits, or eig --digits.");
+    }
     let is_last_only = job.options.has("last");
     if job.options.has("digits") {
         job.note("The digits are those of the last step, not of the limit. --tol or --steps goes further, and eig --digits proves eigenvalues.");

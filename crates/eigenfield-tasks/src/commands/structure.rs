@@ -5,8 +5,8 @@ use super::rough_eigenvalues;
 use crate::job::{Arithmetic, Job, in_field};
 use crate::plot::{Plot, to_f64};
 use crate::report::{Record, Value};
-use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Normed, Ordered, Result, Rounded, vector};
-use eigenfield_exact::{Exact, Gershgorin, Properties, Spectrum, characteristic_polynomial};
+use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Ordered, Result, Rounded, vector};
+use eigenfield_exact::{Exact, Gershgorin, Properties, Spectrum};
 use eigenfield_io::{Number, Scalar};
 use eigenfield_linalg::factor::Lu;
 use eigenfield_precise::Solver;
@@ -90,17 +90,12 @@ fn exact_info(job: &mut Job) -> Result<()> {
         _ => 20,
     };
     let (properties, spectrum) = (Properties::of(&a)?, Spectrum::with_digits(&a, digits + 10)?);
-    let constant = characteristic_polynomial(&a)?.at(&Exact::zero_in(a.context()));
+    let constant = spectrum.polynomial().at(&Exact::zero_in(a.context()));
     let determinant = if a.rows() % 2 == 0 { constant } else { constant.negated() };
-    let closed_form = spectrum.dominant().map_or(Some(Exact::zero_in(a.context())), |largest| largest.value.clone());
-    let exact_radius = closed_form.and_then(|z| z.try_modulus().ok());
-    let radius = match (&exact_radius, spectrum.dominant()) {
-        (None, Some(largest)) => largest.approx.centre().try_modulus()?,
-        _ => exact_radius.clone().unwrap_or_else(|| 0.into()),
-    };
+    let (radius, is_exact) = spectrum.radius()?;
     let mut numbers = [properties.trace.clone(), determinant, Complex::from_real(radius)]
         .map(|z| in_job_field(job, &[z]).ok().and_then(|mut x| x.pop()));
-    if exact_radius.is_none() && !job.arithmetic.is_rounded() {
+    if !is_exact && !job.arithmetic.is_rounded() {
         numbers[2] = numbers[2].take().map(|radius| radius.rounded(digits));
     }
     put_info(job, &properties, Some(spectrum.is_diagonalizable()), numbers);

@@ -43,7 +43,7 @@ impl<F: Scalar> Step for SubspaceStep<F> {
     }
 }
 
-fn iteration<F: Scalar>(job: &Job, context: &F::Context) -> Result<SubspaceIteration<F>> {
+fn iteration<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<SubspaceIteration<F>> {
     job.options.exclusive(&["start", "near"])?;
     job.options.exclusive(&["start", "dim"])?;
     let mut iteration = match (job.start_matrix::<F>(context)?, job.number("near", context)?) {
@@ -73,7 +73,7 @@ fn put_result<F: Scalar>(job: &mut Job, last: Option<SubspaceStep<F>>) {
         .put("X", Value::matrix(last.x().into_owned()))
         .put("ritz", ritz_values(&last))
         .put("residual", last.error());
-    put_outcome(job, last.k, last.converged);
+    put_outcome(job, last.k, last.converged, last.is_resolved);
     if job.options.has("near") {
         job.result().put_if_shown(false, "confirmed", Value::Bool(last.confirmed));
         job.note(if last.confirmed {

@@ -15,6 +15,12 @@ const PREAMBLE: &str = r"\documentclass{article}
   \[\ifdim\wd\formula>\linewidth\resizebox{\linewidth}{!}{\usebox{\formula}}\else\usebox{\formula}\fi\]}
 \begin{document}";
 
+/// The characters in a row, and the rows, of one formula. TeX cannot measure a box of more than 5.7 m.
+const WIDEST: usize = 400;
+const TALLEST: usize = 36;
+/// The characters in a line of a number that is broken up, and in a row of a tile.
+const LINE: usize = 88;
+
 /// Text that stays text, and that pdflatex can set.
 fn escaped(text: &str) -> String {
     let escape = |c: char| match c {
@@ -29,7 +35,8 @@ fn escaped(text: &str) -> String {
         '…' => "\\dots{}".into(),
         '−' => "-".into(),
         _ if c.is_control() => " ".into(),
-        _ if c.is_ascii() || ('À'..='ÿ').contains(&c) => c.into(),
+        // The default font lacks eth and thorn.
+        _ if c.is_ascii() || (('À'..='ÿ').contains(&c) && !"ÐðÞþ".contains(c)) => c.into(),
         _ => "?".into(),
     };
     text.chars().map(escape).collect()
@@ -78,20 +85,78 @@ fn formula(report: &Report, item: &Item, k: Option<usize>) -> String {
     )
 }
 
+fn fitted(formula: &str, out: &mut dyn Write) -> Result<()> {
+    writeln!(out, "\\begin{{fitted}}\n{formula}\n\\end{{fitted}}")
+}
+
+/// `name =`, and under it the text in as many lines as it takes.
+fn write_broken(name: &str, text: &str, out: &mut dyn Write) -> Result<()> {
+    writeln!(out, "\\par ${name} =$")?;
+    tabular::pieces(text, LINE).try_for_each(|piece| writeln!(out, "\\par \\texttt{{{}}}", escaped(piece)))
+}
+
+/// A matrix in blocks that fit a page, or entry by entry if these are long.
+fn write_tiles(report: &Report, name: &str, cells: &dyn Cells, out: &mut dyn Write) -> Result<()> {
+    let ((rows, cols), text) = (cells.shape(), |i, j| report.shown(cells.get(i, j)).text(Notation::Latex));
+    let places = (0..rows * cols).map(|at| (at / cols, at % cols));
+    let widest = places.clone().map(|(i, j)| text(i, j).len()).max().unwrap_or(0);
+    if widest > 2 * LINE {
+        return { places }.try_for_each(|(i, j)| {
+            write_broken(&format!("({name})_{{{},{}}}", i + 1, j + 1), &report.ascii(cells, i, j), out)
+        });
+    }
+    let (height, width) = (TALLEST * 2 / 3, (3 * LINE / 2 / (widest + 3)).max(1));
+    for (left, top) in (0..cols).step_by(width).flat_map(|left| (0..rows).step_by(height).map(move |top| (left, top))) {
+        let (bottom, right) = (rows.min(top + height), cols.min(left + width));
+        let row = |i: usize| (left..right).map(|j| text(i, j)).collect::<Vec<_>>().join(" & ");
+        let tile = (top..bottom).map(row).collect::<Vec<_>>().join(" \\\\\n");
+        fitted(
+            &format!(
+                "({name})_{{{}:{bottom},\\,{}:{right}}} = \\begin{{pmatrix}} {tile} \\end{{pmatrix}}",
+                top + 1,
+                left + 1
+            ),
+            out,
+        )?;
+    }
+    Ok(())
+}
+
+/// One formula if it fits. Otherwise the item is set in pieces, and is read back from comments.
+fn write_item(report: &Report, item: &Item, k: Option<usize>, out: &mut dyn Write) -> Result<()> {
+    let (rows, cols) = match &item.value {
+        Value::Vector(cells) | Value::Matrix(cells) => cells.shape(),
+        _ => (1, 1),
+    };
+    let whole = (rows <= TALLEST && cols <= TALLEST).then(|| formula(report, item, k));
+    if let Some(whole) = whole.filter(|whole| whole.split("\\\\").all(|row| row.len() <= WIDEST)) {
+        return fitted(&whole, out);
+    }
+    tabular::write_comment(report, &item.value, out)?;
+    let name = label(report, item.key, k);
+    match &item.value {
+        Value::Vector(cells) | Value::Matrix(cells) => write_tiles(report, &name, &**cells, out),
+        Value::Polynomial(p) => write_broken(&name, &p.to_text(Notation::Ascii), out),
+        other => write_broken(&name, &tabular::inline(report, other), out),
+    }
+}
+
+/// A paragraph, in which a word that is longer than a line gets spaces.
+fn write_paragraph(text: &str, out: &mut dyn Write) -> Result<()> {
+    let words: Vec<&str> = text.split(' ').flat_map(|word| tabular::pieces(word, LINE)).collect();
+    words.chunks(200).try_for_each(|words| writeln!(out, "\\par {}", escaped(&words.join(" ")).replace("--", "-{}-")))
+}
+
 /// `suffix` makes the names by which the items are read back.
 fn record(report: &Report, record: &Record, k: Option<usize>, suffix: &str, out: &mut dyn Write) -> Result<()> {
     for item in record.shown() {
         let Value::Records(records) = &item.value else {
-            writeln!(
-                out,
-                "% item: {}{suffix}\n\\begin{{fitted}}\n{}\n\\end{{fitted}}",
-                item.key,
-                formula(report, item, k)
-            )?;
+            writeln!(out, "% item: {}{suffix}", item.key)?;
+            write_item(report, item, k, out)?;
             continue;
         };
         for (at, part) in (1..).zip(records) {
-            writeln!(out, "\\subsubsection*{{{} {at}}}", item.key)?;
+            writeln!(out, "\\subsubsection*{{{} {at}}}", escaped(item.key))?;
             self::record(report, part, None, &at.to_string(), out)?;
         }
     }
@@ -108,10 +173,6 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
         writeln!(out, "\\subsection*{{Result}}")?;
     }
     record(report, &report.result, None, "", out)?;
-    report
-        .summary
-        .iter()
-        .chain(&report.notes)
-        .try_for_each(|line| writeln!(out, "\\par {}", escaped(line).replace("--", "-{}-")))?;
+    report.summary.iter().chain(&report.notes).try_for_each(|line| write_paragraph(line, out))?;
     writeln!(out, "\\end{{document}}")
 }

@@ -2,6 +2,7 @@
 
 mod json;
 mod latex;
+mod market;
 mod tabular;
 mod text;
 
@@ -36,6 +37,11 @@ pub enum Format {
 pub(crate) trait Cells: Send + Sync {
     fn shape(&self) -> (usize, usize);
     fn get(&self, i: usize, j: usize) -> Number;
+
+    /// About the memory that they take.
+    fn bytes(&self) -> usize {
+        64 * self.shape().0 * self.shape().1
+    }
 }
 
 impl<F: Scalar> Cells for Matrix<F> {
@@ -45,6 +51,10 @@ impl<F: Scalar> Cells for Matrix<F> {
 
     fn get(&self, i: usize, j: usize) -> Number {
         self[(i, j)].to_number()
+    }
+
+    fn bytes(&self) -> usize {
+        eigenfield_core::memory::bytes_of::<F>(self.context()) * self.as_slice().len()
     }
 }
 
@@ -170,6 +180,9 @@ pub struct Report {
     /// Exact numbers are written as decimals with this many digits.
     pub(crate) decimals: Option<usize>,
     pub(crate) plot: Option<Plot>,
+    /// What Matrix Market writes if the report has no numbers of its own.
+    pub(crate) counts: Option<Item>,
+    has_imaginary_j: bool,
 }
 
 impl Report {
@@ -185,6 +198,8 @@ impl Report {
             failure: None,
             decimals: None,
             plot: None,
+            counts: None,
+            has_imaginary_j: false,
         }
     }
 
@@ -204,6 +219,13 @@ impl Report {
         self
     }
 
+    /// Whether CSV writes the imaginary unit as j, which numpy reads, and not as i.
+    #[must_use]
+    pub fn with_imaginary_j(mut self, wanted: bool) -> Self {
+        self.has_imaginary_j = wanted;
+        self
+    }
+
     /// Writes the report.
     ///
     /// # Errors
@@ -214,7 +236,7 @@ impl Report {
             Format::Json => json::write(self, &mut out),
             Format::Latex => latex::write(self, &mut out),
             Format::Csv => tabular::write_csv(self, &mut out),
-            Format::MatrixMarket => tabular::write_market(self, &mut out),
+            Format::MatrixMarket => market::write(self, &mut out),
         }
     }
 

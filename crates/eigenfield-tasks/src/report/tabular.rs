@@ -1,7 +1,7 @@
-//! CSV and Matrix Market.
+//! CSV, also within the comments of other formats.
 
-use super::{Cells, Report, Value};
-use eigenfield_exact::Notation;
+use super::{Report, Value};
+
 use std::io::{Result, Write};
 
 /// A value as the text of one cell.
@@ -42,37 +42,53 @@ fn cell(report: &Report, value: &Value) -> String {
     if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
-/// The value as CSV, with `prefix` before each line.
-fn lines(report: &Report, value: &Value, prefix: &str, out: &mut dyn Write) -> Result<()> {
+/// Hands each line of the value as CSV to `line`.
+fn lines(report: &Report, value: &Value, has_j: bool, line: &mut dyn FnMut(String) -> Result<()>) -> Result<()> {
+    let with_unit = |number: String| if has_j && !number.contains('n') { number.replace('i', "j") } else { number };
+    let cell =
+        |value: &Value| if value.cells().is_some() { with_unit(cell(report, value)) } else { cell(report, value) };
     match (value, value.cells()) {
         (Value::Records(records), _) => {
             let mut keys: Vec<&str> = Vec::new();
             for item in records.iter().flat_map(|record| &record.0) {
                 keys.extend((!keys.contains(&item.key)).then_some(item.key));
             }
-            writeln!(out, "{prefix}{}", keys.join(","))?;
+            line(keys.join(","))?;
             records.iter().try_for_each(|record| {
                 let find = |key: &&str| {
-                    record
-                        .0
-                        .iter()
-                        .find(|item| item.key == *key)
-                        .map_or(String::new(), |item| cell(report, &item.value))
+                    record.0.iter().find(|item| item.key == *key).map_or(String::new(), |item| cell(&item.value))
                 };
-                writeln!(out, "{prefix}{}", keys.iter().map(find).collect::<Vec<_>>().join(","))
+                line(keys.iter().map(find).collect::<Vec<_>>().join(","))
             })
         }
         (Value::Vector(_) | Value::Matrix(_) | Value::Polynomial(_), Some(cells)) => {
             (0..cells.shape().0).try_for_each(|i| {
-                writeln!(
-                    out,
-                    "{prefix}{}",
-                    (0..cells.shape().1).map(|j| report.ascii(&*cells, i, j)).collect::<Vec<_>>().join(",")
-                )
+                line((0..cells.shape().1).map(|j| with_unit(report.ascii(&*cells, i, j))).collect::<Vec<_>>().join(","))
             })
         }
-        _ => writeln!(out, "{prefix}{}", cell(report, value)),
+        _ => line(cell(value)),
     }
+}
+
+/// Pieces of at most `most` bytes. None ends in a space, which an editor might trim.
+pub(super) fn pieces(mut text: &str, most: usize) -> impl Iterator<Item = &str> {
+    std::iter::from_fn(move || {
+        let fits = |&end: &usize| text.is_char_boundary(end);
+        let ends = (1..=most.min(text.len())).rev().filter(fits);
+        let end = ends.clone().find(|&end| end == text.len() || !text[..end].ends_with(' ')).or(ends.max())?;
+        let piece;
+        (piece, text) = text.split_at(end);
+        Some(piece)
+    })
+}
+
+/// The value as CSV in comments that are read back. `%| ` starts a row, and `%+ ` continues it.
+pub(super) fn write_comment(report: &Report, value: &Value, out: &mut dyn Write) -> Result<()> {
+    lines(report, value, false, &mut |line| {
+        pieces(&line, 1000)
+            .enumerate()
+            .try_for_each(|(at, piece)| writeln!(out, "%{} {piece}", if at == 0 { '|' } else { '+' }))
+    })
 }
 
 pub(super) fn write_csv(report: &Report, out: &mut dyn Write) -> Result<()> {
@@ -81,42 +97,7 @@ pub(super) fn write_csv(report: &Report, out: &mut dyn Write) -> Result<()> {
         if items.len() > 1 {
             writeln!(out, "# item: {name}")?;
         }
-        lines(report, &item.value, "", out)?;
+        lines(report, &item.value, report.has_imaginary_j, &mut |line| writeln!(out, "{line}"))?;
     }
     Ok(())
-}
-
-/// The first matrix of the result, or else its first vector or number.
-fn main_item(report: &Report) -> Option<&super::Item> {
-    let rank = |item: &&super::Item| match item.value {
-        Value::Matrix(_) => 0,
-        Value::Vector(_) => 1,
-        _ => 2,
-    };
-    report.result.0.iter().filter(|item| item.value.cells().is_some()).min_by_key(rank)
-}
-
-pub(super) fn write_market(report: &Report, out: &mut dyn Write) -> Result<()> {
-    let main = main_item(report);
-    let cells = main.and_then(|item| item.value.cells());
-    let (rows, cols) = cells.as_deref().map_or((0, 0), Cells::shape);
-    let numbers =
-        || cells.iter().flat_map(|cells| (0..rows * cols).map(|at| report.shown(cells.get(at % rows, at / rows))));
-    let is_complex = numbers().any(|x| x.is_complex());
-    writeln!(out, "%%MatrixMarket matrix array {} general", if is_complex { "complex" } else { "real" })?;
-    if numbers().any(|x| super::wants_decimals(&x)) {
-        writeln!(out, "% The entries are exact expressions, which other programs may not read.")?;
-    }
-    for (name, item) in report
-        .named_items()
-        .filter(|(name, item)| !matches!(item.value, Value::Null) && Some(name.as_str()) != main.map(|main| main.key))
-    {
-        writeln!(out, "% item: {name}")?;
-        lines(report, &item.value, "%| ", out)?;
-    }
-    main.iter().try_for_each(|main| writeln!(out, "% item: {}", main.key))?;
-    writeln!(out, "{rows} {cols}")?;
-    numbers().try_for_each(|x| {
-        writeln!(out, "{}", x.parts().map(|part| part.text(Notation::Ascii))[..1 + usize::from(is_complex)].join(" "))
-    })
 }

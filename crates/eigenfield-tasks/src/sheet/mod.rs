@@ -76,12 +76,11 @@ impl Judgement {
                 report.summary.extend(judgement.details().map(|detail| format!("      {detail}")));
             }
         }
-        let count = |verdict: Verdict| {
-            format!("{} {verdict}", judgements.iter().filter(|judgement| judgement.verdict() == verdict).count())
-        };
-        report
-            .summary
-            .push([Verdict::Exact, Verdict::Digits, Verdict::Convention, Verdict::Wrong].map(count).join(", "));
+        let verdicts = [Verdict::Exact, Verdict::Digits, Verdict::Convention, Verdict::Wrong];
+        let count = |verdict: Verdict| judgements.iter().filter(|judgement| judgement.verdict() == verdict).count();
+        report.summary.push(verdicts.map(|verdict| format!("{} {verdict}", count(verdict))).join(", "));
+        report.counts =
+            Record::of([("exact_digits_convention_wrong", Value::Counts(verdicts.map(count).into()))]).0.pop();
         let record = |judgement: &Self| {
             let texts = [
                 ("sheet", judgement.sheet.clone()),
@@ -137,9 +136,21 @@ fn entries<'a>(text: &'a str, table: &'a DeTable<'a>) -> Vec<(&'a str, &'a Spann
         .collect()
 }
 
-/// A string's content, and anything else as it is written, so that `0.10` keeps its digits.
-fn written<'a>(text: &'a str, value: &'a Spanned<DeValue>) -> &'a str {
-    value.get_ref().as_str().unwrap_or(&text[value.span()])
+/// The value as the text of a matrix or a number. A float keeps the digits that it is written with, as in `0.10`.
+fn written(text: &str, value: &Spanned<DeValue>) -> String {
+    let entry = |value: &Spanned<DeValue>| match value.get_ref().as_str() {
+        Some(string) => format!("\"{string}\""),
+        None => written(text, value),
+    };
+    match value.get_ref() {
+        DeValue::String(string) => string.to_string(),
+        DeValue::Integer(x) => {
+            u128::from_str_radix(x.as_str(), x.radix()).map_or_else(|_| x.as_str().into(), |x| x.to_string())
+        }
+        DeValue::Float(x) => x.as_str().into(),
+        DeValue::Array(entries) => format!("[{}]", entries.iter().map(entry).collect::<Vec<_>>().join(", ")),
+        _ => text[value.span()].into(),
+    }
 }
 
 impl Sheet {
@@ -197,18 +208,16 @@ impl Sheet {
             None => Ok(Vec::new()),
         };
         let mut task =
-            Task::new(required("command")?, load(required("matrix")?, folder).map_err(|error| error.at("matrix"))?)?;
+            Task::new(&required("command")?, load(&required("matrix")?, folder).map_err(|error| error.at("matrix"))?)?;
         task.folder = folder.into();
         for (key, value, line) in section("options")? {
-            task = task.option(key, written(text, value)).map_err(|error| error.at(format!("line {line}")))?;
+            task = task.option(key, &written(text, value)).map_err(|error| error.at(format!("line {line}")))?;
         }
         if !["field", "bits", "digits"].iter().any(|name| task.options.has(name)) {
             task = task.flag("exact")?;
         }
-        let claims: Vec<_> = section("claims")?
-            .into_iter()
-            .map(|(key, value, line)| (key.into(), written(text, value).into(), line))
-            .collect();
+        let claims: Vec<_> =
+            section("claims")?.into_iter().map(|(key, value, line)| (key.into(), written(text, value), line)).collect();
         if claims.is_empty() {
             return Err(Error::invalid("the sheet has no claims; list them under [claims]"));
         }
