@@ -3,6 +3,7 @@
 FILE has the order, then the entries row by row.
 """
 
+import re
 import sys
 import time
 from collections.abc import Callable
@@ -53,9 +54,29 @@ def balls(path: str, bits: str) -> Any:
     return flint.arb_mat([[flint.arb(word).mid() for word in row] for row in rows(path)])
 
 
+def complex_balls(words: list[list[str]], bits: int) -> Any:
+    def ball(word: str) -> Any:
+        parts = re.fullmatch(r"(.*\d)\+?((?<!e)[-+].*)i", word)
+        return (flint.acb(parts[1], parts[2].lstrip("+")) if parts else flint.acb(word)).mid()
+
+    flint.ctx.prec = bits
+    return flint.acb_mat([[ball(word) for word in row] for row in words])
+
+
 def flint_eig(path: str, bits: str) -> float:
-    a = flint.acb_mat(balls(path, bits))
+    a = complex_balls(rows(path), int(bits))
     return best(lambda: a.eig(right=True, algorithm="approx"))
+
+
+def flint_certified(path: str, digits: str) -> float:
+    """Only the first precision that proves the digits is timed."""
+    for bits in (256, 512, 1024, 2048):
+        a, start = complex_balls(rows(path), bits), time.perf_counter()
+        values = a.eig(nonstop=True, algorithm="vdhoeven_mourrain")
+        seconds = time.perf_counter() - start
+        if all(z.is_finite() and z.rel_accuracy_bits() > 3.33 * int(digits) for z in values):
+            return seconds
+    return float("inf")
 
 
 def flint_product(path: str, bits: str) -> float:
@@ -100,7 +121,7 @@ def eigsh(_: str, dimensions: str, side: str, target: str, count: str) -> float:
 
 
 JOBS: dict[str, Callable[..., float]] = {
-    job.__name__: job for job in (lapack, flint_eig, flint_product, flint_charpoly, sympy_job, eigsh)
+    job.__name__: job for job in (lapack, flint_eig, flint_certified, flint_product, flint_charpoly, sympy_job, eigsh)
 }
 
 if __name__ == "__main__":

@@ -1,12 +1,13 @@
 //! Times eigenfield beside its peers, and prints Markdown tables. Run it through `./x bench [GROUP…]`.
 
 mod exact;
+mod families;
 mod hardware;
 mod measure;
 mod precise;
 mod subspace;
 
-const GROUPS: [(&str, fn()); 9] = [
+const GROUPS: [(&str, fn()); 11] = [("families", families::run), ("grcar", families::growth),
     ("f64", hardware::against_peers),
     ("small", hardware::small),
     ("phases", hardware::phases),
@@ -27,6 +28,7 @@ fn main() {
         let seconds = measure::on_threads(1, || match job.as_str() {
             "precise" => precise::alone(n),
             "subspace" => subspace::alone(n),
+"grcar" => families::grcar(n),
             kind => hardware::alone(kind, n),
         });
         return println!("{seconds} {}", measure::peak_bytes());

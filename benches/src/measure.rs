@@ -1,6 +1,7 @@
 //! Clocks, memory, inputs, and the peers that run as other programs.
 
-use eigenfield::io::{Notation, Scalar, to_text};
+use eigenfield::exact::{Budget, Exact};
+use eigenfield::io::{Notation, Scalar, parse_number, to_text};
 use eigenfield::{Field, Matrix};
 use eigenfield_core::Seeded;
 use std::hint::black_box;
@@ -65,6 +66,18 @@ pub fn share<F: Scalar>(a: &Matrix<F>) {
     std::fs::write(INPUT, format!("{}\n{}\n", a.rows(), entries.join(" "))).expect("target/ can be written");
 }
 
+/// The matrix of a family, or the two of a pencil, which the next peers then read.
+pub fn family(name: &str, n: usize, bits: u32) -> Vec<Matrix<Exact>> {
+ let arguments = ["benches/peers/families.py", name, &n.to_string(), &bits.to_string()];
+ let output = Command::new("target/python-bench/bin/python").args(arguments).output().expect("Python starts");
+ std::fs::write(INPUT, &output.stdout).expect("target/ can be written");
+ let matrix = |line: &str| {
+  let entries = line.split(' ').map(|word| parse_number(word).expect("a number")).collect();
+  Matrix::from_column_major(&Budget::unlimited(), n, n, entries).expect("a square").transpose()
+ };
+ String::from_utf8_lossy(&output.stdout).lines().skip(1).map(matrix).collect()
+}
+
 /// The numbers that a program prints, or none if it was stopped.
 fn numbers(command: &mut Command) -> Vec<f64> {
     let output = command.stderr(std::process::Stdio::inherit()).output().expect("the program starts");
@@ -110,7 +123,7 @@ pub fn peak_bytes() -> f64 {
 
 /// Three significant digits.
 pub fn figure(x: f64) -> String {
-    if x.is_infinite() {
+    if x.is_nan() { String::new() } else if x.is_infinite() {
         format!("> {CAP}")
     } else {
         format!("{x:.*}", (2.0 - x.log10().floor()).clamp(0.0, 9.0) as usize)
