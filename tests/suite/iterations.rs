@@ -34,7 +34,8 @@ fn extreme_sizes_give_the_answer_or_an_error() {
     let q = numbers(&json("qr", "[1e-320 2; 3e-320 4]", "")["Q"]);
     assert_near(&q.adjoint_times(&q), &complex("[1 0; 0 1]"), "1e-15");
     assert!(failure("power", "[1e308 1e308; 1e308 1e308]", "").to_string().contains("overflowed"));
-    assert!(failure("roots", "[1e-20 0 -1e20]", "--field f32").to_string().starts_with("the companion matrix"));
+    assert_eq!(json("roots", "[1e-20 0 -1e20]", "--field f32")["roots"][1], "1e20");
+    assert!(failure("roots", "[1e-30 -1e20]", "--field f32").to_string().contains("a root"));
 }
 
 #[test]

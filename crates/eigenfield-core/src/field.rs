@@ -1,5 +1,5 @@
-use crate::Result;
 use crate::kernels::{Kernels, Plain};
+use crate::{Ladder, Result};
 use num_complex::Complex;
 use std::fmt::Debug;
 
@@ -295,6 +295,9 @@ pub trait Ordered: Field<Real = Self> + PartialOrd {
 
 /// Binary floating-point numbers. Their [`Field::precision`] is never `None`.
 pub trait Approximate: Ordered {
+    /// How to reach other precisions. With one, a type that is more precise than f64 is refined from there.
+    const LADDER: Option<&'static dyn Ladder<Self>> = None;
+
     /// `(min, max)` such that arithmetic keeps its full precision from 2^min to 2^max.
     fn exponent_range(context: &Self::Context) -> (i64, i64);
     /// ⌊log₂|self|⌋, for a finite number that is not zero.

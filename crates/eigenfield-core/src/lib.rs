@@ -5,6 +5,7 @@ mod error;
 mod field;
 mod interop;
 pub mod kernels;
+mod ladder;
 mod matrix;
 pub mod memory;
 mod operators;
@@ -16,6 +17,7 @@ mod view;
 
 pub use error::{Error, ErrorKind, Result};
 pub use field::{Approximate, Field, Normed, Ordered, Rounded};
+pub use ladder::Ladder;
 pub use matrix::Matrix;
 pub use num_complex::Complex;
 pub use random::Seeded;

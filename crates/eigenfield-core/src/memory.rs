@@ -3,7 +3,7 @@
 use crate::{Error, ErrorKind, Field, Result};
 
 /// Smaller needs are not worth a system call.
-const LEAST: usize = 1 << 22;
+const LEAST: usize = 1 << 24;
 
 /// About the bytes that one number takes, with what it holds on the heap.
 pub fn bytes_of<F: Field>(context: &F::Context) -> usize {
@@ -37,7 +37,7 @@ pub fn ensure_matrices<F: Field>(context: &F::Context, count: usize, rows: usize
 fn is_granted(bytes: usize) -> bool {
     // Threads, buffers and the allocator's own records take some more. No page is touched.
     let mut probe = Vec::<u8>::new();
-    let is_granted = probe.try_reserve_exact(bytes.saturating_add(bytes / 16 + 4 * LEAST)).is_ok();
+    let is_granted = probe.try_reserve_exact(bytes.saturating_add(bytes / 16 + LEAST)).is_ok();
     std::hint::black_box(&probe);
     is_granted
 }

@@ -105,7 +105,7 @@ macro_rules! operator {
 
 operator!(Add add, AddAssign add_assign, |a, b| a.clone() + b);
 operator!(Sub sub, SubAssign sub_assign, |a, b| a.clone() - b);
-operator!(Mul mul, MulAssign mul_assign, |a, b| Matrix::product(a.context(), a, b));
+operator!(Mul mul, MulAssign mul_assign, |a, b| { let mut c = Matrix::zeros_in(a.context(), a.rows(), b.cols()); F::kernels().accurate_product(c.view_mut(), a.into(), b.into()); c });
 
 impl<F: Field> Mul<F> for Matrix<F> {
     type Output = Self;

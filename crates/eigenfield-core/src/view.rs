@@ -213,6 +213,13 @@ impl<'a, F> ViewMut<'a, F> {
         Self { data: &mut self.data[offset..], layout }
     }
 
+    /// Each column in turn.
+    #[cfg(feature = "mpfr")]
+    pub(crate) fn into_columns(self) -> impl Iterator<Item = &'a mut [F]> {
+        let Layout { rows, cols, stride } = self.layout;
+        self.data.chunks_mut(stride.max(1)).take(cols).map(move |column| &mut column[..rows])
+    }
+
     /// The columns before `j`, and the rest.
     #[inline(always)]
     pub fn split_columns(self, j: usize) -> (Self, Self) {

@@ -1,21 +1,10 @@
+use crate::method::Method;
+use crate::refine;
 use eigenfield_core::kernels::Blocking;
 use eigenfield_core::{Approximate, Matrix, Result, Rounded, memory};
 use eigenfield_linalg::hermitian::{self, HermitianEigen};
 use eigenfield_linalg::{Eigen, Monitor, Request, Selection, general};
 use std::ops::Range;
-
-/// How a matrix of MPFR numbers is solved. Every other field is solved directly.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Method {
-    /// Whichever is expected to be faster.
-    #[default]
-    Auto,
-    /// Reduction and iteration, all at the working precision.
-    Direct,
-    /// Solve in f64 and refine with matrix products, falling back to the direct solver if that does not contract.
-    Refine,
-}
 
 /// An eigensolver with options. `R` is the real type of the matrices that it solves.
 ///
@@ -115,8 +104,9 @@ impl<R: Approximate> Solver<R> {
         if !matches!(self.request.selection, Selection::All) {
             return Err(Selection::<R>::needs_hermitian());
         }
-        #[cfg(feature = "mpfr")]
-        if let Some(refined) = crate::refine::try_general(a, &self.request, self.method)? {
+        if const { R::LADDER.is_some() }
+            && let Some(refined) = refine::general(a, &self.request, self.method)?
+        {
             return Ok(refined);
         }
         general::solve(a, &self.request)
@@ -140,8 +130,9 @@ impl<R: Approximate> Solver<R> {
     ) -> Result<HermitianEigen<F>> {
         self.request.selection.validate(a.rows())?;
         memory::ensure_matrices::<F>(a.context(), if self.request.needs_right() { 4 } else { 1 }, a.rows(), a.rows())?;
-        #[cfg(feature = "mpfr")]
-        if let Some(refined) = crate::refine::try_hermitian(a, &self.request, self.method)? {
+        if const { R::LADDER.is_some() }
+            && let Some(refined) = refine::hermitian(a, &self.request, self.method)?
+        {
             return Ok(refined);
         }
         hermitian::solve(a, &self.request)

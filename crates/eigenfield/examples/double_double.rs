@@ -1,6 +1,6 @@
 //! A scalar of your own: double-double numbers from the `qd` crate, on the full solver.
 
-use eigenfield::{Approximate, Field, Matrix, Ordered, Result, axioms, eig, eigh};
+use eigenfield::{Approximate, Field, Ladder, Matrix, Ordered, Result, axioms, eig, eigh};
 use qd::Quad;
 
 /// An unevaluated sum of two f64, good to about 31 digits.
@@ -61,7 +61,22 @@ impl Ordered for Double {
     }
 }
 
+/// With this, the solvers start in f64 and refine, which is several times faster.
+struct FromHardware;
+
+impl Ladder<Double> for FromHardware {
+    fn lower(&self, x: &Double) -> f64 {
+        x.0.0
+    }
+    fn raise(&self, (): &(), x: f64) -> Double {
+        Double(Quad::from_f64(x))
+    }
+    fn context(&self, _: u32) {}
+}
+
 impl Approximate for Double {
+    const LADDER: Option<&'static dyn Ladder<Self>> = Some(&FromHardware);
+
     /// The low part underflows long before the high one.
     fn exponent_range((): &()) -> (i64, i64) {
         (-960, 960)
@@ -96,4 +111,23 @@ fn main() -> Result<()> {
 #[test]
 fn the_solvers_reach_double_double_accuracy() {
     main().unwrap();
+}
+
+#[test]
+fn a_scalar_with_a_ladder_is_refined() {
+    use std::sync::{Arc, Mutex};
+    let a = Matrix::from_fn(60, 60, |i, j| Double(Quad::from_f64(((i * i + 7 * j * j + i * j) as f64).sin())));
+    for a in [a.transpose() + &a, a] {
+        let last = Arc::new(Mutex::new(""));
+        let seen = Arc::clone(&last);
+        let monitor = eigenfield::Monitor::new(move |progress| {
+            *seen.lock().unwrap() = progress.stage;
+            std::ops::ControlFlow::Continue(())
+        });
+        let eigen = eigenfield::Solver::new().monitor(monitor).solve(&a).unwrap();
+        assert_eq!(*last.lock().unwrap(), "refinement");
+        assert!(eigen.residual(&a).unwrap().0.0 < 1e-30);
+        let defect = eigen.vectors().adjoint_times(eigen.vectors()).shifted(&Field::one_in(&()));
+        assert!(!a.is_hermitian() || defect.largest_part().0.0 < 1e-29);
+    }
 }

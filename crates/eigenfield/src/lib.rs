@@ -28,7 +28,7 @@
 //! | `serde` | `Serialize` and `Deserialize` for [`Matrix`] |
 
 pub use eigenfield_core::vector::Norm;
-pub use eigenfield_core::{Approximate, Field, Normed, Ordered, Rounded, axioms};
+pub use eigenfield_core::{Approximate, Field, Ladder, Normed, Ordered, Rounded, axioms};
 pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, matrix};
 pub use eigenfield_exact::{Disc, DiscGroup, Gershgorin, Properties};
 pub use eigenfield_linalg::general::{Schur, sylvester};

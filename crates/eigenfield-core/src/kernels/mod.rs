@@ -1,9 +1,12 @@
 //! The loops in which algorithms spend their time. A scalar type may replace any of them through [`Field::kernels`].
 
+#[cfg(feature = "mpfr")]
+pub(crate) mod multiprecision;
+#[cfg(feature = "mpfr")]
+mod packed;
 mod plain;
 #[cfg(feature = "mpfr")]
-#[doc(hidden)]
-pub mod residue;
+mod residue;
 pub(crate) mod simd;
 #[cfg(test)]
 mod tests;
@@ -19,6 +22,19 @@ pub enum Update {
     Add,
     /// `C -= AB`
     Subtract,
+}
+
+impl Update {
+    /// Updates the entry `c` with the sum `x`.
+    #[doc(hidden)]
+    #[inline(always)]
+    pub fn apply<F: Field>(self, c: &mut F, x: &F) {
+        match self {
+            Self::Set => c.set(x),
+            Self::Add => c.add_in(x),
+            Self::Subtract => c.sub_in(x),
+        }
+    }
 }
 
 /// The real plane rotation that maps a pair (x, y) to (cx + sy, cy - sx).
@@ -143,6 +159,17 @@ pub trait Kernels<F: Field>: Sync {
         plain::product(c, update, a, b);
     }
 
+    /// `C = AB` for the operator `*`, which may spend more time on the last bits than the solvers would.
+    fn accurate_product(&self, c: ViewMut<F>, a: Factor<F>, b: Factor<F>) {
+        self.product(c, Update::Set, a, b);
+    }
+
+    /// Updates `C` with `AB`, of which only `bits` bits are needed. With α and β the largest real or imaginary parts in row i
+    /// of A and column j of B, and k terms in the sum, each part of (AB)ᵢⱼ may be off by k·αβ·2^(3-bits).
+    fn truncated_product(&self, c: ViewMut<F>, update: Update, a: Factor<F>, b: Factor<F>, _bits: u32) {
+        self.product(c, update, a, b);
+    }
+
     /// `C -= AB*` in the lower triangle of the square `C`, as in a rank-2k update. The rest of `C` may change too.
     fn subtract_lower_product(&self, c: ViewMut<F>, a: View<F>, b: View<F>) {
         plain::subtract_lower_product(c, a, b);
@@ -190,6 +217,19 @@ pub fn matvec<'a, F: Field>(y: &mut [F], update: Update, a: impl Into<Factor<'a,
 pub fn threads_for(work: usize) -> usize {
     const PER_THREAD: usize = 1 << 18;
     if work < 2 * PER_THREAD { 1 } else { rayon::current_num_threads().min(work / PER_THREAD) }
+}
+
+/// Whether numbers live on the heap, so that a call of a kernel costs nothing beside the arithmetic.
+#[doc(hidden)]
+pub const fn is_software<F>() -> bool {
+    std::mem::needs_drop::<F>()
+}
+
+/// `work` operations of `F`, in multiply-adds of hardware floats.
+#[doc(hidden)]
+#[inline]
+pub fn cost<F>(work: usize) -> usize {
+    work.saturating_mul(if is_software::<F>() { 64 } else { 1 })
 }
 
 /// Runs `job` on a thread of the pool if it is large, so that its many short forks need not each wake the pool.

@@ -47,29 +47,29 @@ fn check_products<F: Rounded>(kernels: &dyn Kernels<F>, context: &F::Context, (m
     });
 }
 
-fn check_vectors<F: Rounded<Context = ()>>(kernels: &dyn Kernels<F>, n: usize) {
+fn check_vectors<F: Rounded>(kernels: &dyn Kernels<F>, context: &F::Context, n: usize) {
     let mut random = Seeded::new(2);
-    let (a, v) = (random.matrix::<F>(&(), n, n), random.matrix::<F>(&(), n, 2));
+    let (a, v) = (random.matrix::<F>(context, n, n), random.matrix::<F>(context, n, 2));
     let (x, y) = (v.column(0), v.column(1));
-    compare(kernels, &a, n, |kernels, a| a[(0, 0)] = kernels.dot(&(), x, y));
+    compare(kernels, &a, n, |kernels, a| a[(0, 0)] = kernels.dot(context, x, y));
     compare(kernels, &v, 1, |kernels, v| kernels.add_multiple(v.column_mut(0), &x[0], y));
     compare(kernels, &v, n, |kernels, v| kernels.hermitian_matvec(v.column_mut(0), a.view(), y));
     compare(kernels, &a, 1, |kernels, a| kernels.subtract_outer(a.view_mut(), x, y));
     compare(kernels, &a, 2, |kernels, a| kernels.subtract_hermitian_outer(a.view_mut(), x, y));
 }
 
-fn check_sequences<F: Rounded<Context = ()>>(kernels: &dyn Kernels<F>, n: usize) {
+fn check_sequences<F: Rounded>(kernels: &dyn Kernels<F>, context: &F::Context, n: usize) {
     let mut random = Seeded::new(3);
-    let a = random.matrix::<F>(&(), n + 1, 12);
+    let a = random.matrix::<F>(context, n + 1, 12);
     let mut rotation = || {
-        let z = random.number::<Complex<F::Real>>(&()).phase();
+        let z = random.number::<Complex<F::Real>>(context).phase();
         Rotation { c: z.re, s: z.im }
     };
     let rotations: Vec<_> = (0..11).map(|_| rotation()).collect();
     compare(kernels, &a, 11, |kernels, a| kernels.rotate_columns(a.block_mut(0..n, 0..12), &rotations));
     for count in [1, 11, 40] {
         let reflector = |k: usize| {
-            let (second, third) = (random.number::<F>(&()), (k % 11 < 10).then(|| random.number::<F>(&())));
+            let (second, third) = (random.number::<F>(context), (k % 11 < 10).then(|| random.number::<F>(context)));
             let length = third.iter().fold(second.modulus_squared(), |sum, x| sum.plus(&x.modulus_squared()));
             SmallReflector {
                 at: k % 11,
@@ -95,8 +95,8 @@ where
     for kernels in &instruction_sets {
         pool.install(|| {
             for n in (1..20).chain([31, 32, 33, 57, 64, 70, 470]) {
-                check_vectors(kernels, n);
-                check_sequences(kernels, n);
+                check_vectors(kernels, &(), n);
+                check_sequences(kernels, &(), n);
             }
             for shape in [(1, 1, 1), (5, 0, 3), (7, 13, 2), (33, 20, 41), (130, 90, 70), (300, 330, 1)] {
                 check_products(kernels, &(), shape);
@@ -120,7 +120,8 @@ fn simd_matches_plain_on_complex_numbers() {
 #[cfg(feature = "mpfr")]
 mod multiprecision {
     use super::*;
-    use crate::Precision;
+    use crate::kernels::{multiprecision::Multiprecision, packed::Engine};
+    use crate::{Normed, Precision};
     use rug::Float;
 
     /// Entries with all their bits in use, spread over `spread` binary orders of magnitude.
@@ -132,10 +133,70 @@ mod multiprecision {
     }
 
     #[test]
-    fn residues_match_plain() {
-        for (bits, shape) in [(24, (20, 30, 17)), (256, (131, 33, 9)), (256, (3, 5, 2)), (1500, (30, 40, 25))] {
-            check_products::<Float>(&residue::Residues, &Precision::new(bits), shape);
-            check_products::<Complex<Float>>(&residue::Residues, &Precision::new(bits), shape);
+    fn large_products_match_plain() {
+        for (bits, shape) in
+            [(24, (20, 30, 17)), (256, (131, 33, 9)), (256, (3, 5, 2)), (1500, (30, 40, 25)), (25_000, (30, 20, 25))]
+        {
+            check_products::<Float>(&Multiprecision::DETECTED, &Precision::new(bits), shape);
+            check_products::<Complex<Float>>(&Multiprecision::DETECTED, &Precision::new(bits), shape);
+        }
+    }
+
+    fn check_packed<F: Rounded<Real = Float, Context = Precision>>(kernels: &Multiprecision, bits: u32) {
+        let context = &Precision::new(bits);
+        for n in [1, 3, 8, 13] {
+            check_vectors::<F>(kernels, context, n);
+            check_sequences::<F>(kernels, context, n);
+        }
+        for shape in [(5, 0, 3), (9, 13, 2), (30, 3, 7), (4, 300, 1)] {
+            check_products::<F>(kernels, context, shape);
+        }
+    }
+
+    #[test]
+    fn packed_limbs_match_plain_on_every_instruction_set() {
+        for (_, engine) in Engine::available() {
+            for bits in [20, 53, 108, 256, 257, 1400, 2990] {
+                check_packed::<Float>(&Multiprecision(Some(engine)), bits);
+                check_packed::<Complex<Float>>(&Multiprecision(Some(engine)), bits);
+            }
+        }
+    }
+
+    #[test]
+    fn packed_limbs_keep_the_small_entries_of_a_graded_product() {
+        for ((name, engine), spread) in
+            Engine::available().flat_map(|engine| [1, 60, 700, 400_000_000].map(|spread| (engine, spread)))
+        {
+            let (a, b) = (graded::<Complex<Float>>(5, 200, 11, spread), graded::<Complex<Float>>(6, 200, 11, spread));
+            let (mut got, mut want) = (a.clone(), Matrix::zeros_in(&Precision::new(600), 11, 11));
+            assert!(engine.product(
+                (got.view_mut(), Update::Set, false),
+                (11, 200),
+                |i, j| (&a[(i, j)], false),
+                |i, j| (&b[(i, j)], false)
+            ));
+            Plain.product(want.view_mut(), Update::Set, (&a).into(), (&b).into());
+            for (i, j) in (0..11).flat_map(|i| (0..11).map(move |j| (i, j))) {
+                let scale = (0..11).fold(Float::new(53), |sum, k| sum + a[(i, k)].magnitude() * b[(k, j)].magnitude());
+                assert!(want[(i, j)].minus(&got[(i, j)]).magnitude() <= scale >> 198, "{name}, spread {spread}");
+            }
+        }
+    }
+
+    #[test]
+    fn packed_limbs_cancel_exactly_and_pass_on_what_is_not_finite() {
+        for (_, engine) in Engine::available() {
+            let mut a = Matrix::from_fn_in(&Precision::new(100), 9, 2, |i, _| Float::with_val(100, i as i32 - 4) / 3);
+            a[(7, 1)] = Float::with_val(100, f64::INFINITY);
+            let (x, mut y) = ([1, -1].map(|x| Float::with_val(100, x)), a.column(0).to_vec());
+            assert!(engine.product(
+                (ViewMut::from_column(&mut y), Update::Set, false),
+                (2, 100),
+                |i, j| (&a[(i, j)], false),
+                |i, _| (&x[i], false)
+            ));
+            assert!(y.iter().enumerate().all(|(i, y)| if i == 7 { !y.is_finite() } else { y.is_zero() }));
         }
     }
 
@@ -154,7 +215,7 @@ mod multiprecision {
             let wide = Precision::new(12000);
             let (mut exact, mut got) = (Matrix::zeros_in(&wide, n, n), Matrix::zeros_in(&wide, n, n));
             Plain.product(exact.view_mut(), Update::Set, (&a).into(), (&b).into());
-            residue::truncated_product(got.view_mut(), Update::Set, (&a).into(), (&b).into(), 150);
+            Multiprecision::DETECTED.truncated_product(got.view_mut(), Update::Set, (&a).into(), (&b).into(), 150);
             let error = got - exact;
             for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
                 let scale = a.submatrix(i..i + 1, 0..n).largest_part() * b.submatrix(0..n, j..j + 1).largest_part();

@@ -1,6 +1,6 @@
 use super::{missing_root, not_finite};
-use crate::kernels::{Kernels, residue::Residues};
-use crate::{Approximate, Complex, Field, Ordered, Result};
+use crate::kernels::{Kernels, multiprecision::Multiprecision};
+use crate::{Approximate, Complex, Field, Ladder, Ordered, Result};
 use rug::ops::NegAssign;
 use rug::{Assign, Float, Rational};
 
@@ -75,7 +75,7 @@ impl Field for Float {
     }
 
     fn kernels() -> &'static dyn Kernels<Self> {
-        &Residues
+        &Multiprecision::DETECTED
     }
 
     #[inline]
@@ -110,7 +110,7 @@ impl Ordered for Float {
     }
 
     fn complex_kernels() -> &'static dyn Kernels<Complex<Self>> {
-        &Residues
+        &Multiprecision::DETECTED
     }
 
     #[inline]
@@ -124,7 +124,26 @@ impl Ordered for Float {
     }
 }
 
+/// MPFR has every precision.
+struct EveryPrecision;
+
+impl Ladder<Float> for EveryPrecision {
+    fn lower(&self, x: &Float) -> f64 {
+        x.to_f64()
+    }
+
+    fn raise(&self, context: &Precision, x: f64) -> Float {
+        Float::with_val(context.0, x)
+    }
+
+    fn context(&self, bits: u32) -> Precision {
+        Precision::new(bits)
+    }
+}
+
 impl Approximate for Float {
+    const LADDER: Option<&'static dyn Ladder<Self>> = Some(&EveryPrecision);
+
     fn exponent_range(_: &Precision) -> (i64, i64) {
         (i64::from(rug::float::exp_min()) + 1, i64::from(rug::float::exp_max()) - 1)
     }

@@ -44,7 +44,8 @@ impl<F: Normed> Hessenberg<F> {
         let mut reduction = Self { packed: a, active, taus: Vec::new(), subdiagonal: Vec::new(), blocking };
         while k + 2 < end {
             monitor.report("reduction", k, end)?;
-            k += if end - k > blocking.unblocked {
+            let is_reduced = reduction.packed.column(k)[k + 2..end].iter().all(F::is_zero);
+            k += if end - k > blocking.unblocked && !is_reduced {
                 reduction.reduce_panel(k)?
             } else {
                 reduction.reduce_column(k, &mut scratch)?

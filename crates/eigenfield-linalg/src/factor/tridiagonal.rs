@@ -73,7 +73,9 @@ impl<F: Normed> Tridiagonal<F> {
         let mut k = 0;
         while n - k > self.blocking.unblocked {
             monitor.report("reduction", k, n)?;
-            k += self.reduce_panel(&context, k)?;
+            let is_reduced = self.packed.column(k)[k + 2..].iter().all(F::is_zero);
+            k +=
+                if is_reduced { self.take_reflector(&context, k).map(|()| 1) } else { self.reduce_panel(&context, k) }?;
         }
         for k in k..n.saturating_sub(1) {
             monitor.report("reduction", k, n)?;

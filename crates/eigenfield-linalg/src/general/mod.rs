@@ -8,19 +8,21 @@ mod reorder;
 mod schur;
 mod sweep;
 mod sylvester;
+mod symmetrize;
 mod vectors;
 
 pub use schur::Schur;
 pub use sylvester::sylvester;
 pub(crate) use sylvester::{check_shapes, shared_eigenvalue, solve_with_schur};
+pub use symmetrize::is_symmetrizable;
 
 use crate::factor::Hessenberg;
 use crate::range::{blocks, bring_into_range, leave_headroom, restore, slack};
 use crate::{Eigen, Request, ascending};
 use balance::Balance;
-use eigenfield_core::kernels::{Update, in_pool, matvec};
+use eigenfield_core::kernels::{Update, cost, in_pool, matvec};
 use eigenfield_core::vector::exponent_of;
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, Rounded, Seeded, memory, vector};
+use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Result, Rounded, Seeded, memory, vector};
 use form::Form;
 
 /// The Schur form of a balanced matrix, scaled by 2^-exponent, and that exponent.
@@ -57,7 +59,14 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Ei
     let vectors =
         (usize::from(request.needs_right()) + usize::from(request.needs_left())) * if F::COMPLEX { 1 } else { 2 };
     memory::ensure_matrices::<F>(a.context(), 1 + vectors + usize::from(vectors > 0), a.rows(), a.rows())?;
-    in_pool(4 * a.rows().pow(3), || {
+    in_pool(cost::<F>(4 * a.rows().pow(3)), || {
+        if request.balance && a.rows() > 4 && is_symmetrizable(a) {
+            match symmetrize::solve(a, request) {
+                Ok(eigen) if is_backward_stable(a, &eigen) => return Ok(eigen),
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+                _ => {}
+            }
+        }
         let (balanced, balance) = Balance::new(a, request.balance, request.balance);
         let eigen = solve_balanced(balanced, &balance, request)?;
         if !balance.is_scaled() || is_backward_stable(a, &eigen) {

@@ -2,7 +2,7 @@
 
 use super::form::Form;
 use crate::factor::householder::small_reflector;
-use eigenfield_core::kernels::{Kernels, Plain, SmallReflector, both};
+use eigenfield_core::kernels::{Kernels, Plain, SmallReflector, both, cost, is_software};
 use eigenfield_core::{Complex, Field, Matrix, Normed, Result, Rounded};
 use std::ops::Range;
 
@@ -53,8 +53,10 @@ fn chase<F: Rounded>(
             reflector
         };
         let one = std::slice::from_ref(&reflector);
-        Plain.reflect_rows(h.block_mut(window.clone(), k..window.end), one);
-        Plain.reflect_columns(h.block_mut(window.start..active.end.min(k + 4), window.clone()), one);
+        // For hardware floats the window is too small to pay for a call.
+        let kernels: &dyn Kernels<F> = if is_software::<F>() { F::kernels() } else { &Plain };
+        kernels.reflect_rows(h.block_mut(window.clone(), k..window.end), one);
+        kernels.reflect_columns(h.block_mut(window.start..active.end.min(k + 4), window.clone()), one);
         reflectors.push(reflector);
     }
     Ok(())
@@ -92,7 +94,7 @@ pub(super) fn sweep<F: Rounded>(
             let (above, beside) = t.view_mut().split_columns(window.end);
             let above = above.into_block(extent.start..window.start, window.clone());
             let beside = beside.into_block(window.clone(), 0..extent.end - window.end);
-            let (work, kernels) = (4 * reflectors.len() * extent.len(), F::kernels());
+            let (work, kernels) = (cost::<F>(4 * reflectors.len() * extent.len()), F::kernels());
             let update_q =
                 || q.as_mut().map(|q| kernels.reflect_columns(q.block_mut(0..q.rows(), window.clone()), &reflectors));
             both(

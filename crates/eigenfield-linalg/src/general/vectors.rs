@@ -5,7 +5,7 @@ use super::form::{block_at, block_before, block_from, block_start, frequency};
 use super::sylvester::{back_substitute, solve_small};
 use crate::normalize;
 use crate::range::tiny;
-use eigenfield_core::kernels::{Blocking, Update, both, for_column_blocks, multiply, threads_for};
+use eigenfield_core::kernels::{Blocking, Update, both, cost, for_column_blocks, multiply, threads_for};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, View, ViewMut};
 use std::ops::Range;
 
@@ -67,7 +67,7 @@ fn continue_vector<F: Rounded>(t: &Matrix<F>, k: usize, rows: Range<usize>, x: V
 /// They advance together by `height` rows, whose effect on the rows above is then one matrix product.
 fn triangular_vectors<F: Rounded>(t: &Matrix<F>, first: usize, mut y: ViewMut<F>, height: usize, floor: &F::Real) {
     let (count, end) = (y.cols(), first + y.cols());
-    let (middle, work) = (block_start(t, first + count / 2), end * end * count);
+    let (middle, work) = (block_start(t, first + count / 2), cost::<F>(end * end * count));
     if count >= 16 && count * threads_for(work) > 3 * height {
         let (left, right) = y.split_columns(middle - first);
         let half = |first, y| triangular_vectors(t, first, y, height, floor);
@@ -140,7 +140,7 @@ impl<F: Rounded> Packed<F> {
         let (context, n) = (self.columns.context(), order.len());
 
         let mut vectors = Matrix::<Complex<F::Real>>::zeros_in(context, n, n);
-        for_column_blocks(vectors.view_mut(), threads_for(64 * n * n), &|first, mut vectors| {
+        for_column_blocks(vectors.view_mut(), threads_for(cost::<F>(64 * n * n)), &|first, mut vectors| {
             for (j, &k) in order[first..first + vectors.cols()].iter().enumerate() {
                 let x = vectors.column_mut(j);
                 for (i, &row) in balance.source().iter().enumerate() {

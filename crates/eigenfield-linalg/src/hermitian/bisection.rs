@@ -1,23 +1,48 @@
 //! Some eigenvalues of a real tridiagonal matrix by bisection, and their vectors by inverse iteration.
 
-use super::{divide, sort_pairs};
+use super::divide;
+use super::pairs::sort_pairs;
 use crate::factor::band::BandLu;
 use crate::range::tiny;
 use crate::{Monitor, Selection};
 use eigenfield_core::kernels::{Update, matvec};
-use eigenfield_core::{Approximate, Matrix, Result, Seeded, vector};
+use eigenfield_core::{Approximate, Matrix, Result, Seeded, formula, vector};
 use std::ops::Range;
 
-struct Sturm<'a, R> {
+/// Counts the eigenvalues of a real tridiagonal matrix below a number.
+pub(super) struct Sturm<'a, R> {
     d: &'a [R],
     /// 0, then the squares of the off-diagonal.
     squares: Vec<R>,
     floor: R,
+    /// A bound on the eigenvalues.
+    norm: R,
 }
 
-impl<R: Approximate> Sturm<'_, R> {
+impl<'a, R: Approximate> Sturm<'a, R> {
+    pub(super) fn new(d: &'a [R], e: &[R]) -> Self {
+        let context = &d[0].context();
+        let (diagonal, off_diagonal) = (vector::largest_part(context, d), vector::largest_part(context, e));
+        let squares = std::iter::once(R::zero_in(context)).chain(e.iter().map(|e| e.times(e))).collect();
+        let floor = formula!(tiny::<R>(context) * (off_diagonal * off_diagonal).larger(R::one_in(context)));
+        Self { d, squares, floor, norm: formula!(diagonal + off_diagonal + off_diagonal) }
+    }
+
+    /// The places of the selected eigenvalues in ascending order.
+    pub(super) fn places(&self, selection: &Selection<R>) -> Range<usize> {
+        match selection {
+            Selection::All => 0..self.d.len(),
+            Selection::Indices(indices) => indices.clone(),
+            Selection::Interval(low, high) => {
+                // An eigenvalue at an end belongs to the interval, whichever way rounding has moved it.
+                let slack = formula!(self.norm * R::ulp(&self.norm.context()) * 4 + self.floor * 2);
+                self.count_below(&low.minus(&slack))..self.count_below(&high.plus(&slack))
+            }
+        }
+    }
+
     /// The eigenvalues below `x`: the negative pivots of T - xI.
-    fn count_below(&self, x: &R) -> usize {
+    pub(super) fn count_below(&self, x: &R) -> usize {
         let (mut pivot, mut ratio, mut count) = (x.constant(1), x.constant(0), 0);
         let zero = x.constant(0);
         for (d, square) in self.d.iter().zip(&self.squares) {
@@ -65,21 +90,8 @@ pub(super) fn solve<R: Approximate>(
     leaf: usize,
     monitor: &Monitor,
 ) -> Result<(Vec<R>, Matrix<R>)> {
-    let (n, off_diagonal) = (d.len(), vector::largest_part(context, e));
-    let norm = vector::largest_part(context, d).plus(&off_diagonal).plus(&off_diagonal);
-    let squares = std::iter::once(R::zero_in(context)).chain(e.iter().map(|e| e.times(e))).collect();
-    let floor = tiny::<R>(context).times(&off_diagonal.times(&off_diagonal).larger(R::one_in(context)));
-    let sturm = Sturm { d, squares, floor };
-    let wanted = match selection {
-        Selection::All => 0..n,
-        Selection::Indices(indices) => indices.clone(),
-        Selection::Interval(low, high) => {
-            // An eigenvalue at an end belongs to the interval, whichever way rounding has moved it.
-            let slack =
-                norm.times(&R::ulp(context)).times(&norm.constant(4)).plus(&sturm.floor.times(&norm.constant(2)));
-            sturm.count_below(&low.minus(&slack))..sturm.count_below(&high.plus(&slack))
-        }
-    };
+    let sturm = Sturm::new(d, e);
+    let (n, norm, wanted) = (d.len(), sturm.norm.clone(), sturm.places(selection));
     let values = sturm.bisect(wanted.clone(), &norm.plus(&norm), monitor)?;
     if !with_vectors {
         return Ok((values, Matrix::zeros_in(context, n, 0)));

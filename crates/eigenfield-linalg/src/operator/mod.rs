@@ -159,7 +159,8 @@ impl<'a, F: Normed> Shifts<'a, F> {
 
     fn holding(a: Option<&'a dyn Operator<F>>, band: Option<Cow<'a, Band<F>>>, norm: &F::Real) -> Self {
         let grain = match (band.as_deref(), unit_roundoff::<F::Real>(&norm.context())) {
-            (Some(band), Some(ulp)) => {
+            // Near underflow, the reciprocal of a smaller pivot would overflow.
+            (Some(band), Some(ulp)) if norm.is_moderate() => {
                 let least = band.least_diagonal().unwrap_or_else(|| norm.clone());
                 least.larger(formula!(norm * ulp * ulp)).smaller(norm.clone())
             }

@@ -1,12 +1,16 @@
 //! Between exact numbers and MPFR.
 
-use crate::refine::Multi;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use eigenfield_core::{Complex, Field, Precision, Result};
 use eigenfield_exact::{Budget, Exact, ExactField, Surd};
 use rug::integer::Order;
 use rug::{Float, Integer};
+
+/// `Float` or `Complex<Float>`.
+pub(super) trait Mpfr: Field<Real = Float, Context = Precision> {}
+
+impl<F: Field<Real = Float, Context = Precision>> Mpfr for F {}
 
 /// [`Surd::round`], with a short cut for rationals.
 pub fn round_to_float(x: &Surd, precision: &Precision) -> Result<Float> {
@@ -17,7 +21,7 @@ pub fn round_to_float(x: &Surd, precision: &Precision) -> Result<Float> {
     Ok(if sign == dashu_int::Sign::Negative { -quotient } else { quotient })
 }
 
-pub(super) fn rounded<F: Multi, G: ExactField>(x: &G, precision: &Precision) -> Result<F> {
+pub(super) fn rounded<F: Mpfr, G: ExactField>(x: &G, precision: &Precision) -> Result<F> {
     let mut y = F::from_real(round_to_float(x.re(), precision)?);
     if let (Some(to), Some(from)) = (y.im_mut(), x.im()) {
         *to = round_to_float(from, precision)?;

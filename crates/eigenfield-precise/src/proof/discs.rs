@@ -1,7 +1,7 @@
 //! Gershgorin's discs of X⁻¹AX = Λ + X⁻¹R. Every bound is a power of two, held as its exponent, so that the proof
 //! itself involves no rounding. The argument is in docs/proofs.md.
 
-use super::convert::exact_value;
+use super::convert::{Mpfr, exact_value};
 use crate::refine::{Basis, Multi, size_of_matrix};
 use eigenfield_core::{Complex, Field, Matrix};
 use eigenfield_exact::Ball;
@@ -15,7 +15,7 @@ pub(super) fn ceil_log2(n: usize) -> i64 {
 }
 
 /// log₂ of a radius for all discs, for every matrix that rounds to `a`. `None` if X is not proven invertible.
-pub(super) fn radius<F: Multi>(a: &Matrix<F>, basis: &Basis<F>) -> Option<i64> {
+pub(super) fn radius<F: Mpfr>(a: &Matrix<F>, basis: &Basis<F>) -> Option<i64> {
     let size = |a: &Matrix<F>| size_of_matrix(a).unwrap_or(NOTHING);
     let (log_n, bits) = (ceil_log2(a.rows()), i64::from(a.context().bits()));
     let (of_a, of_x, of_y) = (size(a), size(&basis.x), size(basis.y.as_ref().unwrap_or(&basis.x)));
@@ -55,7 +55,7 @@ fn groups(centres: &[Complex<Float>], radius: i64) -> Vec<Vec<usize>> {
 }
 
 /// A ball for each eigenvalue, in the order of the basis.
-pub(super) fn balls<F: Multi>(basis: &Basis<F>, radius: i64, is_hermitian: bool) -> Vec<Ball> {
+pub(super) fn balls<F: Mpfr>(basis: &Basis<F>, radius: i64, is_hermitian: bool) -> Vec<Ball> {
     let (centres, mut balls) = (&basis.values, Vec::new());
     for group in groups(centres, radius) {
         let reach = if group.len() == 1 { radius } else { radius + 3 + ceil_log2(group.len()) };

@@ -3,15 +3,17 @@
 mod convert;
 mod discs;
 mod marks;
+mod sturm;
 mod vectors;
 
 pub use convert::{exact_value, round_to_float};
 
-use crate::refine::{Multi, continue_from};
-use convert::rounded;
+use crate::refine::{Basis, continue_from};
+use convert::{Mpfr, rounded};
 use eigenfield_core::kernels::in_pool;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Precision, Result, memory};
 use eigenfield_exact::{Ball, Budget, Enclosure, ExactField, Surd, characteristic_polynomial};
+use eigenfield_linalg::general::is_symmetrizable;
 use eigenfield_linalg::{Eigen, Monitor, Request, Selection, graph};
 use marks::{Marks, may_hold};
 use rug::Float;
@@ -157,7 +159,7 @@ impl Prover {
         if let Selection::Interval(low, high) = &self.selection { vec![low, high] } else { Vec::new() }
     }
 
-    fn prove_in<F: Multi, G: ExactField>(&self, exact: &Matrix<G>) -> Result<Proven> {
+    fn prove_in<F: Mpfr, G: ExactField>(&self, exact: &Matrix<G>) -> Result<Proven> {
         let parts = if self.request.needs_right() { Vec::new() } else { graph::components(exact) };
         let Found { mut balls, is_complete, eigen, bits } = match parts.len() {
             0 | 1 => self.find::<F, G>(exact)?,
@@ -200,21 +202,19 @@ impl Prover {
         Ok(Proven { values: values[wanted].to_vec(), is_complete, approximate })
     }
 
-    fn find<F: Multi, G: ExactField>(&self, exact: &Matrix<G>) -> Result<Found> {
+    fn find<F: Mpfr, G: ExactField>(&self, exact: &Matrix<G>) -> Result<Found> {
         let (n, is_hermitian, monitor) = (exact.rows(), exact.is_hermitian(), &self.request.monitor);
         let most = self.max_bits.map_or(4 * self.needed_bits() + 50_000, |bits| bits.max(64).into());
         let mut bits = (self.needed_bits() + 4 * discs::ceil_log2(n) + 24).max(64).min(most);
         let (mut marks, mut previous, mut best) = (Marks::new(exact), None, None);
+        let is_counted = !self.request.needs_right() && is_symmetrizable(exact);
         let (zero, mut zeros) = (Surd::from(0), None);
         // The zero matrix has no scale to measure a radius by, and goes straight to its polynomial.
         for round in (0..).take_while(|_| n > 1 && !exact.iter().all(G::is_zero)) {
             let a = round_matrix::<F, G>(exact, &Precision::new(bits as u32))?;
-            let basis = unless_cancelled(continue_from(&a, previous.take(), is_hermitian, monitor))?;
-            monitor.report("the proof", 0, 1)?;
-            let Some((radius, basis)) = basis.and_then(|basis| Some((discs::radius(&a, &basis)?, basis))) else {
+            let Some((mut balls, basis)) = enclose(&a, previous.take(), is_hermitian, is_counted, monitor)? else {
                 break;
             };
-            let mut balls = discs::balls(&basis, radius, is_hermitian);
             // Many discs around zero that dwindle from round to round are only small eigenvalues.
             let count = balls.iter().filter(|ball| may_hold(ball, &zero)).count();
             let has_stalled = zeros.replace(count) == Some(count);
@@ -227,12 +227,13 @@ impl Prover {
             }
             let shortfall = self.shortfall::<F>(&balls);
             // A first doubling is cheaper than the exact polynomial of a large matrix, and settles most close pairs.
-            let needs_polynomial = shortfall.is_none() && !is_hermitian && (n <= 32 || (round > 0 && has_stalled));
+            let needs_polynomial =
+                shortfall.is_none() && !is_hermitian && !is_counted && (n <= 32 || (round > 0 && has_stalled));
             if shortfall == Some(0) || bits >= most || needs_polynomial {
                 // The rows of Y are too rough to serve as left vectors.
                 let has_vectors = self.request.needs_right() && (is_hermitian || !self.request.needs_left());
                 let wanted = Request { left: self.request.needs_left(), ..Request::default() };
-                let eigen = has_vectors.then(|| basis.into_eigen(a.context(), &wanted));
+                let eigen = basis.filter(|_| has_vectors).map(|basis| basis.into_eigen(a.context(), &wanted));
                 let found = Found { balls, is_complete: shortfall == Some(0), eigen, bits };
                 if !needs_polynomial && (found.is_complete || self.max_bits.is_some()) {
                     return Ok(found);
@@ -241,7 +242,7 @@ impl Prover {
                 break;
             }
             bits = shortfall.map_or(2 * bits, |shortfall| bits + shortfall + 16).min(most);
-            previous = Some((*a.context(), basis));
+            previous = basis.map(|basis| (a.context().bits(), basis));
         }
         match (self.roots(exact), best) {
             (Err(error), Some(best)) if error.kind() == ErrorKind::Limit => Ok(best),
@@ -270,7 +271,7 @@ impl Prover {
 
     /// The further bits that the digits need. `None` if a ball that may hold zero or an end, or a close group that may
     /// or may not be real, leaves that open.
-    fn shortfall<F: Multi>(&self, balls: &[Ball]) -> Option<i64> {
+    fn shortfall<F: Mpfr>(&self, balls: &[Ball]) -> Option<i64> {
         let own = |ball: &Ball| {
             let Some(log) = ball.log_radius else { return Some(0) };
             let is_open = (!F::COMPLEX && ball.is_real.is_none()) || self.ends().iter().any(|end| may_hold(ball, end));
@@ -281,7 +282,26 @@ impl Prover {
     }
 }
 
-fn round_matrix<F: Multi, G: ExactField>(a: &Matrix<G>, precision: &Precision) -> Result<Matrix<F>> {
+/// A ball for each eigenvalue, and the pairs that they came from, if any.
+type Enclosed<F> = (Vec<Ball>, Option<Basis<F>>);
+
+/// One round of the proof, by Sturm's counts or by Gershgorin's discs.
+fn enclose<F: Mpfr>(
+    a: &Matrix<F>,
+    start: Option<(u32, Basis<F>)>,
+    is_hermitian: bool,
+    is_counted: bool,
+    monitor: &Monitor,
+) -> Result<Option<Enclosed<F>>> {
+    if is_counted && let Some(Some(balls)) = unless_cancelled(sturm::balls(a, monitor))? {
+        return Ok(Some((balls, None)));
+    }
+    let basis = unless_cancelled(continue_from(a, start, is_hermitian, monitor))?;
+    monitor.report("the proof", 0, 1)?;
+    Ok(basis.and_then(|basis| Some((discs::balls(&basis, discs::radius(a, &basis)?, is_hermitian), Some(basis)))))
+}
+
+fn round_matrix<F: Mpfr, G: ExactField>(a: &Matrix<G>, precision: &Precision) -> Result<Matrix<F>> {
     memory::ensure_matrices::<F>(precision, 10, a.rows(), a.cols())?;
     Matrix::from_column_major(
         precision,

@@ -1,6 +1,6 @@
 //! Eigenvectors that fit the proven eigenvalues. Those of a solver fit its own, which may be far off if ill-conditioned.
 
-use super::convert::rounded;
+use super::convert::{Mpfr, rounded};
 use super::discs::ceil_log2;
 use crate::Solver;
 use crate::refine::{Multi, size_of_matrix};
@@ -16,7 +16,7 @@ use std::ops::Range;
 type Vectors = Matrix<Complex<Float>>;
 
 /// What `request` asks for, in the order of the discs, with residuals of 2^-`bits` beyond the radii.
-pub(super) fn for_discs<F: Multi>(
+pub(super) fn for_discs<F: Mpfr>(
     a: &Matrix<F>,
     discs: &[Ball],
     wanted: Range<usize>,

@@ -1,10 +1,10 @@
 //! Eigenvalues too close for a Newton step to tell apart. Together they span an invariant subspace, whose own small
 //! eigenproblem is shifted and solved again.
 
-use super::basis::{Basis, Multi, product, size_of_matrix};
-use super::newton::{Goal, smallness};
-use eigenfield_core::{Complex, ErrorKind, Field, Matrix, Precision, Result};
-use rug::Float;
+use super::basis::Basis;
+use super::goal::Goal;
+use super::ladder::{Multi, product, size_of_matrix, smallness};
+use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Result};
 
 /// Two eigenvalues are clustered if Eᵢⱼ would exceed 2^-SEPARATION, or keep less than half the bits that C has.
 const SEPARATION: i64 = 14;
@@ -44,7 +44,7 @@ fn select_rows<F: Multi>(a: &Matrix<F>, rows: &[usize]) -> Matrix<F> {
 }
 
 fn turn_rows<F: Multi>(a: &mut Matrix<F>, places: &[usize], small: &Basis<F>) {
-    let turned = product(small.inverse(), &select_rows(a, places), a.context().bits());
+    let turned = product(small.inverse(), &select_rows(a, places), F::bits(a.context()));
     for (j, column) in turned.columns().enumerate() {
         places.iter().zip(column).for_each(|(&i, x)| a[(i, j)].set(x));
     }
@@ -93,8 +93,10 @@ pub(super) fn resolve<F: Multi>(
     if !F::COMPLEX && !goal.hermitian {
         labels = gather(basis, c, &labels);
     }
-    let defect = (goal.hermitian && (narrowest < -12 || labels.iter().enumerate().any(|(k, &label)| label != k)))
-        .then(|| basis.defect(bits));
+    // Without guard bits, rounding errors in C would spoil orthogonality at any gap.
+    let defect = (goal.hermitian
+        && (narrowest < -12 || bits == F::ceiling() || labels.iter().enumerate().any(|(k, &label)| label != k)))
+    .then(|| basis.defect(bits));
     let mut clusters = Clusters { labels, is_resolved: vec![false; n], defect, turns: Vec::new() };
     for label in 0..n {
         let places: Vec<usize> = (0..n).filter(|&k| clusters.labels[k] == label).collect();
@@ -106,7 +108,7 @@ pub(super) fn resolve<F: Multi>(
         if places.len() == n && goal.is_whole_cluster {
             return Ok(None);
         }
-        let (block, shift) = shifted_block(basis, c, &places, &Precision::new(bits), goal.hermitian);
+        let (block, shift) = shifted_block(basis, c, &places, &F::at(bits), goal.hermitian);
         let coupling = size_of_matrix(&(&block - Matrix::from_diagonal(block.context(), &block.diagonal())));
         let values = if coupling.is_none_or(|size| size <= -levels.negligible) {
             places.iter().for_each(|&k| basis.opens_pair[k] = false);
@@ -123,12 +125,12 @@ pub(super) fn resolve<F: Multi>(
                 Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(None),
                 result => result?,
             };
-            if basis.x.context().bits() < bits {
-                basis.x = basis.x.map(&Precision::new(bits), Clone::clone);
+            if F::bits(basis.x.context()) < bits {
+                basis.x = basis.x.map(&F::at(bits), Clone::clone);
             }
             turn_columns(&mut basis.x, &places, &small.x, bits);
             for a in std::iter::once(&mut *c).chain(&mut clusters.defect) {
-                turn_columns(a, &places, &small.x, a.context().bits());
+                turn_columns(a, &places, &small.x, F::bits(a.context()));
                 turn_rows(a, &places, &small);
             }
             basis.y.iter_mut().for_each(|y| turn_rows(y, &places, &small));
@@ -171,7 +173,7 @@ fn shifted_block<F: Multi>(
     basis: &Basis<F>,
     c: &Matrix<F>,
     places: &[usize],
-    precision: &Precision,
+    precision: &F::Context,
     hermitian: bool,
 ) -> (Matrix<F>, F) {
     let m = places.len();
@@ -183,7 +185,7 @@ fn shifted_block<F: Multi>(
     }
     if hermitian {
         // To second order, this is the block in the orthonormalised basis.
-        block = (block.adjoint() + block) * F::from_real(Float::with_val(8, 0.5));
+        block = (block.adjoint() + block) * F::from_real(F::Real::power_of_two(precision, -1));
     }
     let mean = block.trace().over(&F::integer(precision, m as i64));
     (block.shifted(&mean), mean)

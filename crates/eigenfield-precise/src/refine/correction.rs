@@ -1,15 +1,15 @@
 //! The entries of a Newton step: ΛE - EΛ = -C outside the clusters.
 
-use super::basis::{Basis, Multi};
+use super::basis::Basis;
 use super::clusters::Clusters;
+use super::ladder::Multi;
 use eigenfield_core::kernels::{for_column_blocks, threads_for};
-use eigenfield_core::{Complex, Field, Matrix, Ordered, Precision, vector};
-use rug::Float;
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Ordered, vector};
 use std::ops::Range;
 
 /// Updates Λ to `bits` bits and returns E.
 pub(super) fn newton<F: Multi>(basis: &mut Basis<F>, c: &Matrix<F>, clusters: &Clusters<F>, bits: u32) -> Matrix<F> {
-    let (n, blocks, precision) = (c.rows(), basis.blocks(), Precision::new(bits));
+    let (n, blocks, precision) = (c.rows(), basis.blocks(), F::at(bits));
     for block in blocks.iter().filter(|block| !clusters.is_resolved[block.start]) {
         let mut change = if block.len() == 2 {
             mix(column_entries(c, block, block))[0].clone()
@@ -59,17 +59,17 @@ pub(super) fn newton<F: Multi>(basis: &mut Basis<F>, c: &Matrix<F>, clusters: &C
 }
 
 /// The entries of a real block, with the two columns of a pair read as one complex column.
-fn column_entries<F: Multi>(c: &Matrix<F>, rows: &Range<usize>, columns: &Range<usize>) -> [Complex<Float>; 2] {
+fn column_entries<F: Multi>(c: &Matrix<F>, rows: &Range<usize>, columns: &Range<usize>) -> [Complex<F::Real>; 2] {
     let part = |i: usize, j: usize| {
-        if i < rows.end && j < columns.end { c[(i, j)].re().clone() } else { Float::zero_in(c.context()) }
+        if i < rows.end && j < columns.end { c[(i, j)].re().clone() } else { F::Real::zero_in(c.context()) }
     };
     [rows.start, rows.start + 1].map(|i| Complex::new(part(i, columns.start), part(i, columns.start + 1)))
 }
 
 /// The coordinates (u ∓ iv)/2 of (u, v) along the eigenvectors (1, ±i) of [a ω; -ω a].
-fn mix([u, v]: [Complex<Float>; 2]) -> [Complex<Float>; 2] {
-    [Complex::new(u.re.plus(&v.im), u.im.minus(&v.re)), Complex::new(u.re - v.im, u.im + v.re)]
-        .map(|z| Complex::new(z.re >> 1, z.im >> 1))
+fn mix<R: Ordered>([u, v]: [Complex<R>; 2]) -> [Complex<R>; 2] {
+    [(u.re.plus(&v.im), u.im.minus(&v.re)), (u.re.minus(&v.im), u.im.plus(&v.re))]
+        .map(|(re, im)| Complex::new(re.halved(), im.halved()))
 }
 
 /// One block of E for a real matrix, where the rows or the columns belong to a pair.
@@ -84,13 +84,14 @@ fn solve_with_pair<F: Multi>(
     let mut z = if rows.len() == 2 { mix(entries) } else { entries };
     for (z, i) in z.iter_mut().zip(rows.clone()) {
         let gap = basis.values[columns.start].minus(&basis.values[i]).adopt(c.context());
-        // MPFR's range makes the plain formula safe. Along its own eigenvector a column does not move.
+        // A gap is at least a rounding error of a matrix of unit norm, so the plain formula is safe.
+        // Along its own eigenvector a column does not move.
         let weight = if gap.is_zero() { gap } else { gap.conjugate().unscaled(&gap.modulus_squared()) };
         z.mul_in(&weight);
     }
     if rows.len() == 2 {
         let difference = z[0].minus(&z[1]);
-        z = [z[0].plus(&z[1]), Complex::new(-difference.im, difference.re)];
+        z = [z[0].plus(&z[1]), Complex::new(difference.im.negated(), difference.re)];
     }
     for (z, i) in z.iter().zip(rows.clone()) {
         [&z.re, &z.im].into_iter().zip(columns.clone()).for_each(|(part, j)| e[(i, j)].re_mut().set(part));
@@ -98,15 +99,15 @@ fn solve_with_pair<F: Multi>(
 }
 
 /// Makes E + E* = I - X*X, which squares the departure of X from being unitary.
-fn keep_unitary<F: Multi>(basis: &Basis<F>, clusters: &Clusters<F>, e: &mut Matrix<F>, precision: &Precision) {
-    let half = Float::with_val(8, 0.5);
+fn keep_unitary<F: Multi>(basis: &Basis<F>, clusters: &Clusters<F>, e: &mut Matrix<F>, precision: &F::Context) {
+    let half = F::Real::power_of_two(precision, -1);
     for j in 0..e.cols() {
         let Some(defect) = &clusters.defect else {
             let length = vector::sum_of_squares(
                 precision,
                 &basis.x.column(j).iter().map(|x| x.clone().adopt(precision)).collect::<Vec<F>>(),
             );
-            e[(j, j)].re_mut().set(&(1u32 - length).halved());
+            e[(j, j)].re_mut().set(&length.constant(1).minus(&length).halved());
             continue;
         };
         for i in j..e.rows() {

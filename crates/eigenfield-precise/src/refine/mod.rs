@@ -1,75 +1,61 @@
-//! Eigenpairs at high precision: solve in f64, then let Newton's method double the digits with matrix products.
+//! Eigenpairs at high precision: solve at a low one, then let Newton's method double the digits with matrix products.
+//!
+//! `ladder` moves between precisions, and `basis` holds AX = XΛ. `newton` improves it by the `correction`, after `clusters`
+//! has solved close eigenvalues again, which recurses to the choice of a start here. `subset` and `exterior` refine a selection.
 
 mod basis;
 mod clusters;
 mod correction;
+mod exterior;
+mod goal;
+mod ladder;
 mod newton;
 mod subset;
 
-pub(crate) use basis::{Basis, Multi, size_of_matrix};
+pub(crate) use basis::Basis;
+pub(crate) use ladder::{Multi, size_of_matrix};
 
-use crate::Method;
+use crate::method::Method;
 use eigenfield_core::kernels::in_pool;
-use eigenfield_core::{Complex, ErrorKind, Matrix, Precision, Result, Rounded, memory};
+use eigenfield_core::{Complex, ErrorKind, Matrix, Result, memory};
 use eigenfield_linalg::hermitian::HermitianEigen;
-use eigenfield_linalg::{Eigen, Monitor, Request, Selection};
-use newton::Goal;
-use rug::Float;
-use std::any::Any;
-
-/// A result for the caller's generic type, which has been found to be the concrete one.
-fn cast<T: Any, U: Any>(result: Result<Option<T>>) -> Result<Option<U>> {
-    Ok(result?.and_then(|value| (Box::new(value) as Box<dyn Any>).downcast().ok()).map(|value| *value))
-}
-
-/// Calls `$solve` if the matrix is one of MPFR numbers.
-macro_rules! if_mpfr {
-    ($solve:ident, $a:ident, $request:ident, $method:ident) => {{
-        let (a, request): (&dyn Any, &dyn Any) = ($a, $request);
-        match (a.downcast_ref::<Matrix<Float>>(), a.downcast_ref::<Matrix<Complex<Float>>>(), request.downcast_ref()) {
-            (Some(a), _, Some(request)) => cast($solve(a, request, $method)),
-            (_, Some(a), Some(request)) => cast($solve(a, request, $method)),
-            _ => Ok(None),
-        }
-    }};
-}
+use eigenfield_linalg::{Eigen, Request, Selection};
+use goal::Goal;
 
 /// `None` if the direct solver should run instead.
-pub(crate) fn try_hermitian<F: Rounded>(
+pub(crate) fn hermitian<F: Multi>(
     a: &Matrix<F>,
     request: &Request<F::Real>,
     method: Method,
 ) -> Result<Option<HermitianEigen<F>>> {
-    if_mpfr!(hermitian, a, request, method)
-}
-
-/// `None` if the direct solver should run instead.
-pub(crate) fn try_general<F: Rounded>(
-    a: &Matrix<F>,
-    request: &Request<F::Real>,
-    method: Method,
-) -> Result<Option<Eigen<F::Real>>> {
-    if_mpfr!(general, a, request, method)
-}
-
-fn hermitian<F: Multi>(a: &Matrix<F>, request: &Request<Float>, method: Method) -> Result<Option<HermitianEigen<F>>> {
-    let goal =
-        Goal { hermitian: true, vectors: request.vectors || request.left, ..Goal::new(*a.context(), &request.monitor) };
+    let goal = Goal {
+        hermitian: true,
+        vectors: request.vectors || request.left,
+        ..Goal::new(F::bits(a.context()), &request.monitor)
+    };
     Ok(match &request.selection {
         Selection::All if goal.is_worth_refining(a, method) => refined(a, &goal, method)?,
-        // Bisection gains one bit a step, so refining a selection pays at every order.
-        selection if method == Method::Direct || a.rows() < 2 || matches!(selection, Selection::All) => None,
-        selection => subset::refined(a, &goal, selection)?,
+        Selection::All => None,
+        _ if method == Method::Direct || a.rows() < 2 || (method == Method::Auto && goal.is_structured(a)) => None,
+        // For a selection the direct solver has only the reduction to do, which is as fast as refining all pairs.
+        selection => subset::refined(a, &goal, selection, |a| {
+            if method == Method::Refine || goal.bits > 1000 { refined(a, &goal, method) } else { Ok(None) }
+        })?,
     }
     .map(|basis| basis.into_hermitian(a.context(), goal.vectors)))
 }
 
-fn general<F: Multi>(a: &Matrix<F>, request: &Request<Float>, method: Method) -> Result<Option<Eigen<Float>>> {
+/// `None` if the direct solver should run instead.
+pub(crate) fn general<F: Multi>(
+    a: &Matrix<F>,
+    request: &Request<F::Real>,
+    method: Method,
+) -> Result<Option<Eigen<F::Real>>> {
     let goal = Goal {
         vectors: request.needs_right(),
         inverse: request.needs_left(),
         balance: request.balance,
-        ..Goal::new(*a.context(), &request.monitor)
+        ..Goal::new(F::bits(a.context()), &request.monitor)
     };
     let basis = if goal.is_worth_refining(a, method) { refined(a, &goal, method)? } else { None };
     Ok(basis.map(|basis| basis.into_eigen(a.context(), request)))
@@ -84,7 +70,7 @@ fn is_too_clustered<F: Multi>(a: &Matrix<F>, basis: &Basis<F>, goal: &Goal) -> b
     let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() < close).count();
     let cubes: usize = values.iter().map(|z| neighbours(z).pow(2)).sum();
     // Close eigenvalues make the Hermitian solvers faster, which counts where those have little else to do.
-    let bears_none = is_ill_conditioned || goal.is_tridiagonal(a) || (goal.hermitian && !goal.vectors && n < 150);
+    let bears_none = is_ill_conditioned || (goal.hermitian && !goal.vectors && n < 150);
     cubes > if bears_none { n } else { n.pow(3) / if goal.vectors { 5 } else { 100 } }
 }
 
@@ -121,16 +107,17 @@ fn solve<F: Multi>(a: &Matrix<F>, goal: &Goal) -> Result<Basis<F>> {
 }
 
 /// All eigenpairs of `a` at its precision, continuing from `start`, which is good to about `start.0` bits.
+#[cfg(feature = "mpfr")]
 pub(crate) fn continue_from<F: Multi>(
     a: &Matrix<F>,
-    start: Option<(Precision, Basis<F>)>,
+    start: Option<(u32, Basis<F>)>,
     hermitian: bool,
-    monitor: &Monitor,
+    monitor: &eigenfield_linalg::Monitor,
 ) -> Result<Basis<F>> {
-    let goal = Goal { hermitian, ..Goal::new(*a.context(), monitor) };
-    if let Some((precision, mut basis)) = start.filter(|_| hermitian) {
+    let goal = Goal { hermitian, ..Goal::new(F::bits(a.context()), monitor) };
+    if let Some((bits, mut basis)) = start {
         basis.scale_values(-size_of_matrix(a).unwrap_or(0));
-        if let Some(basis) = newton::with_unit_norm(a, |a| newton::refine(a, basis, precision.bits(), &goal, None))? {
+        if let Some(basis) = newton::with_unit_norm(a, |a| newton::refine(a, basis, bits, &goal, None))? {
             return Ok(basis);
         }
     }

@@ -2,64 +2,13 @@
 //!
 //! Only R needs the full precision of a step: C, E and XE need just the bits that the step gains.
 
-use super::basis::{Basis, Multi, product, size_of_matrix, with_bits};
-use super::subset::Exterior;
+use super::basis::Basis;
+use super::exterior::Exterior;
+use super::goal::Goal;
+use super::ladder::{Multi, multiply, product, size_of_matrix, smallness, with_bits};
 use super::{clusters, correction};
-use crate::Method;
-use eigenfield_core::kernels::{Update, residue::truncated_product};
-use eigenfield_core::{Field, Matrix, Precision, Result, Seeded, vector};
-use eigenfield_linalg::Monitor;
-
-/// What is to be computed.
-#[derive(Clone)]
-pub(super) struct Goal<'a> {
-    pub(super) bits: u32,
-    pub(super) hermitian: bool,
-    pub(super) vectors: bool,
-    /// Whether X⁻¹ is wanted to full precision.
-    pub(super) inverse: bool,
-    pub(super) balance: bool,
-    /// Whether the matrix is a cluster that was the whole of the problem above it, so that another would never end.
-    pub(super) is_whole_cluster: bool,
-    pub(super) monitor: &'a Monitor,
-}
-
-impl<'a> Goal<'a> {
-    pub(super) fn new(precision: Precision, monitor: &'a Monitor) -> Self {
-        Self {
-            bits: precision.bits(),
-            hermitian: false,
-            vectors: true,
-            inverse: false,
-            balance: true,
-            is_whole_cluster: false,
-            monitor,
-        }
-    }
-
-    pub(super) fn is_tridiagonal<F: Multi>(&self, a: &Matrix<F>) -> bool {
-        self.hermitian && count_below(a, 1) == 0
-    }
-
-    /// The orders are the measured points at which refinement overtakes the direct solver on dense matrices.
-    pub(super) fn is_worth_refining<F: Multi>(&self, a: &Matrix<F>, method: Method) -> bool {
-        let least = match (self.hermitian, self.vectors) {
-            (true, false) => 40,
-            (true, true) => 10,
-            (false, false) => 6,
-            (false, true) => 5,
-        };
-        // The direct solver has little to do on a nearly triangular matrix, or for the values of a tridiagonal one.
-        let n = a.rows();
-        let is_easy = || count_below(a, 0) <= n / 2 || (!self.vectors && self.is_tridiagonal(a));
-        n > 1 && (method == Method::Refine || (method == Method::Auto && n >= least && !is_easy()))
-    }
-}
-
-/// The entries that are not zero, more than `depth` below the diagonal.
-fn count_below<F: Multi>(a: &Matrix<F>, depth: usize) -> usize {
-    a.columns().enumerate().flat_map(|(j, x)| x.iter().skip(j + depth + 1)).filter(|x| !x.is_zero()).count()
-}
+use eigenfield_core::kernels::Update;
+use eigenfield_core::{Field, Matrix, Result, Seeded, vector};
 
 /// Runs `solve` on `a` scaled to a largest entry of about 1, which brings it within the range of f64.
 pub(super) fn with_unit_norm<F: Multi>(
@@ -67,7 +16,7 @@ pub(super) fn with_unit_norm<F: Multi>(
     solve: impl FnOnce(&Matrix<F>) -> Result<Option<Basis<F>>>,
 ) -> Result<Option<Basis<F>>> {
     let exponent = size_of_matrix(a).unwrap_or(0);
-    let mut basis = if exponent == 0 && a.iter().all(|x| x.context() == *a.context()) {
+    let mut basis = if exponent == 0 && a.iter().all(|x| F::bits(&x.context()) == F::bits(a.context())) {
         solve(a)?
     } else {
         let mut scaled = a.view().to_matrix(a.context());
@@ -76,11 +25,6 @@ pub(super) fn with_unit_norm<F: Multi>(
     };
     basis.iter_mut().for_each(|basis| basis.scale_values(exponent));
     Ok(basis.filter(|basis| basis.values.iter().all(|value| value.validate().is_ok())))
-}
-
-/// The b for which the entries are below 2^-b, at most `most`.
-pub(super) fn smallness<F: Multi>(a: &Matrix<F>, most: i64) -> i64 {
-    size_of_matrix(a).map_or(most, |size| (-size).min(most))
 }
 
 /// The bits that a step should aim for: the target, halved as often as is needed to come within reach.
@@ -112,7 +56,7 @@ pub(super) fn refine<F: Multi>(
     mut basis: Basis<F>,
     start_bits: u32,
     goal: &Goal,
-    exterior: Option<&Exterior<F>>,
+    exterior: Option<&Exterior>,
 ) -> Result<Option<Basis<F>>> {
     let log_n = i64::from(a.rows().ilog2()) + 1;
     let (target, mut expected, mut best, mut stalls) =
@@ -125,7 +69,7 @@ pub(super) fn refine<F: Multi>(
         }
         let (loss, guard) = (2 * log_n + 2 * condition, 12 + log_n + 2 * condition);
         let aim = exterior.map_or_else(|| aim(target, 2 * expected.max(best), loss), |_| target.min(expected + 64));
-        let working = aim + guard;
+        let working = (aim + guard).min(F::ceiling().into());
         let residual = basis.residual(a, working as u32);
         let residual_bits = smallness(&residual, working);
         let gain = (working - residual_bits + condition).max(32);
@@ -156,9 +100,9 @@ pub(super) fn refine<F: Multi>(
             return Ok(Some(basis));
         }
 
-        let mut x = basis.x.map(&Precision::new(working as u32), Clone::clone);
+        let mut x = basis.x.map(&F::at(working as u32), Clone::clone);
         let bits = (working - smallness(&e, working)).max(16) as u32;
-        truncated_product(x.view_mut(), Update::Add, (&basis.x).into(), (&e).into(), bits);
+        multiply(x.view_mut(), Update::Add, (&basis.x).into(), (&e).into(), bits);
         // After a cluster has been turned, the correction would belong to the old columns.
         basis.x = match outside {
             Some(outside) => x + clusters.turn_columns(outside, bits.max(64)),
@@ -174,7 +118,7 @@ pub(super) fn refine<F: Multi>(
                 }
                 known = now;
             }
-            return Ok(passes_probe(a, &basis, target - log_n).then_some(basis));
+            return Ok(passes_probe(a, &basis, target.min(i64::from(F::ceiling()) - log_n) - log_n).then_some(basis));
         }
     }
 }
@@ -182,9 +126,8 @@ pub(super) fn refine<F: Multi>(
 /// Checks the prediction that the residual is below 2^-bits, on a random combination of its columns.
 fn passes_probe<F: Multi>(a: &Matrix<F>, basis: &Basis<F>, bits: i64) -> bool {
     let mut random = Seeded::new(1);
-    let weights = Matrix::from_fn_in(&Precision::default(), basis.x.cols(), 1, |_, _| {
-        F::integer(&Precision::default(), random.integer(64) | 1)
-    });
+    let weights =
+        Matrix::from_fn_in(&F::coarse(), basis.x.cols(), 1, |_, _| F::integer(&F::coarse(), random.integer(64) | 1));
     let mut scaled = Matrix::<F>::zeros_in(basis.x.context(), weights.rows(), 1);
     basis.lambda().for_each(|(i, j, value)| scaled[(i, 0)].add_mul(&value, &weights[(j, 0)]));
     let residual = Matrix::product(basis.x.context(), a, &(&basis.x * weights)) - &basis.x * scaled;

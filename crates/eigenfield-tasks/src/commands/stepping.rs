@@ -74,7 +74,7 @@ pub(super) fn follow<S: Step>(job: &mut Job, mut steps: impl Iterator<Item = Res
             // The next step and its copy in the report need as much again, each.
             let bytes: usize = cells().map(|cells| cells.bytes()).sum();
             if let Err(error) =
-                memory::ensure(3 * bytes + (usize::from(step.k() % 64 == 63) * (64 * bytes).max(1 << 22)), || {
+                memory::ensure(3 * bytes + (usize::from(step.k() % 64 == 63) * (64 * bytes).max(1 << 24)), || {
                     "keeping the next steps".into()
                 })
             {

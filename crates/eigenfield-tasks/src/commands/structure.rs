@@ -93,10 +93,11 @@ fn exact_info(job: &mut Job) -> Result<()> {
     let constant = spectrum.polynomial().at(&Exact::zero_in(a.context()));
     let determinant = if a.rows() % 2 == 0 { constant } else { constant.negated() };
     let (radius, is_exact) = spectrum.radius()?;
-    let mut numbers = [properties.trace.clone(), determinant, Complex::from_real(radius)]
+    let mut numbers = [properties.trace.clone(), determinant, Complex::from_real(radius.clone())]
         .map(|z| in_job_field(job, &[z]).ok().and_then(|mut x| x.pop()));
     if !is_exact && !job.arithmetic.is_rounded() {
-        numbers[2] = numbers[2].take().map(|radius| radius.rounded(digits));
+        // Its zeros stay, so that 1 + 10⁻³⁰ does not pass for 1.
+        numbers[2] = Some(Number::Rounded { re: radius.to_decimal(digits).to_string(), im: None });
     }
     put_info(job, &properties, Some(spectrum.is_diagonalizable()), numbers);
     Ok(())

@@ -1,0 +1,246 @@
+//! Running a program on registers of packed numbers.
+//!
+//! A step first finds in each lane the exponent E of its largest term. Its sum has columns with the weights B^(E+2),
+//! B^(E+1), …, to which the columns of each product are added without carrying. So every lane is a floating-point
+//! number of its own, and small entries of a graded matrix keep their digits.
+
+use super::format::{HEAD, ZERO};
+use super::program::{BLOCK, Program, Step, Term};
+use super::registers::Register;
+use std::marker::PhantomData;
+
+/// The columns of a sum above that of B^E.
+const ABOVE: usize = 2;
+
+/// The registers of scratch space for numbers of this many limbs: a sum, zeros after it, and one product.
+pub(super) fn scratch_len(limbs: usize) -> usize {
+    3 * (limbs + ABOVE + 2 * BLOCK)
+}
+
+/// Registers in memory. Whoever makes one vouches for the instruction set, and for all that are then reached.
+#[derive(Clone, Copy)]
+struct Registers<V>(*mut i64, PhantomData<V>);
+
+impl<V: Register> Registers<V> {
+    #[inline(always)]
+    fn from(self, k: usize) -> Self {
+        Self(self.0.wrapping_add(k * V::LANES), PhantomData)
+    }
+
+    #[inline(always)]
+    unsafe fn get(self, k: usize) -> V {
+        // SAFETY: see the type.
+        unsafe { V::load(self.from(k).0) }
+    }
+
+    #[inline(always)]
+    unsafe fn set(self, k: usize, x: V) {
+        // SAFETY: see the type.
+        unsafe { x.store(self.from(k).0) }
+    }
+
+    /// Adds ±x to register `k`, in the lanes of `mask`.
+    #[inline(always)]
+    unsafe fn add(self, k: usize, x: V, sign: V, mask: V) {
+        // SAFETY: see the type.
+        unsafe { self.set(k, self.get(k).add(x.xor(sign).sub(sign).and(mask))) }
+    }
+}
+
+/// # Safety
+/// The processor has the instruction set. `slots` holds the program's slots, and `scratch` [`scratch_len`] registers of zeros.
+#[inline(always)]
+pub(super) unsafe fn run<V: Register>(program: &Program, slots: *mut i64, scratch: *mut i64) {
+    let limbs = program.format.limbs;
+    let sum = Registers::<V>(scratch, PhantomData);
+    let machine = Machine {
+        slots: Registers(slots, PhantomData),
+        sum,
+        product: sum.from(scratch_len(limbs) / 3 * 2),
+        limbs,
+        columns: limbs + 1,
+        coefficients: program.limbs.as_ptr(),
+    };
+    let mut start = 0;
+    for step in &program.steps {
+        // SAFETY: the caller's promise. A program names only its own slots and coefficients.
+        unsafe { machine.step(step, &program.terms[start..step.end as usize]) };
+        start = step.end as usize;
+    }
+}
+
+/// The methods need what [`run`] needs.
+struct Machine<V> {
+    slots: Registers<V>,
+    sum: Registers<V>,
+    product: Registers<V>,
+    limbs: usize,
+    /// The columns from B^E down that are summed in full.
+    columns: usize,
+    coefficients: *const i64,
+}
+
+impl<V: Register> Machine<V> {
+    #[inline(always)]
+    fn slot(&self, slot: u32) -> Registers<V> {
+        self.slots.from(slot as usize * (HEAD + self.limbs))
+    }
+
+    #[inline(always)]
+    unsafe fn step(&self, step: &Step, terms: &[Term]) {
+        // SAFETY: see the type.
+        unsafe {
+            let (zero, columns) = (V::splat(0), V::splat(self.columns as i64));
+            let mut top = if let Some(addend) = step.addend { self.slot(addend).get(0) } else { V::splat(ZERO) };
+            for term in terms {
+                top = top.max(self.slot(term.slot).get(0).add(V::splat(term.exponent)));
+            }
+            // A lane of zeros must not take part.
+            top = top.max(V::splat(ZERO / 2));
+            if let Some(addend) = step.addend {
+                let (x, depth) = (self.slot(addend), top.sub(self.slot(addend).get(0)));
+                self.scatter(x.from(HEAD), ABOVE, self.limbs, x.get(1), depth, columns.greater(depth));
+            }
+            // Each term adds less than 2·limbs·B to a column.
+            for (at, terms) in terms.chunks(((1 << 62 >> V::LIMB_BITS) / (2 * self.limbs)).max(1)).enumerate() {
+                if at > 0 {
+                    self.propagate(zero);
+                }
+                for term in terms {
+                    let x = self.slot(term.slot);
+                    let depth = top.sub(x.get(0)).sub(V::splat(term.exponent));
+                    let live = columns.greater(depth);
+                    if !live.any() {
+                        continue;
+                    }
+                    let (sign, mut least) = (x.get(1).xor(V::splat(term.sign.into())), 0);
+                    while !depth.equal(V::splat(least as i64)).any() {
+                        least += 1;
+                    }
+                    let count = (self.columns - least).min(self.limbs + term.limbs as usize - 1);
+                    if live.xor(depth.equal(V::splat(least as i64))).any() {
+                        self.multiply::<false>(x.from(HEAD), term, count, self.product, sign, live);
+                        self.scatter(self.product, ABOVE - 1, count + 1, sign, depth, live);
+                    } else {
+                        self.multiply::<true>(x.from(HEAD), term, count, self.sum.from(ABOVE - 1 + least), sign, live);
+                    }
+                }
+            }
+            self.finish(top, self.slot(step.target));
+        }
+    }
+
+    /// The first `count` columns of x times the coefficient, after one for what rises above them.
+    /// With `ADDS` they are added to `to` with this sign in the lanes of `mask`, and otherwise written there.
+    #[inline(always)]
+    unsafe fn multiply<const ADDS: bool>(
+        &self,
+        x: Registers<V>,
+        term: &Term,
+        count: usize,
+        to: Registers<V>,
+        sign: V,
+        mask: V,
+    ) {
+        // SAFETY: see the type. An index of the coefficient is at most BLOCK - 1 outside its limbs, where it has zeros.
+        unsafe {
+            let (coefficient, mut pending, mut first) =
+                (self.coefficients.add(term.first_limb as usize), V::splat(0), 0);
+            while first < count {
+                let mut sums = [V::empty_sum(); BLOCK];
+                for i in (first + 1).saturating_sub(term.limbs as usize)..self.limbs.min(first + BLOCK) {
+                    let (limb, partners) = (x.get(i), coefficient.offset(first as isize - i as isize));
+                    for k in 0..BLOCK {
+                        sums[k] = V::add_product(sums[k], limb, V::splat(*partners.add(k)));
+                    }
+                }
+                for k in 0..BLOCK {
+                    let (low, high) = V::split(sums[k]);
+                    if ADDS {
+                        to.add(first + k, high.add(pending), sign, mask)
+                    } else {
+                        to.set(first + k, high.add(pending))
+                    }
+                    pending = low;
+                }
+                first += BLOCK;
+            }
+            if ADDS { to.add(first, pending, sign, mask) } else { to.set(first, pending) }
+        }
+    }
+
+    /// Adds `count` columns to the sum, from its column `start + depth` in each lane of `live`.
+    #[inline(always)]
+    unsafe fn scatter(&self, from: Registers<V>, start: usize, count: usize, sign: V, depth: V, mut live: V) {
+        // SAFETY: see the type. The depth of a live lane is below `columns`.
+        unsafe {
+            let mut level = 0;
+            while live.any() {
+                let mask = depth.equal(V::splat(level as i64));
+                if mask.any() {
+                    for k in 0..count.min(ABOVE + self.columns - start - level) {
+                        self.sum.add(start + level + k, from.get(k), sign, mask);
+                    }
+                    live = live.xor(mask);
+                }
+                level += 1;
+            }
+        }
+    }
+
+    /// Negates the sum in the lanes of `sign`, and carries. All columns but the first are then from 0 to B - 1.
+    #[inline(always)]
+    unsafe fn propagate(&self, sign: V) -> V {
+        // SAFETY: see the type.
+        unsafe {
+            let (mut carry, low_bits) = (V::splat(0), V::splat((1 << V::LIMB_BITS) - 1));
+            for k in (1..ABOVE + self.columns).rev() {
+                let column = self.sum.get(k).xor(sign).sub(sign).add(carry);
+                self.sum.set(k, column.and(low_bits));
+                carry = column.carry();
+            }
+            let first = self.sum.get(0).xor(sign).sub(sign).add(carry);
+            self.sum.set(0, first);
+            first
+        }
+    }
+
+    /// Writes the sum as a number whose first limb is not zero, and clears it.
+    #[inline(always)]
+    unsafe fn finish(&self, top: V, target: Registers<V>) {
+        // SAFETY: see the type. The sum is followed by more zeros than a number has limbs.
+        unsafe {
+            let (zero, len) = (V::splat(0), ABOVE + self.columns);
+            for k in len..len + BLOCK {
+                self.sum.set(k, zero);
+            }
+            let sign = zero.greater(self.propagate(zero));
+            if sign.any() {
+                self.propagate(sign);
+            }
+            let (mut open, mut exponent, mut is_first) = (V::splat(-1), V::splat(ZERO), true);
+            for lead in 0..len {
+                let mask = self.sum.get(lead).greater(zero).and(open);
+                if mask.any() {
+                    for i in 0..self.limbs {
+                        let limb = self.sum.get(lead + i).and(mask);
+                        target.set(HEAD + i, if is_first { limb } else { limb.add(target.get(HEAD + i)) });
+                    }
+                    exponent = exponent.add(top.add(V::splat(ABOVE as i64 - lead as i64 - ZERO)).and(mask));
+                    (open, is_first) = (open.xor(mask), false);
+                    if !open.any() {
+                        break;
+                    }
+                }
+            }
+            for i in 0..if is_first { self.limbs } else { 0 } {
+                target.set(HEAD + i, zero);
+            }
+            target.set(0, exponent);
+            target.set(1, sign);
+            for k in 0..len {
+                self.sum.set(k, zero);
+            }
+        }
+    }
+}

@@ -1,0 +1,156 @@
+//! The choice of an instruction set, and moving numbers into and out of its lanes.
+
+use super::arithmetic::{self, scratch_len};
+use super::format::Format;
+use super::program::Program;
+use super::registers::{self, Register};
+use crate::Field;
+use crate::kernels::Update;
+use rug::float::Special;
+use rug::{Assign, Float};
+use std::sync::OnceLock;
+
+/// Lanes hold x·2^SCALE, so that numbers of ordinary size share one exponent.
+const SCALE: i64 = -10;
+
+/// An instruction set that this processor has.
+#[derive(Clone, Copy)]
+pub(crate) struct Engine {
+    pub(super) lanes: usize,
+    limb_bits: u32,
+    /// Beyond this precision MPFR is faster, or a column could overflow.
+    most_bits: u32,
+    /// The nanoseconds for one product of limbs in one lane.
+    pace: f64,
+    run: unsafe fn(&Program, *mut i64, *mut i64),
+}
+
+macro_rules! engine {
+    ($register:ty, $most_bits:expr, $pace:expr $(, $feature:tt)*) => {{
+        $(#[target_feature(enable = $feature)])*
+        unsafe fn run(program: &Program, slots: *mut i64, scratch: *mut i64) {
+            // SAFETY: the caller's promise, which is the same.
+            unsafe { arithmetic::run::<$register>(program, slots, scratch) }
+        }
+        let engine = Engine { lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, pace: $pace, run };
+        (true $(&& is_x86_feature_detected!($feature))*).then_some(engine)
+    }};
+}
+
+impl Engine {
+    /// All that this processor has, by name and with the fastest first.
+    pub(crate) fn available() -> impl Iterator<Item = (&'static str, Self)> {
+        let all = [
+            #[cfg(target_arch = "x86_64")]
+            ("ifma", engine!(registers::Ifma, 20_000, 0.035, "avx512f", "avx512dq", "avx512ifma")),
+            #[cfg(target_arch = "x86_64")]
+            ("avx512", engine!(registers::Avx512, 6000, 0.025, "avx512f", "avx512dq")),
+            #[cfg(target_arch = "x86_64")]
+            ("avx2", engine!(registers::Avx2, 3000, 0.045, "avx2")),
+            ("portable", engine!(i64, 1500, 0.4)),
+        ];
+        all.into_iter().filter_map(|(name, engine)| Some((name, engine?)))
+    }
+
+    /// The fastest, or the one that `EIGENFIELD_LIMBS` names.
+    pub(crate) fn detected() -> Self {
+        static CHOSEN: OnceLock<Engine> = OnceLock::new();
+        *CHOSEN.get_or_init(|| {
+            let wanted = std::env::var("EIGENFIELD_LIMBS").unwrap_or_default();
+            let named = Self::available().find(|(name, _)| *name == wanted);
+            named.or_else(|| Self::available().next()).expect("the portable engine runs anywhere").1
+        })
+    }
+
+    /// The format for this precision, if that is within reach and there are enough `vectors` to fill the lanes.
+    pub(super) fn format(self, bits: u32, vectors: usize) -> Option<Format> {
+        let has_wide_words = size_of::<gmp_mpfr_sys::gmp::limb_t>() == 8;
+        (has_wide_words && bits <= self.most_bits && vectors >= 3).then(|| Format::new(bits, self.limb_bits))
+    }
+
+    /// About the nanoseconds for a term in one lane, and for converting a number.
+    pub(super) fn times(self, format: Format) -> (f64, f64) {
+        let limbs = format.limbs as f64;
+        (6.0 / self.lanes as f64 + self.pace * limbs * (limbs + 7.0) / 2.0, 5.0 + 1.2 * limbs)
+    }
+}
+
+/// The slots of a program, in every lane.
+pub(super) struct Lanes<'a> {
+    engine: Engine,
+    program: &'a Program,
+    /// From `start`, which is aligned to a register: the slots, then scratch space.
+    words: Vec<i64>,
+    start: usize,
+    scratch: Vec<u64>,
+    /// Bit k is set if lane k was given NaN or an infinity.
+    spoilt: u32,
+}
+
+impl<'a> Lanes<'a> {
+    pub(super) fn new(engine: Engine, program: &'a Program) -> Self {
+        let format = program.format;
+        assert_eq!(format.limb_bits, engine.limb_bits);
+        let words = vec![0; (program.slots * format.len() + scratch_len(format.limbs)) * engine.lanes + 8];
+        let start = words.as_ptr().align_offset(64).min(8);
+        Self { engine, program, words, start, scratch: vec![0; format.scratch_len()], spoilt: 0 }
+    }
+
+    #[inline(always)]
+    fn place<F: Field>(&self, number: usize, part: usize, lane: usize) -> usize {
+        self.start + ((number << usize::from(F::COMPLEX)) + part) * self.program.format.len() * self.engine.lanes + lane
+    }
+
+    /// Puts `x`, or its conjugate, into one lane of a number's slots.
+    #[inline(always)]
+    pub(super) fn set<F: Field<Real = Float>>(&mut self, number: usize, lane: usize, x: &F, conjugate: bool) {
+        for (part, x) in std::iter::once(x.re()).chain(x.im()).enumerate() {
+            let at = self.place::<F>(number, part, lane);
+            let is_finite =
+                self.program.format.pack(x, conjugate && part == 1, SCALE, &mut self.words[at..], self.engine.lanes);
+            self.spoilt |= u32::from(!is_finite) << lane;
+        }
+    }
+
+    /// Makes a lane that has no vector a copy of the first, so that it adds no exponents of its own.
+    pub(super) fn fill_from(&mut self, used: usize, numbers: usize, is_complex: bool) {
+        let len = (numbers << usize::from(is_complex)) * self.program.format.len() * self.engine.lanes;
+        for register in self.words[self.start..][..if used < self.engine.lanes { len } else { 0 }]
+            .chunks_exact_mut(self.engine.lanes)
+        {
+            let first = register[0];
+            register[used..].fill(first);
+        }
+    }
+
+    pub(super) fn run(&mut self) {
+        let len = self.program.slots * self.program.format.len() * self.engine.lanes;
+        let (slots, scratch) = self.words[self.start..].split_at_mut(len);
+        // SAFETY: an engine exists only if the processor has it, `new` made the room, and a run leaves its sum zero.
+        unsafe { (self.engine.run)(self.program, slots.as_mut_ptr(), scratch.as_mut_ptr()) }
+    }
+
+    /// Updates `x` with one lane of a number's slots, rounding once.
+    #[inline(always)]
+    pub(super) fn get<F: Field<Real = Float>>(&mut self, number: usize, lane: usize, x: &mut F, update: Update) {
+        for part in 0..=usize::from(F::COMPLEX) {
+            let (at, x) = (self.place::<F>(number, part, lane), if part == 0 { Some(x.re_mut()) } else { x.im_mut() });
+            let Some(x) = x else { continue };
+            self.program.format.unpack(&self.words[at..], self.engine.lanes, SCALE, &mut self.scratch, |value| match (
+                value, update,
+            ) {
+                (Some(value), _) => update.apply(x, value),
+                (None, Update::Set) => x.assign(Special::Zero),
+                (None, _) => {}
+            });
+            if self.spoilt >> lane & 1 == 1 || !self.program.is_finite {
+                x.assign(Special::Nan);
+            }
+        }
+    }
+
+    /// Forgets which lanes were not finite, before other vectors are loaded.
+    pub(super) fn clear(&mut self) {
+        self.spoilt = 0;
+    }
+}

@@ -1,0 +1,72 @@
+//! The result of a Hermitian solver.
+
+use crate::eigen::{fix_phase, relative_residual};
+use eigenfield_core::{Field, Matrix, Ordered, Rounded, ViewMut, vector};
+
+/// The real eigenvalues of a Hermitian matrix in ascending order, with orthonormal eigenvectors in its own field.
+#[derive(Clone, Debug)]
+pub struct HermitianEigen<F: Rounded> {
+    pub(super) values: Vec<F::Real>,
+    pub(super) vectors: Matrix<F>,
+}
+
+impl<F: Rounded> HermitianEigen<F> {
+    /// Sorts the pairs and fixes the phases of the unit vectors.
+    #[doc(hidden)]
+    pub fn assemble(values: Vec<F::Real>, vectors: Matrix<F>) -> Self {
+        let mut eigen = Self { values, vectors };
+        eigen.tidy();
+        eigen
+    }
+
+    #[inline]
+    pub(super) fn tidy(&mut self) {
+        let context = self.vectors.context().clone();
+        sort_pairs(&mut self.values, self.vectors.view_mut());
+        (0..self.vectors.cols()).for_each(|j| fix_phase(&context, self.vectors.column_mut(j)));
+    }
+
+    /// The eigenvalues, each as often as its multiplicity.
+    pub fn values(&self) -> &[F::Real] {
+        &self.values
+    }
+
+    /// Column j belongs to value j, and its largest entry is real and positive. No columns unless they were asked for.
+    pub fn vectors(&self) -> &Matrix<F> {
+        &self.vectors
+    }
+
+    /// The values and the vectors, without a copy.
+    pub fn into_parts(self) -> (Vec<F::Real>, Matrix<F>) {
+        (self.values, self.vectors)
+    }
+
+    /// ‖AX - XΛ‖ / ‖A‖ in the Frobenius norm, or `None` if there are no vectors.
+    ///
+    /// # Panics
+    /// If `a` has another order than the matrix that was solved.
+    pub fn residual(&self, a: &Matrix<F>) -> Option<F::Real> {
+        relative_residual(a.clone(), self.values.iter().cloned().map(F::from_real).collect(), &self.vectors)
+    }
+
+    /// XΛX* over the vectors that were computed: the matrix again if they all were, and zero if none were.
+    pub fn recompose(&self) -> Matrix<F> {
+        let mut scaled = self.vectors.clone();
+        (0..scaled.cols()).for_each(|j| vector::scale(scaled.column_mut(j), &self.values[j]));
+        Matrix::product(scaled.context(), &scaled, self.vectors.view().adjoint())
+    }
+}
+
+/// Sorts values with their columns, if there are any. Selection sort moves each column once and allocates nothing.
+#[inline]
+pub(super) fn sort_pairs<R: Ordered, F: Field>(values: &mut [R], mut vectors: ViewMut<F>) {
+    if vectors.cols() == 0 {
+        return values.sort_unstable_by(crate::ascending);
+    }
+    for i in 0..values.len() {
+        let rest = values.iter().enumerate().skip(i);
+        let least = rest.reduce(|least, next| if next.1 < least.1 { next } else { least }).map_or(i, |least| least.0);
+        values.swap(i, least);
+        vectors.swap_columns(i, least);
+    }
+}

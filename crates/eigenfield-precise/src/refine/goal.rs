@@ -1,0 +1,56 @@
+//! What refinement is asked for, and whether it is the faster way there.
+
+use super::ladder::Multi;
+use crate::method::Method;
+use eigenfield_core::Matrix;
+use eigenfield_linalg::Monitor;
+use eigenfield_linalg::general::is_symmetrizable;
+use eigenfield_linalg::hermitian::{lower_bandwidth, narrow_bandwidth};
+
+/// What is to be computed.
+#[derive(Clone)]
+pub(super) struct Goal<'a> {
+    pub(super) bits: u32,
+    pub(super) hermitian: bool,
+    pub(super) vectors: bool,
+    /// Whether X⁻¹ is wanted to full precision.
+    pub(super) inverse: bool,
+    pub(super) balance: bool,
+    /// Whether the matrix is a cluster that was the whole of the problem above it, so that another would never end.
+    pub(super) is_whole_cluster: bool,
+    pub(super) monitor: &'a Monitor,
+}
+
+impl<'a> Goal<'a> {
+    pub(super) fn new(bits: u32, monitor: &'a Monitor) -> Self {
+        Self { bits, hermitian: false, vectors: true, inverse: false, balance: true, is_whole_cluster: false, monitor }
+    }
+
+    /// Whether the direct solver takes only O(n²) operations, or little more.
+    pub(super) fn is_structured<F: Multi>(&self, a: &Matrix<F>) -> bool {
+        if self.hermitian {
+            lower_bandwidth(a, 1).or_else(|| narrow_bandwidth(a)).is_some()
+        } else {
+            self.balance && is_symmetrizable(a)
+        }
+    }
+
+    /// The orders are the measured points at which refinement overtakes the direct solver on dense matrices.
+    pub(super) fn is_worth_refining<F: Multi>(&self, a: &Matrix<F>, method: Method) -> bool {
+        let least = match (self.hermitian, self.vectors) {
+            (true, false) => 40,
+            (true, true) => 10,
+            (false, false) => 6,
+            (false, true) => 5,
+        };
+
+        let n = a.rows();
+        let is_easy = || count_below(a) <= n / 2 || self.is_structured(a);
+        n > 1 && (method == Method::Refine || (method == Method::Auto && n >= least && !is_easy()))
+    }
+}
+
+/// The entries that are not zero, below the diagonal.
+fn count_below<F: Multi>(a: &Matrix<F>) -> usize {
+    a.columns().enumerate().flat_map(|(j, x)| x.iter().skip(j + 1)).filter(|x| !x.is_zero()).count()
+}
