@@ -1,5 +1,7 @@
 //! An approximate eigendecomposition AX = XΛ, in the field of the matrix.
 
+#[cfg(feature = "mpfr")]
+use super::double::Double;
 use super::goal::Goal;
 use super::ladder::{Multi, convert, for_columns, product, with_bits};
 use eigenfield_core::{Complex, Factor, Field, Matrix, Ordered, Result, Rounded, vector};
@@ -27,6 +29,18 @@ impl<F: Multi> Basis<F> {
     /// The direct solution at `bits` bits, which is in hardware at 53.
     pub(super) fn start(a: &Matrix<F>, bits: u32, goal: &Goal) -> Result<Self> {
         let precision = F::at(bits);
+        #[cfg(feature = "mpfr")]
+        if bits == Double::BITS {
+            let split = |x: &F::Real| {
+                let high: f64 = x.lower();
+                Double(high, x.minus(&F::Real::raise(&high)).lower())
+            };
+            let join = |x: &Double| F::ladder().raise(&F::at(bits + 4), x.0).plus(&F::Real::raise(&x.1));
+            return match F::COMPLEX {
+                true => Self::direct::<Complex<Double>>(&a.map(&(), |x| convert(x, &split)), &precision, goal, join),
+                false => Self::direct::<Double>(&a.map(&(), |x| convert(x, &split)), &precision, goal, join),
+            };
+        }
         let raise = |part: &f64| F::ladder().raise(&precision, *part);
         if bits == f64::MANTISSA_DIGITS && F::COMPLEX {
             Self::direct::<Complex<f64>>(&a.map(&(), F::lower), &precision, goal, raise)

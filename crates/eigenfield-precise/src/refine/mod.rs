@@ -6,6 +6,8 @@
 mod basis;
 mod clusters;
 mod correction;
+#[cfg(feature = "mpfr")]
+mod double;
 mod exterior;
 mod goal;
 mod ladder;
@@ -62,16 +64,33 @@ pub(crate) fn general<F: Multi>(
 }
 
 /// Whether solving the clusters again in every step would cost about as much as the direct solver.
-fn is_too_clustered<F: Multi>(a: &Matrix<F>, basis: &Basis<F>, goal: &Goal) -> bool {
-    let (values, n): (Vec<Complex<f64>>, _) = (basis.values.iter().map(Multi::lower).collect(), a.rows());
-    // Close eigenvalues with nearly dependent vectors are what rounding makes of defective ones.
-    let is_ill_conditioned = basis.y.as_ref().and_then(size_of_matrix) > Some(18);
-    let close = if is_ill_conditioned { 1e-6 } else { 1e-8 };
-    let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() < close).count();
+fn is_too_clustered<F: Multi>(basis: &Basis<F>, start_bits: u32, goal: &Goal) -> bool {
+    let (values, n): (Vec<Complex<f64>>, _) = (basis.values.iter().map(Multi::lower).collect(), basis.values.len());
+    let condition = basis.y.as_ref().and_then(size_of_matrix).unwrap_or(0).max(0);
+    // Rounding moves an eigenvalue by about its condition number, and scatters a defective one.
+    let close = f64::from((condition - i64::from(start_bits) + if goal.hermitian { 26 } else { 8 }) as i32).exp2();
+    let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() <= close).count();
     let cubes: usize = values.iter().map(|z| neighbours(z).pow(2)).sum();
-    // Close eigenvalues make the Hermitian solvers faster, which counts where those have little else to do.
-    let bears_none = is_ill_conditioned || (goal.hermitian && !goal.vectors && n < 150);
-    cubes > if bears_none { n } else { n.pow(3) / if goal.vectors { 5 } else { 100 } }
+    cubes > if condition > 18 { n } else { n + n.pow(3) / if goal.hermitian { 500 } else { 5 } }
+}
+
+/// The precisions of the starts, each far cheaper than the direct solver at the precision of the goal.
+fn rungs(goal: &Goal, method: Method) -> impl Iterator<Item = u32> {
+    let is_forced = method == Method::Refine;
+    #[cfg(feature = "mpfr")]
+    let double = (!goal.hermitian && goal.bits > 128).then_some(double::Double::BITS);
+    #[cfg(not(feature = "mpfr"))]
+    let double = None;
+    let most = if is_forced {
+        goal.bits / 2
+    } else if goal.hermitian {
+        0
+    } else {
+        goal.bits / 6
+    };
+    let software =
+        std::iter::successors(Some(256u32), |bits| bits.checked_mul(4)).take_while(move |&bits| bits <= most);
+    [f64::MANTISSA_DIGITS].into_iter().chain(double).chain(software)
 }
 
 /// Refines from f64, and if that does not contract from ever more precise direct solutions.
@@ -80,14 +99,13 @@ fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Optio
     if memory::ensure_matrices::<F>(a.context(), 12, a.rows(), a.rows()).is_err() {
         return Ok(None);
     }
-    let most = goal.bits / if method == Method::Auto { 8 } else { 2 };
-    let starts = std::iter::successors(Some(f64::MANTISSA_DIGITS), |bits| Some(4 * bits).filter(|&bits| bits <= most));
+
     in_pool(64 * a.rows().pow(3), || {
         newton::with_unit_norm(a, |a| {
-            for bits in starts {
+            for bits in rungs(goal, method) {
                 let start = Basis::start(a, bits, goal);
-                if method == Method::Auto && start.as_ref().is_ok_and(|start| is_too_clustered(a, start, goal)) {
-                    break;
+                if method == Method::Auto && start.as_ref().is_ok_and(|start| is_too_clustered(start, bits, goal)) {
+                    continue;
                 }
                 match start.and_then(|start| newton::refine(a, start, bits, goal, None)) {
                     Ok(Some(basis)) => return Ok(Some(basis)),
@@ -117,7 +135,10 @@ pub(crate) fn continue_from<F: Multi>(
     let goal = Goal { hermitian, ..Goal::new(F::bits(a.context()), monitor) };
     if let Some((bits, mut basis)) = start {
         basis.scale_values(-size_of_matrix(a).unwrap_or(0));
-        if let Some(basis) = newton::with_unit_norm(a, |a| newton::refine(a, basis, bits, &goal, None))? {
+        // The direct Hermitian solver is faster than a step that has to solve large clusters again.
+        if !(hermitian && is_too_clustered(&basis, bits, &goal))
+            && let Some(basis) = newton::with_unit_norm(a, |a| newton::refine(a, basis, bits, &goal, None))?
+        {
             return Ok(basis);
         }
     }

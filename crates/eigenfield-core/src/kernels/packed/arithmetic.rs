@@ -4,10 +4,11 @@
 //! B^(E+1), …, to which the columns of each product are added without carrying. So every lane is a floating-point
 //! number of its own, and small entries of a graded matrix keep their digits.
 
-use super::format::{HEAD, ZERO};
+use super::format::{HEAD, ZERO, cut, join};
 use super::program::{BLOCK, Program, Step, Term};
 use super::registers::Register;
 use std::marker::PhantomData;
+use std::ops::Range;
 
 /// The columns of a sum above that of B^E.
 const ABOVE: usize = 2;
@@ -47,10 +48,17 @@ impl<V: Register> Registers<V> {
     }
 }
 
+/// The slots `given` are in dense form at first, and the slots `wanted` in the end.
+///
 /// # Safety
-/// The processor has the instruction set. `slots` holds the program's slots, and `scratch` [`scratch_len`] registers of zeros.
+/// The processor has the instruction set. `slots` holds these and the program's slots, and `scratch` [`scratch_len`] registers of zeros.
 #[inline(always)]
-pub(super) unsafe fn run<V: Register>(program: &Program, slots: *mut i64, scratch: *mut i64) {
+pub(super) unsafe fn run<V: Register>(
+    program: &Program,
+    [given, wanted]: [Range<usize>; 2],
+    slots: *mut i64,
+    scratch: *mut i64,
+) {
     let limbs = program.format.limbs;
     let sum = Registers::<V>(scratch, PhantomData);
     let machine = Machine {
@@ -61,11 +69,19 @@ pub(super) unsafe fn run<V: Register>(program: &Program, slots: *mut i64, scratc
         columns: limbs + 1,
         coefficients: program.limbs.as_ptr(),
     };
-    let mut start = 0;
-    for step in &program.steps {
-        // SAFETY: the caller's promise. A program names only its own slots and coefficients.
-        unsafe { machine.step(step, &program.terms[start..step.end as usize]) };
-        start = step.end as usize;
+    // SAFETY: the caller's promise. A program names only its own slots and coefficients.
+    unsafe {
+        for slot in given {
+            cut::<V>(machine.slot(slot as u32).from(HEAD).0, limbs, V::LIMB_BITS);
+        }
+        let mut start = 0;
+        for step in &program.steps {
+            machine.step(step, &program.terms[start..step.end as usize]);
+            start = step.end as usize;
+        }
+        for slot in wanted {
+            join::<V>(machine.slot(slot as u32).from(HEAD).0, limbs);
+        }
     }
 }
 

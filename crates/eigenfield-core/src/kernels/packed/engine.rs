@@ -1,13 +1,14 @@
 //! The choice of an instruction set, and moving numbers into and out of its lanes.
 
 use super::arithmetic::{self, scratch_len};
-use super::format::Format;
+use super::format::{Format, ZERO};
 use super::program::Program;
 use super::registers::{self, Register};
 use crate::Field;
 use crate::kernels::Update;
 use rug::float::Special;
 use rug::{Assign, Float};
+use std::ops::Range;
 use std::sync::OnceLock;
 
 /// Lanes hold x·2^SCALE, so that numbers of ordinary size share one exponent.
@@ -22,15 +23,15 @@ pub(crate) struct Engine {
     most_bits: u32,
     /// The nanoseconds for one product of limbs in one lane.
     pace: f64,
-    run: unsafe fn(&Program, *mut i64, *mut i64),
+    run: unsafe fn(&Program, [Range<usize>; 2], *mut i64, *mut i64),
 }
 
 macro_rules! engine {
     ($register:ty, $most_bits:expr, $pace:expr $(, $feature:tt)*) => {{
         $(#[target_feature(enable = $feature)])*
-        unsafe fn run(program: &Program, slots: *mut i64, scratch: *mut i64) {
+        unsafe fn run(program: &Program, dense: [Range<usize>; 2], slots: *mut i64, scratch: *mut i64) {
             // SAFETY: the caller's promise, which is the same.
-            unsafe { arithmetic::run::<$register>(program, slots, scratch) }
+            unsafe { arithmetic::run::<$register>(program, dense, slots, scratch) }
         }
         let engine = Engine { lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, pace: $pace, run };
         (true $(&& is_x86_feature_detected!($feature))*).then_some(engine)
@@ -71,7 +72,7 @@ impl Engine {
     /// About the nanoseconds for a term in one lane, and for converting a number.
     pub(super) fn times(self, format: Format) -> (f64, f64) {
         let limbs = format.limbs as f64;
-        (6.0 / self.lanes as f64 + self.pace * limbs * (limbs + 7.0) / 2.0, 5.0 + 1.2 * limbs)
+        (6.0 / self.lanes as f64 + self.pace * limbs * (limbs + 7.0) / 2.0, 6.0 + 0.7 * format.dense_len() as f64)
     }
 }
 
@@ -93,7 +94,7 @@ impl<'a> Lanes<'a> {
         assert_eq!(format.limb_bits, engine.limb_bits);
         let words = vec![0; (program.slots * format.len() + scratch_len(format.limbs)) * engine.lanes + 8];
         let start = words.as_ptr().align_offset(64).min(8);
-        Self { engine, program, words, start, scratch: vec![0; format.scratch_len()], spoilt: 0 }
+        Self { engine, program, words, start, scratch: vec![0; format.dense_len()], spoilt: 0 }
     }
 
     #[inline(always)]
@@ -112,22 +113,19 @@ impl<'a> Lanes<'a> {
         }
     }
 
-    /// Makes a lane that has no vector a copy of the first, so that it adds no exponents of its own.
-    pub(super) fn fill_from(&mut self, used: usize, numbers: usize, is_complex: bool) {
-        let len = (numbers << usize::from(is_complex)) * self.program.format.len() * self.engine.lanes;
-        for register in self.words[self.start..][..if used < self.engine.lanes { len } else { 0 }]
-            .chunks_exact_mut(self.engine.lanes)
-        {
-            let first = register[0];
-            register[used..].fill(first);
+    /// Runs the program on the first `used` lanes, after the numbers `given` were set. Those `wanted` can then be got.
+    pub(super) fn run<F: Field>(&mut self, used: usize, given: Range<usize>, wanted: Range<usize>) {
+        let dense = [given, wanted]
+            .map(|numbers| numbers.start << usize::from(F::COMPLEX)..numbers.end << usize::from(F::COMPLEX));
+        assert!(dense.iter().all(|slots| slots.end <= self.program.slots));
+        let (lanes, size) = (self.engine.lanes, self.program.format.len() * self.engine.lanes);
+        for slot in dense[0].clone().filter(|_| used < lanes) {
+            self.words[self.start + slot * size..][used..lanes].fill(ZERO);
         }
-    }
-
-    pub(super) fn run(&mut self) {
         let len = self.program.slots * self.program.format.len() * self.engine.lanes;
         let (slots, scratch) = self.words[self.start..].split_at_mut(len);
         // SAFETY: an engine exists only if the processor has it, `new` made the room, and a run leaves its sum zero.
-        unsafe { (self.engine.run)(self.program, slots.as_mut_ptr(), scratch.as_mut_ptr()) }
+        unsafe { (self.engine.run)(self.program, dense, slots.as_mut_ptr(), scratch.as_mut_ptr()) }
     }
 
     /// Updates `x` with one lane of a number's slots, rounding once.
@@ -136,13 +134,7 @@ impl<'a> Lanes<'a> {
         for part in 0..=usize::from(F::COMPLEX) {
             let (at, x) = (self.place::<F>(number, part, lane), if part == 0 { Some(x.re_mut()) } else { x.im_mut() });
             let Some(x) = x else { continue };
-            self.program.format.unpack(&self.words[at..], self.engine.lanes, SCALE, &mut self.scratch, |value| match (
-                value, update,
-            ) {
-                (Some(value), _) => update.apply(x, value),
-                (None, Update::Set) => x.assign(Special::Zero),
-                (None, _) => {}
-            });
+            self.program.format.unpack((&self.words[at..], self.engine.lanes), SCALE, &mut self.scratch, x, update);
             if self.spoilt >> lane & 1 == 1 || !self.program.is_finite {
                 x.assign(Special::Nan);
             }

@@ -3,9 +3,11 @@
 //! A number is ±Σ mᵢ·B^(e-i) with B = 2^`limb_bits` and m₀ ≠ 0. It is stored as the words e, the sign (0 or -1), m₀, m₁, ….
 //! Because e counts whole limbs, aligning two numbers only moves limbs, and never shifts bits.
 
+use super::registers::Register;
+use crate::kernels::Update;
 use gmp_mpfr_sys::mpfr::mpfr_t;
-use rug::Float;
-use rug::float::BorrowFloat;
+use rug::float::{BorrowFloat, Special};
+use rug::{Assign, Float};
 use std::ptr::NonNull;
 
 /// The exponent of zero: so low that it never leads a sum.
@@ -35,80 +37,135 @@ impl Format {
         HEAD + self.limbs
     }
 
-    /// Writes ±x·2^`scale`, cut to the format, into every `stride`-th word. False if it is not finite.
+    /// The words of 64 bits that hold the limbs one after another, from the top. This is the form in which numbers are
+    /// handed over, since cutting it into limbs is the same in every lane.
+    pub(super) fn dense_len(self) -> usize {
+        (self.limbs * self.limb_bits as usize).div_ceil(64)
+    }
+
+    /// Writes ±x·2^`scale` in dense form into every `stride`-th word. False if it is not finite.
     #[inline(always)]
     pub(super) fn pack(self, x: &Float, negate: bool, scale: i64, words: &mut [i64], stride: usize) -> bool {
-        let (words, bits) = (&mut words[..=(self.len() - 1) * stride], self.limb_bits);
+        let (len, bits) = (self.dense_len(), u64::from(self.limb_bits));
+        assert!((HEAD + len - 1) * stride < words.len());
+        // SAFETY: the assertion, for k below HEAD + len.
+        let mut put = |k: usize, word: u64| unsafe { *words.get_unchecked_mut(k * stride) = word as i64 };
         let Some(top) = x.get_exp() else {
-            words.iter_mut().step_by(stride).for_each(|word| *word = 0);
-            words[0] = ZERO;
+            put(0, ZERO as u64);
+            (1..HEAD + len).for_each(|k| put(k, 0));
             return x.is_zero();
         };
         // SAFETY: a finite MPFR number that is not zero owns ⌈precision/64⌉ initialised words of 64 bits.
         let significand = unsafe {
             std::slice::from_raw_parts((*x.as_raw()).d.as_ptr().cast::<u64>(), x.prec().div_ceil(64) as usize)
         };
-        const OFFSET: i64 = 1 << 31;
-        let leading = (i64::from(top) + scale - 1 + OFFSET * i64::from(bits)) as u64;
+        const OFFSET: u64 = 1 << 31;
+        let leading = (i64::from(top) + scale - 1 + (OFFSET * bits) as i64) as u64;
         let exponent = ((u128::from(leading) * u128::from(self.reciprocal)) >> 64) as u64;
-        (words[0], words[stride]) = (exponent as i64 - OFFSET, -i64::from(x.is_sign_negative() != negate));
-        let first_bits = (leading - exponent * u64::from(bits)) as u32 + 1;
-        let word = |k: usize| significand.get(significand.len().wrapping_sub(k + 1)).copied().unwrap_or(0);
-        words[HEAD * stride] = (word(0) >> (64 - first_bits)) as i64;
-        let mut done = first_bits as usize;
-        for i in 1..self.limbs {
-            let pair = u128::from(word(done / 64)) << 64 | u128::from(word(done / 64 + 1));
-            words[(HEAD + i) * stride] = (((pair << (done % 64)) >> 64) as u64 >> (64 - bits)) as i64;
-            done += bits as usize;
+        put(0, exponent.wrapping_sub(OFFSET));
+        put(1, u64::from(x.is_sign_negative() != negate).wrapping_neg());
+        let (shift, mut above) = (((exponent + 1) * bits - 1 - leading) as u32 % 64, 0);
+        for k in 0..len {
+            let word = significand.get(significand.len().wrapping_sub(k + 1)).copied().unwrap_or(0);
+            put(HEAD + k, ((u128::from(above) << 64 | u128::from(word)) >> shift) as u64);
+            above = word;
         }
         true
     }
 
-    /// The words of scratch space that [`unpack`](Self::unpack) needs.
-    pub(super) fn scratch_len(self) -> usize {
-        (self.limbs * self.limb_bits as usize).div_ceil(64) + 1
-    }
-
-    /// Hands `take` the exact value of the number in every `stride`-th word, times 2^-`scale`. `None` is zero.
+    /// Updates `x` with the number in dense form in every `stride`-th word, times 2^-`scale`, and rounds once.
+    /// `scratch` has a word for each of the dense form.
     #[inline(always)]
     pub(super) fn unpack(
         self,
-        words: &[i64],
-        stride: usize,
+        (words, stride): (&[i64], usize),
         scale: i64,
         scratch: &mut [u64],
-        take: impl FnOnce(Option<&Float>),
+        x: &mut Float,
+        update: Update,
     ) {
-        let (words, bits) = (&words[..=(self.len() - 1) * stride], self.limb_bits);
-        let first = words[HEAD * stride] as u64;
-        if first == 0 {
-            return take(None);
+        let len = self.dense_len();
+        assert!((HEAD + len - 1) * stride < words.len());
+        // SAFETY: the assertion.
+        let word = |k: usize| if k < len { unsafe { *words.get_unchecked((HEAD + k) * stride) as u64 } } else { 0 };
+        if word(0) == 0 {
+            return if update == Update::Set {
+                x.assign(Special::Zero)
+            };
         }
-        let first_bits = first.ilog2() + 1;
-        let (mut open, mut filled, mut at) = (first << (64 - first_bits), first_bits, scratch.len() - 1);
-        for i in 1..self.limbs {
-            let limb = (words[(HEAD + i) * stride] as u64) << (64 - bits);
-            scratch[at] = open | limb >> filled;
-            let is_full = filled + bits >= 64;
-            open = if is_full { limb << 1 << (63 - filled) } else { open | limb >> filled };
-            (at, filled) = (at - usize::from(is_full), (filled + bits) % 64);
-        }
-        scratch[at] = open;
-        let (significand, exponent) = (&mut scratch[at..], words[0] * i64::from(bits) + i64::from(first_bits) - scale);
+        let (shift, sign) = (word(0).leading_zeros() % 64, (words[stride] | 1) as _);
+        let exponent = (words[0] + 1) * i64::from(self.limb_bits) - i64::from(shift) - scale;
+        let normal = |k: usize| (((u128::from(word(k)) << 64 | u128::from(word(k + 1))) << shift) >> 64) as u64;
         // MPFR's default range is wider than this on both sides.
         let is_moderate = exponent.abs() < 1 << 29;
-        let raw = mpfr_t {
-            prec: (64 * significand.len()) as _,
-            sign: (words[stride] | 1) as _,
-            exp: if is_moderate { exponent as _ } else { 0 },
-            d: NonNull::from(significand).cast(),
-        };
+        let (own_len, unused) = (x.prec().div_ceil(64) as usize, x.prec().wrapping_neg() % 64);
+        let half =
+            if unused == 0 { normal(own_len) >> 63 } else { (normal(own_len - 1) >> (unused - 1) & 1) << unused };
+        let (last, carries) = (normal(own_len - 1) >> unused << unused).overflowing_add(half);
+        if update == Update::Set && is_moderate && !carries {
+            // SAFETY: the number owns so many words. The first has its top bit set, and the unused bits of the last are zero.
+            unsafe {
+                let raw = &mut *x.as_raw_mut();
+                let own = raw.d.as_ptr().cast::<u64>();
+                (0..own_len - 1).for_each(|k| *own.add(own_len - 1 - k) = normal(k));
+                (*own, raw.sign, raw.exp) = (last, sign, exponent as _);
+            }
+            return;
+        }
+        let significand = &mut scratch[..len];
+        significand.iter_mut().rev().enumerate().for_each(|(k, word)| *word = normal(k));
+        let exp = if is_moderate { exponent as _ } else { 0 };
         // SAFETY: the significand fills its precision, has its top bit set, and outlives the borrow.
-        let value = unsafe { BorrowFloat::from_raw(raw) };
+        let value = unsafe {
+            BorrowFloat::from_raw(mpfr_t { prec: (64 * len) as _, sign, exp, d: NonNull::from(significand).cast() })
+        };
         if is_moderate {
-            take(Some(&value));
+            update.apply(x, &value);
         } else {
-            take(Some(&(Float::clone(&value) << exponent.clamp(-i64::from(i32::MAX), i32::MAX.into()) as i32)));
+            update.apply(x, &(Float::clone(&value) << exponent.clamp(-i64::from(i32::MAX), i32::MAX.into()) as i32));
+        }
+    }
+}
+
+/// Cuts a dense form into limbs, in its own registers.
+///
+/// # Safety
+/// The processor has the instruction set, and `limbs` points to that many registers.
+#[inline(always)]
+pub(super) unsafe fn cut<V: Register>(limbs: *mut i64, count: usize, bits: u32) {
+    // SAFETY: the caller's promise. From the last limb up, none is written before it has been read.
+    unsafe {
+        for i in (0..count).rev() {
+            let (k, skipped) = (i * bits as usize / 64, i as u32 * bits % 64);
+            let mut limb = V::load(limbs.add(k * V::LANES)).shift_left(skipped);
+            if skipped + bits > 64 {
+                limb = limb.xor(V::load(limbs.add((k + 1) * V::LANES)).shift_right(64 - skipped));
+            }
+            limb.shift_right(64 - bits).store(limbs.add(i * V::LANES));
+        }
+    }
+}
+
+/// Undoes [`cut`].
+///
+/// # Safety
+/// As for `cut`.
+#[inline(always)]
+pub(super) unsafe fn join<V: Register>(limbs: *mut i64, count: usize) {
+    // SAFETY: the caller's promise. A word is written only after the limb in its place has been read.
+    unsafe {
+        let (mut open, mut filled, mut k) = (V::splat(0), 0, 0);
+        for i in 0..count {
+            let limb = V::load(limbs.add(i * V::LANES)).shift_left(64 - V::LIMB_BITS);
+            open = open.xor(limb.shift_right(filled));
+            if filled + V::LIMB_BITS >= 64 {
+                open.store(limbs.add(k * V::LANES));
+                (open, k) = (limb.shift_left(64 - filled), k + 1);
+            }
+            filled = (filled + V::LIMB_BITS) % 64;
+        }
+        if filled > 0 {
+            open.store(limbs.add(k * V::LANES));
         }
     }
 }

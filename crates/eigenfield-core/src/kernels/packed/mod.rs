@@ -82,8 +82,7 @@ impl Engine {
             for (j, entries) in strip.entries.chunks(strip.count).enumerate() {
                 entries.iter().enumerate().for_each(|(lane, x)| lanes.set::<F>(j, lane, x, false));
             }
-            lanes.fill_from(strip.count, places.len(), F::COMPLEX);
-            lanes.run();
+            lanes.run::<F>(strip.count, 0..places.len(), 0..places.iter().max().map_or(0, |last| last + 1));
             for (&place, entries) in places.iter().zip(strip.entries.chunks_mut(strip.count)) {
                 entries.iter_mut().enumerate().for_each(|(lane, x)| lanes.get::<F>(place, lane, x, Update::Set));
             }
@@ -113,13 +112,13 @@ impl Engine {
         for left in (0..cols).step_by(width) {
             let (count, top) = (width.min(cols - left), if is_lower { left } else { 0 });
             let mut program = Program::new::<F>(format, inner + count, inner * count);
-            let mut is_used = vec![false; inner];
+            let (mut first_used, mut end_used) = (inner, 0);
             for j in 0..count {
                 terms.clear();
                 for (t, (x, conjugate)) in (0..inner).map(|t| (t, b(t, left + j))).filter(|(_, (x, _))| !x.is_zero()) {
                     let coefficient = program.coefficient(x);
                     terms.push((if conjugate { coefficient.conjugate() } else { coefficient }, t));
-                    is_used[t] = true;
+                    (first_used, end_used) = (first_used.min(t), end_used.max(t + 1));
                 }
                 program.step(inner + j, None, &terms);
             }
@@ -127,14 +126,13 @@ impl Engine {
                 &program,
                 strips(c.block_mut(top..rows, left..left + count), self.lanes, true),
                 |lanes, strip| {
-                    for t in (0..inner).filter(|&t| is_used[t]) {
+                    for t in first_used..end_used {
                         for lane in 0..strip.count {
                             let (x, conjugate) = a(top + strip.first + lane, t);
                             lanes.set(t, lane, x, conjugate);
                         }
                     }
-                    lanes.fill_from(strip.count, inner, F::COMPLEX);
-                    lanes.run();
+                    lanes.run::<F>(strip.count, first_used..end_used, inner..inner + count);
                     for (j, entries) in strip.entries.chunks_mut(strip.count).enumerate() {
                         entries.iter_mut().enumerate().for_each(|(lane, x)| lanes.get::<F>(inner + j, lane, x, update));
                     }

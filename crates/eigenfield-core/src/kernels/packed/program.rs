@@ -1,6 +1,6 @@
 //! A list of steps `slot ← slot + Σ coefficient·slot`, which every lane runs on its own numbers.
 
-use super::format::{Format, HEAD};
+use super::format::{Format, HEAD, cut};
 use crate::Field;
 use rug::Float;
 
@@ -76,6 +76,9 @@ impl Program {
         self.limbs.resize(first_limb + self.format.limbs + BLOCK, 0);
         let words = &mut self.limbs[first_limb - HEAD..];
         self.is_finite &= self.format.pack(x, false, 0, words, 1);
+        assert!(words.len() >= self.format.len());
+        // SAFETY: a word is a register on any processor, and the limbs are there.
+        unsafe { cut::<i64>(words[HEAD..].as_mut_ptr(), self.format.limbs, self.format.limb_bits) };
         let (exponent, sign) = (std::mem::take(&mut words[0]), std::mem::take(&mut words[1]) as i32);
         let limbs = words[HEAD..HEAD + self.format.limbs].iter().rposition(|&limb| limb != 0)? + 1;
         self.limbs.truncate(first_limb + limbs + BLOCK);

@@ -17,6 +17,10 @@ pub(super) trait Register: Copy {
     unsafe fn and(self, x: Self) -> Self;
     unsafe fn xor(self, x: Self) -> Self;
     unsafe fn max(self, x: Self) -> Self;
+    /// By fewer than 64 bits.
+    unsafe fn shift_left(self, bits: u32) -> Self;
+    /// By fewer than 64 bits, with zeros coming in.
+    unsafe fn shift_right(self, bits: u32) -> Self;
     /// ⌊self / 2^LIMB_BITS⌋
     unsafe fn carry(self) -> Self;
     unsafe fn equal(self, x: Self) -> Self;
@@ -56,6 +60,8 @@ impl Register for i64 {
         and(self, x: Self) -> Self = self & x;
         xor(self, x: Self) -> Self = self ^ x;
         max(self, x: Self) -> Self = Ord::max(self, x);
+        shift_left(self, bits: u32) -> Self = self << bits;
+        shift_right(self, bits: u32) -> Self = (self as u64 >> bits) as i64;
         carry(self) -> Self = self >> Self::LIMB_BITS;
         equal(self, x: Self) -> Self = -i64::from(self == x);
         greater(self, x: Self) -> Self = -i64::from(self > x);
@@ -92,6 +98,8 @@ mod x86 {
             and(self, x: Self) -> Self = Self(_mm256_and_si256(self.0, x.0));
             xor(self, x: Self) -> Self = Self(_mm256_xor_si256(self.0, x.0));
             max(self, x: Self) -> Self = Self(_mm256_blendv_epi8(x.0, self.0, self.greater(x).0));
+            shift_left(self, bits: u32) -> Self = Self(_mm256_sllv_epi64(self.0, Self::splat(bits.into()).0));
+            shift_right(self, bits: u32) -> Self = Self(_mm256_srlv_epi64(self.0, Self::splat(bits.into()).0));
             // There is no signed shift, so the number is made positive first.
             carry(self) -> Self = Self(_mm256_srli_epi64::<28>(self.xor(Self::splat(i64::MIN)).0)).sub(Self::splat(1 << 35));
             equal(self, x: Self) -> Self = Self(_mm256_cmpeq_epi64(self.0, x.0));
@@ -117,6 +125,8 @@ mod x86 {
                 and(self, x: Self) -> Self = $name(_mm512_and_si512(self.0, x.0));
                 xor(self, x: Self) -> Self = $name(_mm512_xor_si512(self.0, x.0));
                 max(self, x: Self) -> Self = $name(_mm512_max_epi64(self.0, x.0));
+                shift_left(self, bits: u32) -> Self = $name(_mm512_sllv_epi64(self.0, Self::splat(bits.into()).0));
+                shift_right(self, bits: u32) -> Self = $name(_mm512_srlv_epi64(self.0, Self::splat(bits.into()).0));
                 carry(self) -> Self = $name(_mm512_srai_epi64::<$bits>(self.0));
                 equal(self, x: Self) -> Self = $name(_mm512_movm_epi64(_mm512_cmpeq_epi64_mask(self.0, x.0)));
                 greater(self, x: Self) -> Self = $name(_mm512_movm_epi64(_mm512_cmpgt_epi64_mask(self.0, x.0)));

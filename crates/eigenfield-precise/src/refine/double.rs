@@ -1,0 +1,270 @@
+//! The rung between f64 and software numbers: an unevaluated sum of two f64 (Dekker, 1971), in vector registers.
+
+use eigenfield_core::kernels::{Blocking, Kernels, Plain, SmallReflector, Update, for_column_blocks, threads_for};
+use eigenfield_core::{Approximate, Complex, Factor, Field, Ordered, Result, View, ViewMut};
+
+/// The high and the low part. Its loops must inline into the instruction set that is chosen at run time.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(super) struct Double(pub(super) f64, pub(super) f64);
+
+impl Double {
+    pub(super) const BITS: u32 = 103;
+
+    /// a + b, exactly.
+    #[inline(always)]
+    fn sum(a: f64, b: f64) -> Self {
+        let sum = a + b;
+        let share = sum - a;
+        Self(sum, (a - (sum - share)) + (b - share))
+    }
+
+    /// The same, for |a| ≥ |b|.
+    #[inline(always)]
+    fn ordered_sum(a: f64, b: f64) -> Self {
+        let sum = a + b;
+        Self(sum, b - (sum - a))
+    }
+
+    /// ab, with a low part that may be a few units too large.
+    #[inline(always)]
+    fn product(a: &Self, b: &Self) -> Self {
+        let high = a.0 * b.0;
+        Self(high, a.1.mul_add(b.0, a.0.mul_add(b.1, a.0.mul_add(b.0, -high))))
+    }
+
+    /// Adds with an error relative to the operands, which is all that a sum of products needs.
+    #[inline(always)]
+    fn accumulate(&mut self, x: Self) {
+        let high = Self::sum(self.0, x.0);
+        *self = Self::ordered_sum(high.0, high.1 + (self.1 + x.1));
+    }
+}
+
+impl Field for Double {
+    type Context = ();
+    type Real = Self;
+
+    #[inline(always)]
+    fn context(&self) {}
+
+    #[inline(always)]
+    fn precision((): &()) -> Option<u32> {
+        Some(Self::BITS)
+    }
+
+    #[inline(always)]
+    fn integer((): &(), value: i64) -> Self {
+        Self::ordered_sum((value & !0xffff) as f64, (value & 0xffff) as f64)
+    }
+
+    #[inline(always)]
+    fn from_real(real: Self) -> Self {
+        real
+    }
+
+    #[inline(always)]
+    fn re(&self) -> &Self {
+        self
+    }
+
+    #[inline(always)]
+    fn re_mut(&mut self) -> &mut Self {
+        self
+    }
+
+    #[inline(always)]
+    fn is_zero(&self) -> bool {
+        self.0 == 0.0
+    }
+
+    #[inline(always)]
+    fn outweighs(&self, other: &Self) -> bool {
+        self.absolute() > other.absolute()
+    }
+
+    #[inline(always)]
+    fn add_in(&mut self, x: &Self) {
+        let (high, low) = (Self::sum(self.0, x.0), Self::sum(self.1, x.1));
+        let rough = Self::ordered_sum(high.0, high.1 + low.0);
+        *self = Self::ordered_sum(rough.0, rough.1 + low.1);
+    }
+
+    #[inline(always)]
+    fn sub_in(&mut self, x: &Self) {
+        self.add_in(&x.negated());
+    }
+
+    #[inline(always)]
+    fn mul_in(&mut self, x: &Self) {
+        let Self(high, low) = Self::product(self, x);
+        *self = Self::ordered_sum(high, low);
+    }
+
+    #[inline(always)]
+    fn div_in(&mut self, x: &Self) {
+        let first = self.0 / x.0;
+        self.sub_mul(&Self(first, 0.0), x);
+        *self = Self::ordered_sum(first, self.0 / x.0);
+    }
+
+    #[inline(always)]
+    fn negate(&mut self) {
+        *self = Self(-self.0, -self.1);
+    }
+
+    #[inline(always)]
+    fn add_mul(&mut self, a: &Self, b: &Self) {
+        self.accumulate(Self::product(a, b));
+    }
+
+    #[inline(always)]
+    fn sub_mul(&mut self, a: &Self, b: &Self) {
+        self.accumulate(Self::product(a, b).negated());
+    }
+
+    #[inline(always)]
+    fn validate(&self) -> Result<()> {
+        (self.0 + self.1).validate()
+    }
+
+    fn kernels() -> &'static dyn Kernels<Self> {
+        &Vectorized
+    }
+
+    #[inline(always)]
+    fn vectorized<T>(work: impl FnOnce() -> T) -> T {
+        f64::vectorized(work)
+    }
+}
+
+impl Ordered for Double {
+    #[inline(always)]
+    fn square_root(&self) -> Result<Self> {
+        let (root, mut rest) = (Self(self.0.square_root()?, 0.0), *self);
+        rest.sub_mul(&root, &root);
+        Ok(if root.is_zero() { root } else { Self::ordered_sum(root.0, rest.0 / (2.0 * root.0)) })
+    }
+
+    #[inline(always)]
+    fn is_moderate(&self) -> bool {
+        (1e-120..1e120).contains(&self.0.abs())
+    }
+
+    fn complex_kernels() -> &'static dyn Kernels<Complex<Self>> {
+        &Vectorized
+    }
+
+    #[inline(always)]
+    fn is_below_zero(&self) -> bool {
+        self.0 < 0.0
+    }
+
+    #[inline(always)]
+    fn halved(&self) -> Self {
+        Self(self.0 / 2.0, self.1 / 2.0)
+    }
+}
+
+impl Approximate for Double {
+    /// The low part underflows long before the high one.
+    fn exponent_range((): &()) -> (i64, i64) {
+        (-960, 960)
+    }
+
+    fn exponent(&self) -> i64 {
+        self.0.exponent() - i64::from(self.absolute() < Self::power_of_two(&(), self.0.exponent()))
+    }
+
+    fn power_of_two((): &(), exponent: i64) -> Self {
+        Self(f64::power_of_two(&(), exponent), 0.0)
+    }
+}
+
+/// The plain loops, compiled for the widest instruction set and arranged so that neighbouring entries are independent.
+struct Vectorized;
+
+impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
+    fn blocking(&self) -> Blocking {
+        let mut blocking = Blocking::default();
+        (blocking.panel, blocking.single_bulge) = (8, 60);
+        blocking
+    }
+
+    fn dot(&self, (): &(), x: &[F], y: &[F]) -> F {
+        let ((x, x_tail), (y, y_tail), mut sums) = (x.as_chunks::<8>(), y.as_chunks::<8>(), [F::zero_in(&()); 8]);
+        F::vectorized(
+            #[inline(always)]
+            || {
+                for (x, y) in x.iter().zip(y) {
+                    for k in 0..8 {
+                        sums[k].add_conj_mul(&x[k], &y[k]);
+                    }
+                }
+                for k in 0..x_tail.len() {
+                    sums[k].add_conj_mul(&x_tail[k], &y_tail[k]);
+                }
+            },
+        );
+        sums.iter().fold(F::zero_in(&()), |sum, x| sum.plus(x))
+    }
+
+    fn add_multiple(&self, y: &mut [F], a: &F, x: &[F]) {
+        let a = *a;
+        F::vectorized(
+            #[inline(always)]
+            || {
+                for (y, x) in y.iter_mut().zip(x) {
+                    y.add_mul(&a, x);
+                }
+            },
+        );
+    }
+
+    fn matvec(&self, y: &mut [F], update: Update, a: Factor<F>, x: &[F]) {
+        if a.is_adjoint() {
+            return y
+                .iter_mut()
+                .enumerate()
+                .for_each(|(j, y)| update.apply(y, &self.dot(&(), a.stored().column(j), x)));
+        }
+        if update == Update::Set {
+            y.fill(F::zero_in(&()));
+        }
+        for (j, x) in x.iter().enumerate().filter(|(_, x)| !x.is_zero()) {
+            self.add_multiple(y, &if update == Update::Subtract { x.negated() } else { *x }, a.stored().column(j));
+        }
+    }
+
+    fn subtract_outer(&self, a: ViewMut<F>, x: &[F], y: &[F]) {
+        self.product(a, Update::Subtract, View::from_column(x).into(), View::from_column(y).adjoint());
+    }
+
+    fn product(&self, c: ViewMut<F>, update: Update, a: Factor<F>, b: Factor<F>) {
+        let threads = threads_for(16 * c.rows() * c.cols() * a.cols());
+        for_column_blocks(c, threads, &|first, mut c| {
+            for j in 0..c.cols() {
+                let entry = |t: usize| {
+                    if b.is_adjoint() { b.stored()[(first + j, t)].conjugate() } else { b.stored()[(t, first + j)] }
+                };
+                self.matvec(c.column_mut(j), update, a, &(0..b.rows()).map(entry).collect::<Vec<_>>());
+            }
+        });
+    }
+
+    fn reflect_columns(&self, a: ViewMut<F>, reflectors: &[SmallReflector<F>]) {
+        F::vectorized(
+            #[inline(always)]
+            || Plain.reflect_columns(a, reflectors),
+        );
+    }
+
+    /// HA = (A*H)*
+    fn reflect_rows(&self, mut a: ViewMut<F>, reflectors: &[SmallReflector<F>]) {
+        let (rows, cols) = (a.rows(), a.cols());
+        let mut adjoint: Vec<F> = (0..rows * cols).map(|at| a[(at / cols, at % cols)].conjugate()).collect();
+        self.reflect_columns(ViewMut::new(&mut adjoint, cols, rows, cols), reflectors);
+        (0..cols).for_each(|j| {
+            a.column_mut(j).iter_mut().enumerate().for_each(|(i, x)| *x = adjoint[j + i * cols].conjugate())
+        });
+    }
+}
