@@ -155,11 +155,17 @@ pub(super) fn reflect_columns<F: Field>(mut a: ViewMut<F>, reflectors: &[SmallRe
         let mut weights = Weights::new(h, false);
         let (mut left, mut right) = a.reborrow().split_columns(h.at + 2);
         let [x, y] = left.column_pair(h.at, h.at + 1);
-        let pairs = x.iter_mut().zip(y);
+        // Plain loops, which are sure to inline into the caller's instruction set.
+        let (rows, y) = (x.len(), &mut y[..x.len()]);
         if h.third.is_some() {
-            pairs.zip(right.column_mut(0)).for_each(|((x, y), z)| weights.apply(x, y, Some(z)));
+            let z = &mut right.column_mut(0)[..rows];
+            for i in 0..rows {
+                weights.apply(&mut x[i], &mut y[i], Some(&mut z[i]));
+            }
         } else {
-            pairs.for_each(|(x, y)| weights.apply(x, y, None));
+            for i in 0..rows {
+                weights.apply(&mut x[i], &mut y[i], None);
+            }
         }
     }
 }

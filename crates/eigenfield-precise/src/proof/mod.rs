@@ -241,7 +241,13 @@ impl Prover {
                 best = Some(found);
                 break;
             }
-            bits = shortfall.map_or(2 * bits, |shortfall| bits + shortfall + 16).min(most);
+            // Eigenvalues that fall off geometrically need as many more bits for each of those that are still unseen.
+            let unseen = if count < n && !has_stalled {
+                bits * n as i64 / (n - count) as i64 * 5 / 4 + self.needed_bits()
+            } else {
+                0
+            };
+            bits = shortfall.map_or(unseen.clamp(2 * bits, 4 * bits), |shortfall| bits + shortfall + 16).min(most);
             previous = basis.map(|basis| (a.context().bits(), basis));
         }
         match (self.roots(exact), best) {

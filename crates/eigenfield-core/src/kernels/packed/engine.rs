@@ -3,7 +3,7 @@
 use super::arithmetic::{self, scratch_len};
 use super::format::{Format, ZERO};
 use super::program::Program;
-use super::registers::{self, Register};
+use super::registers::{self, Pair, Register};
 use crate::Field;
 use crate::kernels::Update;
 use rug::float::Special;
@@ -23,17 +23,21 @@ pub(crate) struct Engine {
     most_bits: u32,
     /// The nanoseconds for one product of limbs in one lane.
     pace: f64,
-    run: unsafe fn(&Program, [Range<usize>; 2], *mut i64, *mut i64),
+    run: Run,
+    /// The same on twice the lanes.
+    run_pair: Run,
 }
+
+type Run = unsafe fn(&Program, [Range<usize>; 2], *mut i64, *mut i64);
 
 macro_rules! engine {
     ($register:ty, $most_bits:expr, $pace:expr $(, $feature:tt)*) => {{
         $(#[target_feature(enable = $feature)])*
-        unsafe fn run(program: &Program, dense: [Range<usize>; 2], slots: *mut i64, scratch: *mut i64) {
+        unsafe fn run<V: Register>(program: &Program, dense: [Range<usize>; 2], slots: *mut i64, scratch: *mut i64) {
             // SAFETY: the caller's promise, which is the same.
-            unsafe { arithmetic::run::<$register>(program, dense, slots, scratch) }
+            unsafe { arithmetic::run::<V>(program, dense, slots, scratch) }
         }
-        let engine = Engine { lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, pace: $pace, run };
+        let engine = Engine { lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, pace: $pace, run: run::<$register>, run_pair: run::<Pair<$register>> };
         (true $(&& is_x86_feature_detected!($feature))*).then_some(engine)
     }};
 }
@@ -67,6 +71,13 @@ impl Engine {
     pub(super) fn format(self, bits: u32, vectors: usize) -> Option<Format> {
         let has_wide_words = size_of::<gmp_mpfr_sys::gmp::limb_t>() == 8;
         (has_wide_words && bits <= self.most_bits && vectors >= 3).then(|| Format::new(bits, self.limb_bits))
+    }
+
+    /// The engine for a long chain of steps on so many vectors.
+    pub(super) fn for_chains(self, vectors: usize) -> Self {
+        let is_wide =
+            self.lanes > 1 && 4 * vectors.next_multiple_of(2 * self.lanes) <= 5 * vectors.next_multiple_of(self.lanes);
+        if is_wide { Self { lanes: 2 * self.lanes, run: self.run_pair, ..self } } else { self }
     }
 
     /// About the nanoseconds for a term in one lane, and for converting a number.

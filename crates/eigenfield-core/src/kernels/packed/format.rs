@@ -65,9 +65,12 @@ impl Format {
         put(0, exponent.wrapping_sub(OFFSET));
         put(1, u64::from(x.is_sign_negative() != negate).wrapping_neg());
         let (shift, mut above) = (((exponent + 1) * bits - 1 - leading) as u32 % 64, 0);
+        // A rotation and masks, because the shift of a double word is slow on some processors.
+        let low = u64::MAX >> shift;
         for k in 0..len {
-            let word = significand.get(significand.len().wrapping_sub(k + 1)).copied().unwrap_or(0);
-            put(HEAD + k, ((u128::from(above) << 64 | u128::from(word)) >> shift) as u64);
+            let word =
+                significand.get(significand.len().wrapping_sub(k + 1)).map_or(0, |word| word.rotate_right(shift));
+            put(HEAD + k, above & !low | word & low);
             above = word;
         }
         true
@@ -95,7 +98,8 @@ impl Format {
         }
         let (shift, sign) = (word(0).leading_zeros() % 64, (words[stride] | 1) as _);
         let exponent = (words[0] + 1) * i64::from(self.limb_bits) - i64::from(shift) - scale;
-        let normal = |k: usize| (((u128::from(word(k)) << 64 | u128::from(word(k + 1))) << shift) >> 64) as u64;
+        let high = u64::MAX << shift;
+        let normal = |k: usize| word(k).rotate_left(shift) & high | word(k + 1).rotate_left(shift) & !high;
         // MPFR's default range is wider than this on both sides.
         let is_moderate = exponent.abs() < 1 << 29;
         let (own_len, unused) = (x.prec().div_ceil(64) as usize, x.prec().wrapping_neg() % 64);

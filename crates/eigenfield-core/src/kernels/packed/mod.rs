@@ -78,7 +78,8 @@ impl Engine {
 
     /// Runs the program on the rows or columns of `a`. Entry j of a vector is number j at first, and ends as `places[j]`.
     fn transform<F: Field<Real = Float>>(self, program: &Program, a: ViewMut<F>, by_rows: bool, places: &[usize]) {
-        self.for_strips(program, strips(a, self.lanes, by_rows), |lanes, strip| {
+        let engine = self.for_chains(if by_rows { a.rows() } else { a.cols() });
+        engine.for_strips(program, strips(a, engine.lanes, by_rows), |lanes, strip| {
             for (j, entries) in strip.entries.chunks(strip.count).enumerate() {
                 entries.iter().enumerate().for_each(|(lane, x)| lanes.set::<F>(j, lane, x, false));
             }

@@ -72,6 +72,36 @@ impl Register for i64 {
     }
 }
 
+/// Two registers as one. Where each step waits for the one before, the two halves overlap.
+#[derive(Clone, Copy)]
+pub(super) struct Pair<V>(V, V);
+
+impl<V: Register> Register for Pair<V> {
+    const LANES: usize = 2 * V::LANES;
+    const LIMB_BITS: u32 = V::LIMB_BITS;
+    type Sum = (V::Sum, V::Sum);
+
+    methods! {
+        splat(x: i64) -> Self = Self(V::splat(x), V::splat(x));
+        load(from: *const i64) -> Self = Self(V::load(from), V::load(from.add(V::LANES)));
+        store(self, to: *mut i64) -> () = { self.0.store(to); self.1.store(to.add(V::LANES)) };
+        add(self, x: Self) -> Self = Self(self.0.add(x.0), self.1.add(x.1));
+        sub(self, x: Self) -> Self = Self(self.0.sub(x.0), self.1.sub(x.1));
+        and(self, x: Self) -> Self = Self(self.0.and(x.0), self.1.and(x.1));
+        xor(self, x: Self) -> Self = Self(self.0.xor(x.0), self.1.xor(x.1));
+        max(self, x: Self) -> Self = Self(self.0.max(x.0), self.1.max(x.1));
+        equal(self, x: Self) -> Self = Self(self.0.equal(x.0), self.1.equal(x.1));
+        greater(self, x: Self) -> Self = Self(self.0.greater(x.0), self.1.greater(x.1));
+        shift_left(self, bits: u32) -> Self = Self(self.0.shift_left(bits), self.1.shift_left(bits));
+        shift_right(self, bits: u32) -> Self = Self(self.0.shift_right(bits), self.1.shift_right(bits));
+        carry(self) -> Self = Self(self.0.carry(), self.1.carry());
+        any(self) -> bool = self.0.xor(self.1).xor(self.0.and(self.1)).any();
+        empty_sum() -> Self::Sum = (V::empty_sum(), V::empty_sum());
+        add_product(sum: Self::Sum, a: Self, b: Self) -> Self::Sum = (V::add_product(sum.0, a.0, b.0), V::add_product(sum.1, a.1, b.1));
+        split(sum: Self::Sum) -> (Self, Self) = { let (x, y) = (V::split(sum.0), V::split(sum.1)); (Self(x.0, y.0), Self(x.1, y.1)) };
+    }
+}
+
 #[cfg(target_arch = "x86_64")]
 pub(super) use x86::{Avx2, Avx512, Ifma};
 
