@@ -54,7 +54,10 @@ fn refinement_does_not_fall_back_on_diagonalisable_matrices() {
     }
     let a = hermitian_part(&random::<Complex<Float>>(&precision, 40, 40, 1));
     assert!(ends_refining(Solver::new().indices(3..5), &a));
-    assert!(ends_refining(Solver::new().indices(59..60), &wilkinson::<Float>(&precision, 61)));
+    assert!(ends_refining(
+        Solver::new().indices(59..60),
+        &hermitian_part(&disguised(&wilkinson::<Float>(&precision, 61)))
+    ));
 }
 
 #[test]

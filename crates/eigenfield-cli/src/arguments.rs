@@ -2,14 +2,15 @@
 
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
-use eigenfield_tasks::catalog::{self, COMMANDS, FIELD, Setting, Takes};
+use eigenfield_tasks::COMMANDS;
+use eigenfield_tasks::catalog::{Entry, Input, Setting, Takes, field_settings};
 use std::path::PathBuf;
 
 fn option(setting: &Setting) -> Arg {
-    let arg = Arg::new(setting.name).long(setting.name).help(setting.help);
+    let arg = Arg::new(&setting.name).long(&setting.name).help(setting.help);
     match setting.takes {
         Takes::Flag => arg.action(ArgAction::SetTrue),
-        Takes::Value(placeholder) => arg.value_name(placeholder).allow_hyphen_values(true),
+        Takes::Value(placeholder) | Takes::Matrix(placeholder) => arg.value_name(placeholder).allow_hyphen_values(true),
         Takes::Choice(words) => arg.value_parser(PossibleValuesParser::new(words)),
     }
 }
@@ -40,15 +41,15 @@ fn output_options() -> [Arg; 6] {
     .map(|arg| arg.help_heading("Output"))
 }
 
-fn matrix_command(command: &catalog::Command) -> Command {
+fn matrix_command(command: &Entry) -> Command {
     let matrix = Arg::new("matrix").required(true).value_hint(ValueHint::FilePath);
-    let matrix = match command.name {
-        "roots" => matrix
+    let matrix = match command.input {
+        Input::Coefficients => matrix
             .value_name("COEFFICIENTS")
             .num_args(1..)
             .allow_negative_numbers(true)
             .help("The numbers themselves, a file, or - for standard input"),
-        _ => matrix
+        Input::Matrix => matrix
             .value_name("MATRIX")
             .allow_hyphen_values(true)
             .help("The matrix itself, a file, FILE#ITEM of a saved report, or - for standard input"),
@@ -57,8 +58,8 @@ fn matrix_command(command: &catalog::Command) -> Command {
         .about(command.about)
         .after_help(format!("Example:\n  eigenfield {} {}", command.name, command.example))
         .arg(matrix)
-        .args(command.settings().map(option))
-        .args(FIELD.iter().map(|setting| option(setting).help_heading("Field")))
+        .args(command.settings().iter().map(option))
+        .args(field_settings().iter().map(|setting| option(setting).help_heading("Field")))
         .args(output_options())
         .args(command.plots.then(|| file("plot", "FILE.svg", "Draw a picture").help_heading("Output")))
 }

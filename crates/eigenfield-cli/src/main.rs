@@ -6,8 +6,8 @@ mod progress;
 
 use clap::ArgMatches;
 use eigenfield_core::{Error, ErrorKind, Result};
-use eigenfield_tasks::catalog::{COMMANDS, FIELD, Takes};
-use eigenfield_tasks::{Format, Judgement, Sheet, Task, Verdict};
+use eigenfield_tasks::catalog::{Takes, field_settings};
+use eigenfield_tasks::{COMMANDS, Format, Judgement, Sheet, Task, Verdict};
 use output::{Destination, say};
 use std::path::PathBuf;
 use std::process::ExitCode;
@@ -28,15 +28,18 @@ fn task(name: &str, matches: &ArgMatches) -> Result<Task> {
     let matrix = if let [only] = words[..] { only.into() } else { format!("[{}]", words.join(", ")) };
     let mut task = Task::from_argument(name, &matrix)?.timed(matches.get_flag("time"));
     task.input_notes().iter().for_each(|note| say(format_args!("note: {note}")));
-    for setting in
-        COMMANDS.iter().filter(|command| command.name == name).flat_map(|command| command.settings()).chain(FIELD)
+    for setting in COMMANDS
+        .iter()
+        .filter(|command| command.name == name)
+        .flat_map(|command| command.settings())
+        .chain(field_settings())
     {
         let value = match setting.takes {
-            Takes::Flag => matches.get_flag(setting.name).then_some("true"),
-            _ => matches.get_one::<String>(setting.name).map(String::as_str),
+            Takes::Flag => matches.get_flag(&setting.name).then_some("true"),
+            _ => matches.get_one::<String>(&setting.name).map(String::as_str),
         };
         if let Some(value) = value {
-            task = task.option(setting.name, value)?;
+            task = task.option(&setting.name, value)?;
         }
     }
     Ok(task)

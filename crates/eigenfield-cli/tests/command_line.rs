@@ -1,7 +1,7 @@
 //! The program as a user runs it.
 #![cfg(feature = "mpfr")]
 
-use eigenfield_tasks::catalog::COMMANDS;
+use eigenfield_tasks::COMMANDS;
 use std::io::{Read, Write};
 use std::path::{Path, PathBuf};
 use std::process::{Command, Stdio};

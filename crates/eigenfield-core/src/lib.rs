@@ -22,5 +22,5 @@ pub use matrix::Matrix;
 pub use num_complex::Complex;
 pub use random::Seeded;
 #[cfg(feature = "mpfr")]
-pub use scalars::mpfr::Precision;
+pub use scalars::precision::Precision;
 pub use view::{Factor, View, ViewMut};

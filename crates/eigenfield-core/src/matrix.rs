@@ -324,3 +324,21 @@ impl<F: Field, const ROWS: usize, const COLS: usize> From<[[F; COLS]; ROWS]> for
         Self::from_rows(&rows).expect("an array is rectangular")
     }
 }
+
+impl<F: Field> View<'_, F> {
+    /// A copy in `context`.
+    pub fn to_matrix(self, context: &F::Context) -> Matrix<F> {
+        let mut data = Vec::with_capacity(self.rows() * self.cols());
+        for j in 0..self.cols() {
+            data.extend(self.column(j).iter().map(|x| x.clone().adopt(context)));
+        }
+        Matrix::from_parts(context.clone(), self.rows(), self.cols(), data)
+    }
+}
+
+impl<'a, F: Field> From<&'a Matrix<F>> for Factor<'a, F> {
+    #[inline(always)]
+    fn from(matrix: &'a Matrix<F>) -> Self {
+        matrix.view().into()
+    }
+}

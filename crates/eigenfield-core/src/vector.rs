@@ -1,6 +1,6 @@
 //! Norms and scaling of slices.
 
-use crate::{Approximate, Field, Normed, Ordered, Result, Rounded};
+use crate::{Approximate, Field, Normed, Ordered, Result, Rounded, formula};
 use std::fmt;
 
 /// A 2-norm held as `scale·√sum`: it cannot overflow, and it exists in fields without the root.
@@ -68,7 +68,7 @@ impl<R: Ordered> Norm<R> {
 
     /// The square of the norm.
     pub fn squared(&self) -> R {
-        self.sum.times(&self.scale).times(&self.scale)
+        formula!(self.sum * self.scale * self.scale)
     }
 
     /// Fails if the norm stands for no number, as in [`Field::validate`].

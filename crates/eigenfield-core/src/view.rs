@@ -1,4 +1,4 @@
-use crate::{Field, Matrix, vector};
+use crate::{Field, vector};
 use std::ops::{Index, IndexMut, Range};
 
 /// Rows, columns, and the distance between the starts of two columns.
@@ -133,17 +133,6 @@ impl<'a, F> View<'a, F> {
     #[inline(always)]
     pub(crate) fn raw(self) -> (*const F, usize) {
         (self.data.as_ptr(), self.layout.stride)
-    }
-}
-
-impl<F: Field> View<'_, F> {
-    /// A copy in `context`.
-    pub fn to_matrix(self, context: &F::Context) -> Matrix<F> {
-        let mut data = Vec::with_capacity(self.rows() * self.cols());
-        for j in 0..self.cols() {
-            data.extend(self.column(j).iter().map(|x| x.clone().adopt(context)));
-        }
-        Matrix::from_parts(context.clone(), self.rows(), self.cols(), data)
     }
 }
 
@@ -307,13 +296,6 @@ impl<'a, F> From<View<'a, F>> for Factor<'a, F> {
     #[inline(always)]
     fn from(stored: View<'a, F>) -> Self {
         Self { stored, adjoint: false }
-    }
-}
-
-impl<'a, F: Field> From<&'a Matrix<F>> for Factor<'a, F> {
-    #[inline(always)]
-    fn from(matrix: &'a Matrix<F>) -> Self {
-        matrix.view().into()
     }
 }
 

@@ -1,15 +1,13 @@
-use crate::surd::{pad_number, power};
-use crate::{Budget, Surd};
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
-use dashu_ratio::RBig;
+
 use std::fmt;
 
 /// A decimal number with the digits that it is written with: `1.50` is not `1.5`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Decimal {
-    significand: IBig,
-    exponent: i64,
+    pub(crate) significand: IBig,
+    pub(crate) exponent: i64,
 }
 
 impl Decimal {
@@ -17,11 +15,6 @@ impl Decimal {
     #[doc(hidden)]
     pub fn new(significand: IBig, exponent: i64) -> Self {
         Self { exponent: if significand.is_zero() { 0 } else { exponent }, significand }
-    }
-
-    /// Its exact value.
-    pub fn to_surd(&self) -> Surd {
-        Surd::from_rational(&Budget::unlimited(), RBig::from(self.significand.clone()) * power(10, self.exponent))
     }
 
     /// Whether it is zero.
@@ -69,4 +62,10 @@ impl fmt::Display for Decimal {
         let digits = (&self.significand).unsigned_abs().to_string();
         pad_number(f, &Self::layout(self.significand < IBig::ZERO, &digits, self.exponent + digits.len() as i64 - 1))
     }
+}
+
+/// Writes a number with the width, alignment and sign that the format asks for.
+pub(crate) fn pad_number(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
+    let rest = text.strip_prefix('-');
+    f.pad_integral(rest.is_none(), "", rest.unwrap_or(text))
 }

@@ -1,7 +1,7 @@
 use crate::surd::power;
 use crate::{Budget, Decimal, Exact, Surd};
 use dashu_ratio::RBig;
-use eigenfield_core::{Complex, Field, Ordered};
+use eigenfield_core::{Complex, Field, Ordered, formula};
 
 /// A disc that is proven to hold a number. Its centre and radius are decimals, so printing them loses nothing.
 #[derive(Clone, Debug, PartialEq)]
@@ -69,8 +69,7 @@ impl Enclosure {
     /// Whether the radius is at most 10^(1-digits) times the modulus of every number in the disc.
     pub fn has_digits(&self, digits: usize) -> bool {
         let (radius, centre) = (self.radius.to_surd(), self.centre());
-        let least =
-            radius.times(&Surd::from_rational(&Budget::unlimited(), power(10, digits as i64 - 1))).plus(&radius);
+        let least = formula!(radius * Surd::from_rational(&Budget::unlimited(), power(10, digits as i64 - 1)) + radius);
         least.times(&least) <= centre.modulus_squared()
     }
 }

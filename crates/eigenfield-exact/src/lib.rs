@@ -2,7 +2,10 @@
 
 mod ball;
 mod decimal;
+mod eigenbasis;
 mod enclosure;
+#[cfg(feature = "mpfr")]
+mod mpfr;
 mod polynomial;
 mod spectrum;
 mod structure;
@@ -11,6 +14,8 @@ mod surd;
 pub use ball::Ball;
 pub use decimal::Decimal;
 pub use enclosure::Enclosure;
+#[cfg(feature = "mpfr")]
+pub use mpfr::{exact_value, round_to_float};
 pub use polynomial::{Polynomial, Roots, characteristic_polynomial, complex_text, has_nullity};
 pub use spectrum::{Eigenvalue, Spectrum};
 pub use structure::{Disc, DiscGroup, Gershgorin, Properties};

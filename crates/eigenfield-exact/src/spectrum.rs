@@ -102,6 +102,21 @@ impl Spectrum {
         Ok(Self { eigenvalues: roots.iter().map(eigenvalue).collect(), a, polynomial, factors, roots, digits })
     }
 
+    pub(crate) fn matrix(&self) -> &Matrix<Exact> {
+        &self.a
+    }
+
+    /// det A
+    pub fn determinant(&self) -> Exact {
+        let constant = self.polynomial.at(&Exact::zero_in(self.a.context()));
+        if self.a.rows().is_multiple_of(2) { constant } else { constant.negated() }
+    }
+
+    /// Each eigenvalue as often as its multiplicity.
+    pub fn repeated(&self) -> impl Iterator<Item = &Eigenvalue> {
+        self.eigenvalues.iter().flat_map(|eigenvalue| std::iter::repeat_n(eigenvalue, eigenvalue.algebraic))
+    }
+
     /// det(xI - A)
     pub fn polynomial(&self) -> &Polynomial {
         &self.polynomial

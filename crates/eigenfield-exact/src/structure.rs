@@ -1,6 +1,6 @@
 //! What can be read off a matrix without its eigenvalues.
 
-use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, memory};
+use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, formula, memory};
 
 /// The classes that a square matrix belongs to, and its trace.
 ///
@@ -37,11 +37,11 @@ impl<F: Normed> Properties<F> {
         let unit = a.map(context, |x| x.unscaled(&scale));
         let gram = unit.adjoint_times(&unit);
         let noise = eigenfield_linalg::unit_roundoff::<F::Real>(context)
-            .map_or(scale.constant(0), |ulp| ulp.times(&gram.largest_part()).times(&scale.constant(8 * n as i64)));
+            .map_or(scale.constant(0), |ulp| formula!(ulp * gram.largest_part() * scale.constant(8 * n as i64)));
         let normal = hermitian || (&gram - &unit * unit.adjoint()).largest_part() <= noise;
         let unitary = (scale.constant(1)..=scale.constant(2 * n.max(1) as i64))
             .contains(&scale.constant(2).over(&scale))
-            && gram.shifted(&F::from_real(scale.constant(1).over(&scale.times(&scale)))).largest_part() <= noise;
+            && gram.shifted(&F::from_real(formula!(1 / (scale * scale)))).largest_part() <= noise;
         let trace = a.trace();
         trace.validate()?;
         Ok(Self { hermitian, normal, unitary, trace })
@@ -103,10 +103,9 @@ impl<F: Normed> Gershgorin<F> {
         let noise = eigenfield_linalg::unit_roundoff::<F::Real>(a.context()).unwrap_or(zero);
         let meet = |x: &Disc<F>, y: &Disc<F>| {
             let reach = x.radius.plus(&y.radius);
-            let slack = reach
-                .times(&reach.constant(n as i64))
-                .plus(&x.centre.magnitude().larger(y.centre.magnitude()))
-                .times(&noise);
+            let slack = formula!(
+                (reach * reach.constant(n as i64) + x.centre.magnitude().larger(y.centre.magnitude())) * noise
+            );
             eigenfield_core::vector::Norm::of(a.context(), &[x.centre.minus(&y.centre)]).is_at_most(&reach.plus(&slack))
         };
         let (mut open, mut groups): (Vec<usize>, _) = ((0..n).rev().collect(), Vec::new());

@@ -1,9 +1,8 @@
 //! An entry as it was read: exact, and small enough in the usual case to hold millions of them.
 
-use crate::scalar::{Real, Scalar};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Result};
+use eigenfield_core::{Complex, Field};
 use eigenfield_exact::{Budget, Decimal, Exact, Surd};
 
 /// A real number.
@@ -80,16 +79,6 @@ impl Entry {
 
     pub(crate) const fn real(re: Part) -> Self {
         Self { re, im: Part::ZERO }
-    }
-
-    pub(crate) fn rounded<F: Scalar>(&self, context: &F::Context) -> Result<F> {
-        let mut x = F::from_real(Real::from_part(&self.re, context)?);
-        match x.im_mut() {
-            Some(im) => *im = Real::from_part(&self.im, context)?,
-            None if self.im.is_zero() => {}
-            None => return Err(Error::new(ErrorKind::NotInField, "a complex number does not fit a real field")),
-        }
-        Ok(x)
     }
 
     pub(crate) fn to_exact(&self) -> Exact {

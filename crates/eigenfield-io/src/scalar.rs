@@ -1,9 +1,9 @@
 //! The fields that text is read into and written from.
 
+use crate::Number;
 use crate::entry::{Entry, Part};
-use crate::{Number, Source};
 use dashu_ratio::RBig;
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Ordered, Result};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Ordered, Result};
 use eigenfield_exact::{Budget, Decimal, Exact, Notation, Surd};
 use num_rational::BigRational;
 
@@ -41,20 +41,6 @@ pub trait Scalar: Field<Real: Real> {
 }
 
 impl<F: Field<Real: Real>> Scalar for F {}
-
-/// The matrix that `text` holds, in any of the forms that [`Source`] reads.
-///
-/// ```
-/// # use {eigenfield_core::matrix, eigenfield_io::parse_matrix};
-/// assert_eq!(parse_matrix::<f64>(&(), "[1 1/2; sqrt(4) -3]")?, matrix![1.0, 0.5; 2.0, -3.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
-/// ```
-///
-/// # Errors
-/// If the text is malformed or ambiguous, or the field has no such value.
-pub fn parse_matrix<F: Scalar>(context: &F::Context, text: &str) -> Result<Matrix<F>> {
-    Source::parse(text.as_bytes())?.to_matrix(context)
-}
 
 /// A number as text that reads back as the same number. `NaN` and `inf` are written too, but not read.
 ///
@@ -167,7 +153,7 @@ mod multiprecision {
                     precision.bits(),
                     Self::parse(format!("{significand}e{exponent}")).expect("a decimal parses"),
                 )),
-                _ => eigenfield_precise::round_to_float(&part.to_surd(), precision),
+                _ => eigenfield_exact::round_to_float(&part.to_surd(), precision),
             }
         }
 
@@ -177,5 +163,17 @@ mod multiprecision {
                 Decimal::layout(is_negative, digits.trim_end_matches('0'), i64::from(point.unwrap_or(1)) - 1)
             })
         }
+    }
+}
+
+impl Entry {
+    pub(crate) fn rounded<F: Scalar>(&self, context: &F::Context) -> Result<F> {
+        let mut x = F::from_real(Real::from_part(&self.re, context)?);
+        match x.im_mut() {
+            Some(im) => *im = Real::from_part(&self.im, context)?,
+            None if self.im.is_zero() => {}
+            None => return Err(Error::new(ErrorKind::NotInField, "a complex number does not fit a real field")),
+        }
+        Ok(x)
     }
 }

@@ -1,11 +1,9 @@
 use crate::entry::{Entry, Part};
+use crate::limits;
 use crate::scalar::{Real, Scalar};
-use crate::{limits, read};
 use eigenfield_core::{Error, ErrorKind, Matrix, Result, memory};
 use eigenfield_exact::ExactField;
 use eigenfield_linalg::operator::Sparse;
-use std::io::Read;
-use std::path::Path;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Entries {
@@ -35,61 +33,7 @@ pub struct Source {
     pub(crate) notes: Vec<String>,
 }
 
-fn read_limited(reader: impl Read) -> Result<Vec<u8>> {
-    let mut bytes = Vec::new();
-    append_limited(reader, &mut bytes).map(|()| bytes)
-}
-
-pub(crate) fn append_limited(reader: impl Read, bytes: &mut Vec<u8>) -> Result<()> {
-    reader.take((limits::INPUT_BYTES + 1 - bytes.len()) as u64).read_to_end(bytes).map_err(|error| {
-        match error.kind() {
-            std::io::ErrorKind::OutOfMemory => {
-                limits::exceeded(format!("not enough memory: the input needs more than {} MiB", bytes.len() >> 20))
-            }
-            _ => Error::invalid(format!("cannot be read: {error}")),
-        }
-    })?;
-    check_length(bytes.len() as u64)
-}
-
-fn check_length(bytes: u64) -> Result<()> {
-    if bytes > limits::INPUT_BYTES as u64 {
-        return Err(limits::exceeded("the input is larger than the limit of 1 GiB"));
-    }
-    Ok(())
-}
-
-pub(crate) fn read_file(path: &Path) -> Result<Vec<u8>> {
-    let file = std::fs::File::open(path).map_err(|error| Error::invalid(format!("cannot be opened: {error}")))?;
-    check_length(file.metadata().map_or(0, |metadata| metadata.len()))?;
-    read_limited(file)
-}
-
 impl Source {
-    /// The matrix in `bytes`.
-    ///
-    /// # Errors
-    /// If they are malformed or ambiguous, with the line and column, or beyond a limit.
-    pub fn parse(bytes: &[u8]) -> Result<Self> {
-        read::source(bytes, None)
-    }
-
-    /// The matrix that `reader` yields.
-    ///
-    /// # Errors
-    /// As for [`parse`](Self::parse), and if reading fails.
-    pub fn read(reader: impl Read) -> Result<Self> {
-        Self::parse(&read_limited(reader)?)
-    }
-
-    /// The matrix in a file. Of a report with several, `item` names one, such as `T` or `A4`.
-    ///
-    /// # Errors
-    /// As for [`read`](Self::read), with the path in front.
-    pub fn open(path: &Path, item: Option<&str>) -> Result<Self> {
-        read_file(path).and_then(|bytes| read::source(&bytes, item)).map_err(|error| error.at(path.display()))
-    }
-
     /// An exact matrix as a source, from which it can be rounded into any field.
     pub fn from_matrix<F: ExactField>(a: &Matrix<F>) -> Self {
         let entries = (0..a.rows()).flat_map(|i| a.row(i)).map(|x| x.to_complex().into()).collect();

@@ -1,97 +1,9 @@
-//! What is asked of an eigensolver, and the result that all of them share.
+//! The result of an eigensolver.
 
-use crate::Monitor;
-use crate::factor::blocking_of;
+use crate::Request;
+use crate::convention::relative_residual;
 use crate::hermitian::HermitianEigen;
-use eigenfield_core::kernels::Blocking;
-use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Ordered, Result, Rounded, vector};
-use std::cmp::Ordering;
-use std::ops::Range;
-
-/// Which eigenvalues of a Hermitian matrix are wanted.
-#[derive(Clone, Debug)]
-pub enum Selection<R> {
-    /// All of them.
-    All,
-    /// Those at these places in ascending order, from 0.
-    Indices(Range<usize>),
-    /// Those in this closed interval.
-    Interval(R, R),
-}
-
-impl<R: Ordered> Selection<R> {
-    /// The error for a selection from a general matrix.
-    pub fn needs_hermitian() -> Error {
-        Error::new(
-            ErrorKind::NotHermitian,
-            "eigenvalues can be selected by index or range only for a symmetric or Hermitian matrix",
-        )
-    }
-
-    /// Checks the selection against the order of the matrix.
-    pub fn validate(&self, n: usize) -> Result<()> {
-        match self {
-            Self::Indices(indices) if indices.start > indices.end || indices.end > n => Err(Error::invalid(format!(
-                "eigenvalues {} to {} were asked for, but the matrix has {n}",
-                indices.start.saturating_add(1),
-                indices.end
-            ))),
-            Self::Interval(low, high) if low.partial_cmp(high).is_none_or(Ordering::is_gt) => {
-                Err(Error::invalid("the lower end of the interval must not exceed the upper end"))
-            }
-            _ => Ok(()),
-        }
-    }
-}
-
-/// The options of the direct solvers.
-#[derive(Clone, Debug)]
-pub struct Request<R> {
-    /// Whether right eigenvectors are wanted.
-    pub vectors: bool,
-    /// Whether left eigenvectors are wanted.
-    pub left: bool,
-    /// Whether condition numbers are wanted.
-    pub conditions: bool,
-    /// Whether a general matrix is balanced.
-    pub balance: bool,
-    /// Which eigenvalues are wanted.
-    pub selection: Selection<R>,
-    /// Block sizes in place of the kernels' own.
-    pub blocking: Option<Blocking>,
-    /// Who hears of progress.
-    pub monitor: Monitor,
-}
-
-impl<R> Default for Request<R> {
-    fn default() -> Self {
-        Self {
-            vectors: true,
-            left: false,
-            conditions: false,
-            balance: true,
-            selection: Selection::All,
-            blocking: None,
-            monitor: Monitor::default(),
-        }
-    }
-}
-
-impl<R> Request<R> {
-    pub(crate) fn blocking_in<F: Field>(&self, context: &F::Context) -> Blocking {
-        self.blocking.unwrap_or_else(|| blocking_of::<F>(context))
-    }
-
-    /// Whether the left eigenvectors have to be computed.
-    pub fn needs_left(&self) -> bool {
-        self.left || self.conditions
-    }
-
-    /// Whether the right eigenvectors have to be computed.
-    pub fn needs_right(&self) -> bool {
-        self.vectors || self.needs_left()
-    }
-}
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Rounded};
 
 /// The eigenvalues of a square matrix, with the vectors and condition numbers that were asked for.
 ///
@@ -166,6 +78,13 @@ impl<R: Approximate> Eigen<R> {
         (self.values, self.vectors)
     }
 
+    /// The values, the right and the left vectors, and the condition numbers.
+    #[doc(hidden)]
+    #[allow(clippy::type_complexity)]
+    pub fn into_all_parts(self) -> (Vec<Complex<R>>, Matrix<Complex<R>>, Matrix<Complex<R>>, Vec<R>) {
+        (self.values, self.vectors, self.left, self.conditions)
+    }
+
     /// ‖AX - XΛ‖ / ‖A‖ in the Frobenius norm, or `None` if there are no vectors.
     ///
     /// # Panics
@@ -173,54 +92,4 @@ impl<R: Approximate> Eigen<R> {
     pub fn residual<F: Field<Real = R, Context = R::Context>>(&self, a: &Matrix<F>) -> Option<R> {
         relative_residual(a.map(a.context(), F::to_complex), self.values.clone(), &self.vectors)
     }
-}
-
-pub(crate) fn relative_residual<F: Rounded>(
-    mut a: Matrix<F>,
-    mut values: Vec<F>,
-    vectors: &Matrix<F>,
-) -> Option<F::Real> {
-    let context = vectors.context();
-    if vectors.cols() != values.len() {
-        return None;
-    }
-    let exponent = crate::range::bring_into_range(context, a.as_mut_slice());
-    vector::scale_by_power(context, &mut values, -exponent);
-    let mut residual = &a * vectors;
-    for (j, value) in values.iter().enumerate() {
-        F::kernels().add_multiple(residual.column_mut(j), &value.negated(), vectors.column(j));
-    }
-    let [residual, norm] = [&residual, &a].map(|x| vector::norm(context, x.as_slice()));
-    Some(if norm.is_zero() { residual } else { residual.over(&norm) })
-}
-
-/// The order of eigenvalues: by real part, then by imaginary part.
-pub fn ascending<F: Field<Real: Ordered>>(x: &F, y: &F) -> Ordering {
-    (x.re(), x.im()).partial_cmp(&(y.re(), y.im())).unwrap_or(Ordering::Equal)
-}
-
-/// Scales a nonzero vector to unit norm, with its largest entry real and positive.
-pub fn normalize<F: Rounded>(context: &F::Context, x: &mut [F]) {
-    vector::unscale(x, &vector::norm(context, x));
-    fix_phase(context, x);
-}
-
-/// Makes the largest entry of a unit vector real and positive.
-///
-/// Of entries that tie up to rounding the first is taken, so that every field chooses the same one.
-#[inline]
-pub(crate) fn fix_phase<F: Rounded>(context: &F::Context, x: &mut [F]) {
-    let size = |x: &F| if F::COMPLEX { x.modulus_squared() } else { x.re().absolute() };
-    let zero = F::Real::zero_in(context);
-    let largest =
-        if F::COMPLEX { x.iter().map(size).fold(zero, Ordered::larger) } else { vector::largest_part(context, x) };
-    let threshold = largest.minus(&largest.times(&F::Real::ulp(context)).times(&largest.constant(8)));
-    let Some(at) = x.iter().position(|x| size(x) >= threshold) else { return };
-    let (turn, zero) = (x[at].phase().conjugate(), F::zero_in(context));
-    for x in x.iter_mut() {
-        x.mul_in(&turn);
-        // Turns -0 into 0.
-        x.add_in(&zero);
-    }
-    x[at] = F::from_real(if F::COMPLEX { largest.root() } else { largest });
 }

@@ -1,5 +1,6 @@
 //! The algorithms, written once for every field. Depend on `eigenfield`, which re-exports what is stable.
 
+mod convention;
 mod eigen;
 pub mod factor;
 pub mod finite;
@@ -10,10 +11,15 @@ pub mod iterate;
 mod monitor;
 pub mod operator;
 mod range;
+mod region;
+mod request;
 pub mod roots;
 mod shift;
 pub mod subspace;
 
-pub use eigen::{Eigen, Request, Selection, ascending, normalize};
+pub use convention::{ascending, normalize};
+pub use eigen::Eigen;
 pub use monitor::{Monitor, Progress};
 pub use range::unit_roundoff;
+pub use region::Region;
+pub use request::{Request, Selection};

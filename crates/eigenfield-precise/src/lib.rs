@@ -2,12 +2,14 @@
 //! Depend on `eigenfield`, which re-exports what is stable.
 
 mod method;
+mod overview;
 #[cfg(feature = "mpfr")]
 mod proof;
 mod refine;
 mod solver;
 #[cfg(feature = "mpfr")]
-pub use proof::{Proven, Prover, exact_value, round_to_float};
+pub use proof::{Proven, Prover};
 
 pub use method::Method;
+pub use overview::Overview;
 pub use solver::Solver;

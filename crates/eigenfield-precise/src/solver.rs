@@ -73,6 +73,12 @@ impl<R: Approximate> Solver<R> {
         self
     }
 
+    #[doc(hidden)]
+    pub fn selection(mut self, selection: Selection<R>) -> Self {
+        self.request.selection = selection;
+        self
+    }
+
     /// How to solve at high precision.
     pub fn method(mut self, method: Method) -> Self {
         self.method = method;

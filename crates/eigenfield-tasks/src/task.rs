@@ -1,6 +1,9 @@
-use crate::catalog::{COMMANDS, Command, FIELD, Takes};
-use crate::job::{Job, Options};
-use crate::{Report, commands};
+use crate::catalog::{Entry, Takes, field_settings};
+use crate::command::Run;
+use crate::commands::COMMANDS;
+use crate::job::Job;
+use crate::options::{Arithmetic, Declared, FieldOptions, Given, Reader, load};
+use crate::report::Report;
 use eigenfield_core::{Error, Result};
 use eigenfield_io::Source;
 use eigenfield_linalg::Monitor;
@@ -18,38 +21,14 @@ use std::path::{Path, PathBuf};
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Task {
-    pub(crate) command: &'static Command,
+    pub(crate) command: &'static Entry,
     pub(crate) matrix: Source,
-    pub(crate) options: Options,
+    pub(crate) options: Given,
     /// Where the paths in options start from.
     pub(crate) folder: PathBuf,
     pub(crate) monitor: Monitor,
     pub(crate) plots: bool,
     pub(crate) is_timed: bool,
-}
-
-/// The matrix that a command-line argument stands for.
-pub(crate) fn load(argument: &str, folder: &Path) -> Result<Source> {
-    if argument == "-" {
-        return Source::read(std::io::stdin().lock()).map_err(|error| error.at("standard input"));
-    }
-    let file = |path: &str| Some(folder.join(path)).filter(|full| !path.is_empty() && full.exists());
-    if let Some(path) = file(argument) {
-        return Source::open(&path, None);
-    }
-    if let Some((path, item)) = argument.rsplit_once('#').and_then(|(path, item)| Some((file(path)?, item))) {
-        return Source::open(&path, Some(item));
-    }
-    let extension = Path::new(argument).extension().and_then(|extension| extension.to_str());
-    let is_path = extension
-        .is_some_and(|x| x.starts_with(char::is_alphabetic) && x.chars().all(|c| c.is_alphanumeric() || c == '#'))
-        || (argument.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c))
-            && argument.chars().filter(|c| c.is_alphabetic()).count() > 2);
-    Source::parse(argument.as_bytes()).map_err(|error| match argument.starts_with("--") {
-        true => Error::invalid(format!("{argument:?} is no option of this command, no file and no matrix")),
-        false if is_path => Error::invalid(format!("there is no file {argument:?}")),
-        false => error,
-    })
 }
 
 impl Task {
@@ -65,7 +44,7 @@ impl Task {
         Ok(Self {
             command,
             matrix,
-            options: Options::default(),
+            options: Given::new(),
             folder: PathBuf::new(),
             monitor: Monitor::default(),
             plots: false,
@@ -86,9 +65,10 @@ impl Task {
     /// # Errors
     /// If the command has no such option, or the option no such choice.
     pub fn option(mut self, name: &str, value: &str) -> Result<Self> {
-        let settings = || self.command.settings().chain(FIELD);
+        let all = [self.command.settings(), field_settings()].concat();
+        let settings = || all.iter();
         let Some(setting) = settings().find(|setting| setting.name == name.replace('_', "-")) else {
-            let names: Vec<_> = settings().map(|setting| setting.name).collect();
+            let names: Vec<_> = settings().map(|setting| &*setting.name).collect();
             return Err(Error::invalid(format!(
                 "{} has no option {name:?}; its options are {}",
                 self.command.name,
@@ -98,12 +78,16 @@ impl Task {
         let choices = match setting.takes {
             Takes::Flag => &["true", "false"],
             Takes::Choice(choices) => choices,
-            Takes::Value(_) => &[value],
+            Takes::Value(_) | Takes::Matrix(_) => &[value],
         };
         if !choices.contains(&value) {
             return Err(Error::invalid(format!("--{name} takes {}, not {value:?}", choices.join(" or "))));
         }
-        self.options.set(setting.name, (value != "false" || !matches!(setting.takes, Takes::Flag)).then_some(value));
+        if value == "false" && matches!(setting.takes, Takes::Flag) {
+            self.options.remove(&setting.name);
+        } else {
+            self.options.insert(setting.name.clone(), value.into());
+        }
         Ok(self)
     }
 
@@ -143,8 +127,24 @@ impl Task {
     /// # Errors
     /// If it fails before.
     pub fn run(self) -> Result<Report> {
-        let mut job = Job::new(self)?;
-        let outcome = commands::run(&mut job);
+        let (command, mut job) = self.prepare(Arithmetic::F64)?;
+        let outcome = command.run(&mut job);
         job.finish(outcome)
+    }
+
+    /// The command with its typed options, and its job, which is in `default` unless an option chooses a field.
+    pub(crate) fn prepare(self, default: Arithmetic) -> Result<(Box<dyn Run>, Job)> {
+        let Self { command, matrix: source, options, folder, monitor, plots, is_timed } = self;
+        let mut reader =
+            Reader { given: &options, folder: &folder, notes: Vec::new(), is_complex: source.is_complex() };
+        let field = FieldOptions::read("", &mut reader)?;
+        let (arithmetic, budget) = (field.arithmetic()?.unwrap_or(default), field.budget());
+        let (command, mut report) = ((command.read)(&mut reader)?, Report::new());
+        report.notes = reader.notes;
+        if let Arithmetic::Digits(digits) = arithmetic {
+            report.decimals = Some(digits);
+        }
+        let (is_complex, clock) = (reader.is_complex, is_timed.then(std::time::Instant::now));
+        Ok((command, Job { field, arithmetic, budget, is_complex, monitor, plots, source, report, clock }))
     }
 }

@@ -29,12 +29,12 @@
 
 pub use eigenfield_core::vector::Norm;
 pub use eigenfield_core::{Approximate, Field, Ladder, Normed, Ordered, Rounded, axioms};
-pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, matrix};
+pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, formula, matrix};
 pub use eigenfield_exact::{Disc, DiscGroup, Gershgorin, Properties};
 pub use eigenfield_linalg::general::{Schur, sylvester};
 pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
-pub use eigenfield_linalg::{Eigen, Monitor, Progress};
-pub use eigenfield_precise::{Method, Solver};
+pub use eigenfield_linalg::{Eigen, Monitor, Progress, Region};
+pub use eigenfield_precise::{Method, Overview, Solver};
 pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]
 pub use {
@@ -61,7 +61,7 @@ pub mod exact {
 pub mod steps {
     pub use eigenfield_linalg::factor::Sign;
     pub use eigenfield_linalg::iterate::{
-        HessenbergMethod, HessenbergSteps, Normalization, QrAlgorithm, QrAlgorithmStep, QrMethod, QrSteps,
+        HessenbergMethod, HessenbergSteps, Normalization, QrAlgorithm, QrAlgorithmStep, QrMethod, QrSteps, Rates,
         ReductionStep, Shift, SimultaneousStep, Steps, Stop, VectorIteration, VectorStep, rayleigh_gradient,
         rayleigh_quotient, simultaneous_iteration,
     };

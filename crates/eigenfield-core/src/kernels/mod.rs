@@ -11,92 +11,13 @@ pub(crate) mod simd;
 #[cfg(test)]
 mod tests;
 
+mod operands;
+mod threads;
+
+pub use operands::{Blocking, Rotation, SmallReflector, Update};
+pub use threads::{both, cost, for_column_blocks, in_pool, is_software, threads_for};
+
 use crate::{Factor, Field, View, ViewMut};
-
-/// What a product does to its destination.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Update {
-    /// `C = AB`
-    Set,
-    /// `C += AB`
-    Add,
-    /// `C -= AB`
-    Subtract,
-}
-
-impl Update {
-    /// Updates the entry `c` with the sum `x`.
-    #[doc(hidden)]
-    #[inline(always)]
-    pub fn apply<F: Field>(self, c: &mut F, x: &F) {
-        match self {
-            Self::Set => c.set(x),
-            Self::Add => c.add_in(x),
-            Self::Subtract => c.sub_in(x),
-        }
-    }
-}
-
-/// The real plane rotation that maps a pair (x, y) to (cx + sy, cy - sx).
-#[derive(Clone, Debug)]
-pub struct Rotation<R> {
-    /// The cosine.
-    pub c: R,
-    /// The sine.
-    pub s: R,
-}
-
-/// The reflector I - τvv* with v = (1, second, third), on two or three neighbouring coordinates.
-#[derive(Clone, Debug)]
-pub struct SmallReflector<F: Field> {
-    /// The first coordinate.
-    pub at: usize,
-    /// τ
-    pub tau: F::Real,
-    /// v₂
-    pub second: F,
-    /// v₃, unless the reflector has two coordinates.
-    pub third: Option<F>,
-}
-
-/// The sizes at which algorithms switch to their blocked forms. They change speed and rounding errors, nothing else.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub struct Blocking {
-    /// Columns in a panel of a reduction or factorisation.
-    pub panel: usize,
-    /// The largest order that is reduced without panels.
-    pub unblocked: usize,
-    /// The largest tridiagonal matrix that divide and conquer hands to the QR algorithm.
-    pub leaf: usize,
-    /// The largest Hessenberg matrix that is solved with one bulge and no early deflation.
-    pub single_bulge: usize,
-}
-
-impl Default for Blocking {
-    fn default() -> Self {
-        Self { panel: 32, unblocked: 48, leaf: 24, single_bulge: 120 }
-    }
-}
-
-impl Blocking {
-    /// The smallest sizes, with which tests reach every blocked path on small matrices.
-    #[doc(hidden)]
-    pub const TINY: Self = Self { panel: 3, unblocked: 4, leaf: 3, single_bulge: 6 };
-
-    /// The nearest sizes with which every algorithm makes progress.
-    #[doc(hidden)]
-    #[inline]
-    #[must_use]
-    pub fn clamped(self) -> Self {
-        Self {
-            panel: self.panel.clamp(1, 1024),
-            unblocked: self.unblocked.max(2),
-            single_bulge: self.single_bulge.max(4),
-            ..self
-        }
-    }
-}
 
 /// The kernels of the scalar `F`. Every method has a plain body; shapes that do not fit panic.
 ///
@@ -209,57 +130,4 @@ pub fn multiply<'a, F: Field>(c: ViewMut<F>, update: Update, a: impl Into<Factor
 #[inline]
 pub fn matvec<'a, F: Field>(y: &mut [F], update: Update, a: impl Into<Factor<'a, F>>, x: &[F]) {
     F::kernels().matvec(y, update, a.into(), x);
-}
-
-/// The threads worth using for `work` multiply-adds of hardware floats. Small jobs do not start the thread pool.
-#[doc(hidden)]
-#[inline]
-pub fn threads_for(work: usize) -> usize {
-    const PER_THREAD: usize = 1 << 18;
-    if work < 2 * PER_THREAD { 1 } else { rayon::current_num_threads().min(work / PER_THREAD) }
-}
-
-/// Whether numbers live on the heap, so that a call of a kernel costs nothing beside the arithmetic.
-#[doc(hidden)]
-pub const fn is_software<F>() -> bool {
-    std::mem::needs_drop::<F>()
-}
-
-/// `work` operations of `F`, in multiply-adds of hardware floats.
-#[doc(hidden)]
-#[inline]
-pub fn cost<F>(work: usize) -> usize {
-    work.saturating_mul(if is_software::<F>() { 64 } else { 1 })
-}
-
-/// Runs `job` on a thread of the pool if it is large, so that its many short forks need not each wake the pool.
-#[doc(hidden)]
-#[inline]
-pub fn in_pool<T: Send>(work: usize, job: impl FnOnce() -> T + Send) -> T {
-    if threads_for(work / 16) > 1 { rayon::scope(|_| job()) } else { job() }
-}
-
-/// Runs both jobs, side by side if there is enough `work`.
-#[doc(hidden)]
-#[inline]
-pub fn both<A: Send, B: Send>(work: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if threads_for(work) > 1 { rayon::join(a, b) } else { (a(), b()) }
-}
-
-/// Calls `work(first column, block)` on `parts` blocks of columns, in parallel.
-#[doc(hidden)]
-pub fn for_column_blocks<F: Send>(a: ViewMut<F>, parts: usize, work: &(impl Fn(usize, ViewMut<F>) + Sync)) {
-    fn split<F: Send>(first: usize, a: ViewMut<F>, parts: usize, work: &(impl Fn(usize, ViewMut<F>) + Sync)) {
-        if parts <= 1 || a.cols() <= 1 {
-            return work(first, a);
-        }
-        let middle = a.cols() * (parts / 2) / parts;
-        let (left, right) = a.split_columns(middle);
-        rayon::join(|| split(first, left, parts / 2, work), || split(first + middle, right, parts - parts / 2, work));
-    }
-    split(0, a, parts, work);
-}
-
-fn assert_product_shapes<F>(c: &ViewMut<F>, a: Factor<F>, b: Factor<F>) {
-    assert!(c.rows() == a.rows() && a.cols() == b.rows() && b.cols() == c.cols(), "the shapes do not fit a product");
 }

@@ -1,8 +1,9 @@
 //! The kernels of MPFR numbers: packed limbs, residues for large products, and MPFR itself for what is too small for either.
 
+use super::operands::assert_product_shapes;
 use super::packed::Engine;
 use super::residue::Residues;
-use super::{Blocking, Kernels, Rotation, SmallReflector, Update, assert_product_shapes, plain};
+use super::{Blocking, Kernels, Rotation, SmallReflector, Update, plain};
 use crate::{Factor, Field, Matrix, Precision, View, ViewMut};
 use rug::Float;
 
@@ -65,8 +66,24 @@ impl Multiprecision {
         if shape.0.min(shape.1).min(shape.2) >= 4 {
             // Packed limbs skip the zeros of a banded or triangular factor.
             let rival = packed.map_or(plain_time(bits, shape), |time| time * density(a).min(density(b)));
-            if let Some(residues) = Residues::if_faster(a, b, [bits, kept_bits], rival) {
+            let is_finite = |a: Factor<F>| {
+                (0..a.stored().cols()).all(|j| a.stored().column(j).iter().all(|x| x.validate().is_ok()))
+            };
+            let fixed = self
+                .engine()
+                .fixed_time(bits, shape)
+                .filter(|&time| kept_bits == bits && time < rival && is_finite(a) && is_finite(b));
+            if let Some(residues) = Residues::if_faster(a, b, [bits, kept_bits], fixed.unwrap_or(rival)) {
                 residues.multiply(c, update);
+                return true;
+            }
+            if fixed.is_some() {
+                self.engine().fixed_product(
+                    (c, update),
+                    (a.cols(), bits),
+                    |i, j| entry(a, i, j),
+                    |i, j| entry(b, i, j),
+                );
                 return true;
             }
         }

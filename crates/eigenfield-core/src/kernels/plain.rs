@@ -1,6 +1,7 @@
 //! The default kernel bodies. Their inner loops allocate nothing.
 
-use super::{Rotation, SmallReflector, Update, assert_product_shapes, for_column_blocks, threads_for};
+use super::operands::assert_product_shapes;
+use super::{Rotation, SmallReflector, Update, for_column_blocks, threads_for};
 use crate::{Factor, Field, View, ViewMut, vector};
 
 /// What a software multiply-add costs at least, in hardware ones.

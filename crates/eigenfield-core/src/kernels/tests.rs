@@ -210,16 +210,24 @@ mod multiprecision {
 
     #[test]
     fn the_truncated_product_keeps_its_bound_on_graded_matrices() {
-        for (n, spread) in [(3, 10), (40, 10), (40, 5000)] {
+        let cases = [(3, 10, 150), (40, 10, 150), (40, 5000, 150), (37, 200, 43), (70, 1, 97), (30, 3, 280)];
+        for ((_, engine), (n, spread, bits)) in Engine::available().flat_map(|engine| cases.map(|case| (engine, case)))
+        {
             let (a, b) = (graded::<Complex<Float>>(3, 300, n, spread), graded(4, 300, n, spread));
             let wide = Precision::new(12000);
             let (mut exact, mut got) = (Matrix::zeros_in(&wide, n, n), Matrix::zeros_in(&wide, n, n));
             Plain.product(exact.view_mut(), Update::Set, (&a).into(), (&b).into());
-            Multiprecision::DETECTED.truncated_product(got.view_mut(), Update::Set, (&a).into(), (&b).into(), 150);
+            Multiprecision(Some(engine)).truncated_product(
+                got.view_mut(),
+                Update::Set,
+                a.adjoint().view().adjoint(),
+                (&b).into(),
+                bits,
+            );
             let error = got - exact;
             for (i, j) in (0..n).flat_map(|i| (0..n).map(move |j| (i, j))) {
                 let scale = a.submatrix(i..i + 1, 0..n).largest_part() * b.submatrix(0..n, j..j + 1).largest_part();
-                assert!(error.submatrix(i..i + 1, j..j + 1).largest_part() <= (scale * n as u32) << (3 - 150));
+                assert!(error.submatrix(i..i + 1, j..j + 1).largest_part() <= (scale * n as u32) << (3 - bits as i32));
             }
         }
     }

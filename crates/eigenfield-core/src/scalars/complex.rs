@@ -1,5 +1,5 @@
 use crate::kernels::Kernels;
-use crate::{Complex, Field, Normed, Ordered, Result};
+use crate::{Complex, Field, Normed, Ordered, Result, formula};
 
 impl<R: Ordered> Field for Complex<R> {
     type Context = R::Context;
@@ -86,12 +86,12 @@ impl<R: Ordered> Field for Complex<R> {
         let swapped = x.im.outweighs(&x.re);
         let (large, small) = if swapped { (&x.im, &x.re) } else { (&x.re, &x.im) };
         let ratio = small.over(large);
-        let divisor = large.plus(&small.times(&ratio));
+        let divisor = formula!(large + small * ratio);
         let (a, b) = (&self.re, &self.im);
         let (re, im) = if swapped {
-            (a.times(&ratio).plus(b), b.times(&ratio).minus(a))
+            (formula!(a * ratio + b), formula!(b * ratio - a))
         } else {
-            (a.plus(&b.times(&ratio)), b.minus(&a.times(&ratio)))
+            (formula!(a + b * ratio), formula!(b - a * ratio))
         };
         *self = Self::new(re.over(&divisor), im.over(&divisor));
     }

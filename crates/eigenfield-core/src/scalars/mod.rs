@@ -45,7 +45,9 @@ macro_rules! real_arithmetic {
 mod complex;
 mod float;
 #[cfg(feature = "mpfr")]
-pub(crate) mod mpfr;
+mod mpfr;
+#[cfg(feature = "mpfr")]
+pub(crate) mod precision;
 mod rational;
 
 use crate::{Error, ErrorKind};

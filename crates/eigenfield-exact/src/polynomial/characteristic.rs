@@ -6,7 +6,7 @@ use crate::{Budget, Exact, ExactField, Surd, complexify};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use eigenfield_core::{Complex, Field, Matrix, Result, memory};
+use eigenfield_core::{Complex, Field, Matrix, Result, formula, memory};
 use eigenfield_linalg::finite::characteristic_coefficients;
 
 /// det(xI - A). For rational and complex rational entries it is computed modulo primes.
@@ -51,7 +51,7 @@ fn modular(n: usize, parts: &[RBig], budget: &Budget) -> Result<Vec<Exact>> {
         }
         let image = |unit: Small| {
             let entry =
-                |at: usize| Small::of(prime, &parts[2 * at]).plus(&Small::of(prime, &parts[2 * at + 1]).times(&unit));
+                |at: usize| formula!(Small::of(prime, &parts[2 * at]) + Small::of(prime, &parts[2 * at + 1]) * unit);
             characteristic_coefficients(&Matrix::from_fn_in(&prime, n, n, |i, j| entry(i + j * n)))
         };
         // The two images of i give u + iv and u - iv.
@@ -62,11 +62,11 @@ fn modular(n: usize, parts: &[RBig], budget: &Budget) -> Result<Vec<Exact>> {
             .unwrap_or(minus_one);
         let first = image(unit)?;
         let second = if is_real { first.clone() } else { image(unit.negated())? };
-        let [half, half_over_unit] = [unit.constant(1), unit].map(|x| x.constant(1).over(&x.plus(&x)));
+        let [half, half_over_unit] = [unit.constant(1), unit].map(|x| formula!(1 / (x + x)));
         let residues: Vec<Small> = first
             .iter()
             .zip(&second)
-            .flat_map(|(x, y)| [x.plus(y).times(&half), x.minus(y).times(&half_over_unit)])
+            .flat_map(|(x, y)| [formula!((x + y) * half), formula!((x - y) * half_over_unit)])
             .collect();
         known.include(prime, &residues);
     }

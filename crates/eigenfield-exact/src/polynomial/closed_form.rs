@@ -2,12 +2,12 @@
 
 use super::dense::Dense;
 use crate::Exact;
-use eigenfield_core::{Field, Normed, Result};
+use eigenfield_core::{Field, Normed, Result, formula};
 
 /// The roots of x² + bx + c.
 fn quadratic(b: &Exact, c: &Exact) -> Result<[Exact; 2]> {
     let centre = b.over(&b.constant(-2));
-    let offset = centre.times(&centre).minus(c).principal_root()?;
+    let offset = formula!(centre * centre - c).principal_root()?;
     Ok([centre.minus(&offset), centre.plus(&offset)])
 }
 

@@ -4,6 +4,7 @@ use crate::surd::is_prime;
 use dashu_int::ops::{ExtendedGcd, RemEuclid};
 use dashu_int::{IBig, UBig};
 use eigenfield_core::Field;
+use eigenfield_core::formula;
 use std::sync::Arc;
 
 /// What the two kinds of residue share.
@@ -51,7 +52,7 @@ impl Small {
 
     pub(super) fn power(self, exponent: u32) -> Self {
         (0..32 - exponent.leading_zeros()).rev().fold(self.constant(1), |x, bit| {
-            if exponent >> bit & 1 == 1 { x.times(&x).times(&self) } else { x.times(&x) }
+            if exponent >> bit & 1 == 1 { formula!(x * x * self) } else { x.times(&x) }
         })
     }
 }
@@ -179,7 +180,7 @@ impl Remainders {
         let reduce = |x: &UBig| Small { value: x % prime, prime };
         let inverse = Small::one_in(&prime).over(&reduce(&self.modulus));
         for (value, residue) in self.values.iter_mut().zip(residues) {
-            *value += &self.modulus * residue.minus(&reduce(value)).times(&inverse).value;
+            *value += &self.modulus * formula!((residue - reduce(value)) * inverse).value;
         }
         self.modulus *= prime;
     }

@@ -1,11 +1,10 @@
 //! Numbers as a book prints them: over one denominator, with no root below the line.
 
+use super::Budget;
 use super::tower::Value;
-use super::{Budget, Surd};
 use dashu_int::ops::Abs;
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use std::fmt;
 
 /// How a number is written. Each form is read back exactly.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -50,7 +49,7 @@ fn monomials(value: &Value) -> Vec<Monomial<'_>> {
     }
 }
 
-fn root(inside: &str, notation: Notation) -> String {
+pub(super) fn root(inside: &str, notation: Notation) -> String {
     match notation {
         Notation::Unicode if inside.bytes().all(|c| c.is_ascii_digit()) => format!("√{inside}"),
         Notation::Unicode => format!("√({inside})"),
@@ -78,7 +77,7 @@ fn product(integer: &IBig, term: &Monomial, notation: Notation) -> String {
     factors.join(if notation == Notation::Ascii { "*" } else { "" })
 }
 
-fn write(value: &Value, notation: Notation) -> String {
+pub(super) fn write(value: &Value, notation: Notation) -> String {
     let (terms, denominator) = (monomials(value), value.content().denominator().clone());
     if terms.is_empty() {
         return "0".into();
@@ -107,48 +106,11 @@ fn write(value: &Value, notation: Notation) -> String {
 }
 
 /// A short product of nested roots as the root of its square, where that denests: √(2+√2)√(2-√2) is √2.
-fn simplified(value: &Value) -> Option<Value> {
+pub(super) fn simplified(value: &Value) -> Option<Value> {
     let (terms, budget) = (monomials(value), Budget::unlimited().work(10_000_000));
     if !terms.iter().all(|term| term.nested.len() > 1 && term.nested == terms[0].nested) || terms.is_empty() {
         return None;
     }
     let root = value.mul(value, &budget).ok()?.denested_root(&budget).ok()??;
     Some(if value.sign(&budget).ok()?.is_lt() { root.negated() } else { root })
-}
-
-impl Surd {
-    /// The number in this notation, without spaces.
-    pub fn to_text(&self, notation: Notation) -> String {
-        match &self.value {
-            Ok(value) => write(simplified(value).as_ref().unwrap_or(value), notation),
-            Err(_) => "(beyond the budget)".into(),
-        }
-    }
-}
-
-/// The root of `radicand` for an error message, cut short if it is long.
-pub(super) fn short_root(radicand: &Surd) -> String {
-    let text = radicand.to_string();
-    root(
-        &if text.chars().count() > 60 { text.chars().take(40).chain(['…']).collect() } else { text },
-        Notation::Unicode,
-    )
-}
-
-impl fmt::Display for Surd {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        pad_number(f, &self.to_text(Notation::Unicode))
-    }
-}
-
-/// Writes a number with the width, alignment and sign that the format asks for.
-pub(crate) fn pad_number(f: &mut fmt::Formatter<'_>, text: &str) -> fmt::Result {
-    let rest = text.strip_prefix('-');
-    f.pad_integral(rest.is_none(), "", rest.unwrap_or(text))
-}
-
-impl fmt::Debug for Surd {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        fmt::Display::fmt(self, f)
-    }
 }

@@ -124,3 +124,10 @@ pub(crate) fn power(base: u8, exponent: i64) -> RBig {
     let magnitude = UBig::from(base).pow(exponent.unsigned_abs() as usize);
     if exponent < 0 { RBig::from_parts(IBig::ONE, magnitude) } else { magnitude.into() }
 }
+
+impl Decimal {
+    /// Its exact value.
+    pub fn to_surd(&self) -> Surd {
+        Surd::from_rational(&Budget::unlimited(), RBig::from(self.significand.clone()) * power(10, self.exponent))
+    }
+}

@@ -1,8 +1,8 @@
 //! A matrix cut into the texts of its entries, and the cutting that all forms share.
 
-use super::expression::{self, MINUS};
+use super::expression::{self, MINUS, is_sign};
+use super::fault::{Fault, Located, fault, quoted};
 use super::marks::Marks;
-use super::{Fault, Located, fault, quoted};
 use eigenfield_core::Field;
 use eigenfield_exact::{Budget, Exact};
 
@@ -219,10 +219,6 @@ pub(super) fn spanning<'a>(text: &'a str, first: &str, last: &str) -> &'a str {
 
 fn is_imaginary(word: &str) -> bool {
     word.ends_with(['i', 'j', 'I']) || word.ends_with("im")
-}
-
-pub(super) fn is_sign(c: char) -> bool {
-    c == '+' || MINUS.contains(&c)
 }
 
 /// The entries of a row in which spaces separate. With `padded_complex`, `1. +2.j` is one entry, as numpy prints it.

@@ -1,6 +1,6 @@
 //! From bytes to text.
 
-use crate::source::append_limited;
+use super::bytes::append_limited;
 use eigenfield_core::{Error, Result};
 use std::borrow::Cow;
 

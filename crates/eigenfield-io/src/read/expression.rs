@@ -1,8 +1,9 @@
 //! One number: rationals, square roots and i, combined by + - × ÷ and integer powers, in any of the usual notations.
 
-use super::{Fault, Located, fault, literal, quoted};
+use super::fault::{Fault, Located, fault, quoted};
+use super::literal;
 use crate::limits;
-use eigenfield_core::{Complex, Field, Normed};
+use eigenfield_core::{Complex, Field, Normed, formula};
 use eigenfield_exact::{Budget, Decimal, Exact, Surd};
 
 pub(super) const MINUS: [char; 3] = ['-', '−', '–'];
@@ -212,7 +213,7 @@ impl<'a> Parser<'a, '_> {
         let (base, count) = if halves % 2 == 0 { (base, halves.abs() / 2) } else { (root(&base, at)?, halves.abs()) };
         let power = (0..64 - count.leading_zeros())
             .rev()
-            .fold(self.integer(1), |x, bit| if count >> bit & 1 == 1 { x.times(&x).times(&base) } else { x.times(&x) });
+            .fold(self.integer(1), |x, bit| if count >> bit & 1 == 1 { formula!(x * x * base) } else { x.times(&x) });
         if halves < 0 { quotient(&self.integer(1), &power, at) } else { Ok(power) }
     }
 
@@ -380,4 +381,8 @@ fn quotient<'a>(top: &Exact, bottom: &Exact, at: &'a str) -> Located<'a, Exact> 
 
 fn root<'a>(x: &Exact, at: &'a str) -> Located<'a, Exact> {
     x.validate().and_then(|()| x.principal_root()).map_err(|error| Fault { at, error })
+}
+
+pub(super) fn is_sign(c: char) -> bool {
+    c == '+' || MINUS.contains(&c)
 }

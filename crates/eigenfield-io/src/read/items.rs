@@ -77,7 +77,7 @@ pub(super) fn select(text: &str, name: Option<&str>) -> Result<Option<String>> {
     if name.is_none() && is_object && items.iter().filter(|item| item.1.starts_with('[')).count() == 1 {
         items.retain(|item| item.1.starts_with('['));
     }
-    let names = || items.iter().take(40).map(|item| super::quoted(&item.0)).collect::<Vec<_>>().join(", ");
+    let names = || items.iter().take(40).map(|item| super::fault::quoted(&item.0)).collect::<Vec<_>>().join(", ");
     match (name, items.iter().position(|item| Some(item.0.as_str()) == name)) {
         (None, _) if items.len() <= 1 && !(is_object && items.is_empty()) => Ok(items.pop().map(|item| item.1)),
         (_, Some(at)) if at + 1 == items.len() && has_rounded_body(text) => Ok(None),
@@ -89,6 +89,8 @@ pub(super) fn select(text: &str, name: Option<&str>) -> Result<Option<String>> {
             Err(Error::invalid("it has no named items; save the report as json, csv, latex or mtx"))
         }
         (None, _) => Err(Error::invalid(format!("it holds several items; write FILE#NAME with one of {}", names()))),
-        (Some(name), _) => Err(Error::invalid(format!("it has no item {}, only {}", super::quoted(name), names()))),
+        (Some(name), _) => {
+            Err(Error::invalid(format!("it has no item {}, only {}", super::fault::quoted(name), names())))
+        }
     }
 }

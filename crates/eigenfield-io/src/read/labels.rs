@@ -1,7 +1,8 @@
 //! The titles and labels around a table's numbers.
 
 use super::cells::{Rows, spanning};
-use super::{expression, position, quoted};
+use super::expression;
+use super::fault::{position, quoted};
 use eigenfield_core::ErrorKind;
 use eigenfield_exact::Budget;
 use std::collections::HashMap;

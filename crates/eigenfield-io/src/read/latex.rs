@@ -2,7 +2,7 @@
 
 use super::brackets::closing;
 use super::cells::{Grid, Rows, right_hand_side};
-use super::{Located, fault};
+use super::fault::{Located, fault};
 
 const ENVIRONMENTS: [&str; 9] =
     ["pmatrix", "bmatrix", "Bmatrix", "matrix", "smallmatrix", "array", "pmatrix*", "bmatrix*", "psmallmatrix"];

@@ -1,6 +1,7 @@
 //! The Matrix Market exchange format.
 
-use super::{Fault, Located, expression, fault, literal, quoted};
+use super::fault::{Fault, Located, fault, quoted};
+use super::{expression, literal};
 use crate::entry::{Entry, Part};
 use crate::limits;
 use crate::source::{Entries, Source};

@@ -1,7 +1,7 @@
 //! Which mark in a table's numbers is the decimal one, and which groups thousands.
 
-use super::cells::{Rows, is_sign};
-use super::{Located, fault, quoted};
+use super::expression::is_sign;
+use super::fault::{Located, fault, quoted};
 
 /// No-break and thin spaces, and apostrophes. A plain space may be a forgotten delimiter.
 const ONLY_GROUPING: [char; 5] = ['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
@@ -28,7 +28,7 @@ fn without_groups(cell: &str, decimal_comma: bool) -> Option<String> {
 
 impl Marks {
     /// The one reading that the cells allow. A point or comma groups thousands only if some cell proves that it does.
-    pub(super) fn of<'a>(rows: &Rows<'a>, delimiter: Option<char>, notes: &mut Vec<String>) -> Located<'a, Self> {
+    pub(super) fn of<'a>(rows: &[Vec<&'a str>], delimiter: Option<char>, notes: &mut Vec<String>) -> Located<'a, Self> {
         let having = |mark: char| rows.iter().flatten().copied().filter(move |cell| cell.contains(mark));
         let could_group = |mark: char| having(mark).all(|cell| without_groups(cell, mark == '.').is_some());
         let groups = |mark: char| having(mark).any(|cell| cell.matches(['.', ',']).count() > 1) && could_group(mark);

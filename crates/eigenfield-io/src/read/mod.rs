@@ -1,10 +1,14 @@
 //! From bytes to exact entries: decode, find the form, cut it into cells, and evaluate each.
 
 mod brackets;
+mod bytes;
 mod cells;
+mod claim;
 mod comments;
 mod decode;
 mod expression;
+mod fault;
+mod form;
 mod items;
 mod labels;
 mod latex;
@@ -14,70 +18,22 @@ mod marks;
 mod npy;
 mod table;
 
+pub use claim::{Claim, Claimed};
 pub use items::ROUNDED_BODY;
 
 use crate::entry::Entry;
-use crate::limits;
-use crate::source::{Entries, Source, read_file};
-use cells::Grid;
-use eigenfield_core::{Error, Field, Normed, Result, memory};
+
+use crate::scalar::Scalar;
+use crate::source::{Entries, Source};
+use bytes::{read_file, read_limited};
+use eigenfield_core::{Field, Matrix, Normed, Result, memory};
 use eigenfield_exact::{Budget, Exact};
-use expression::Parsed;
+use fault::Fault;
+use form::{budget_for, grid};
+use std::io::Read;
+use std::path::Path;
 
-/// An error, and the piece of the text that it is about.
-struct Fault<'a> {
-    at: &'a str,
-    error: Error,
-}
-
-type Located<'a, T> = std::result::Result<T, Fault<'a>>;
-
-fn fault<T>(at: &str, message: impl Into<String>) -> Located<'_, T> {
-    Err(Fault { at, error: Error::invalid(message) })
-}
-
-/// The line and column, from 1, at which `piece` lies in `text`.
-fn position(text: &str, piece: &str) -> (usize, usize) {
-    let before = text.get(..(piece.as_ptr() as usize).wrapping_sub(text.as_ptr() as usize)).unwrap_or("");
-    (1 + before.matches('\n').count(), 1 + before.rsplit('\n').next().map_or(0, |line| line.chars().count()))
-}
-
-impl Fault<'_> {
-    fn within(self, text: &str) -> Error {
-        let (line, column) = position(text, self.at);
-        self.error.at(format!("line {line}, column {column}"))
-    }
-}
-
-/// A piece of the user's text for a message: short, and with nothing that a terminal would act on.
-fn quoted(text: &str) -> String {
-    let shown: String = text.trim().chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("\"{shown}{}\"", if text.trim().chars().nth(40).is_some() { "…" } else { "" })
-}
-
-/// Enough for any honest input of this length, and little for a short one that asks for huge numbers.
-fn budget_for(text: &str) -> Budget {
-    Budget::unlimited().digits(2 * limits::DIGITS).work(2_000_000_000 + 50_000 * text.len() as u64)
-}
-
-fn grid<'a>(text: &'a str, budget: &Budget) -> Located<'a, Grid<'a>> {
-    if text.trim().is_empty() {
-        return fault(text, "there is no matrix: the input is empty");
-    }
-    if let Some(grid) = latex::grid(text).or_else(|| brackets::drawn_grid(text)) {
-        return grid;
-    }
-    match brackets::grid(text) {
-        Some(Ok(grid)) if grid.has_valid_surroundings(budget) => Ok(grid),
-        // Brackets may also be part of a label, as in "mass [kg]".
-        Some(bracketed) => {
-            table::grid(text, budget).ok().filter(|_| !brackets::opens_with_bracket(text, budget)).map_or(bracketed, Ok)
-        }
-        None => table::grid(text, budget),
-    }
-}
-
-pub(crate) fn source(bytes: &[u8], item: Option<&str>) -> Result<Source> {
+fn source(bytes: &[u8], item: Option<&str>) -> Result<Source> {
     let unzipped = bytes.starts_with(&[0x1f, 0x8b]).then(|| decode::unzipped(bytes)).transpose()?;
     let bytes = unzipped.as_deref().unwrap_or(bytes);
     if bytes.starts_with(npy::MAGIC) {
@@ -161,59 +117,42 @@ pub fn parse_number(text: &str) -> Result<Exact> {
         .adopt(&Budget::unlimited()))
 }
 
-/// A number as a book prints it.
-#[derive(Clone, Debug)]
-pub struct Claim {
-    /// As it was written.
-    pub text: String,
-    /// Its value, without a factor in front of the matrix.
-    pub value: Exact,
-    /// The powers of ten of the last digits of the real and the imaginary part, where these are decimals.
-    pub last_places: [Option<i64>; 2],
-}
-
-/// A matrix as a book prints it.
-#[derive(Clone, Debug)]
-pub struct Claimed {
-    /// The number of rows.
-    pub rows: usize,
-    /// The number of columns.
-    pub cols: usize,
-    /// Row after row. `None` stands for `*`, which claims nothing.
-    pub entries: Vec<Option<Claim>>,
-    /// The factor in front.
-    pub factor: Option<Exact>,
-}
-
-fn claim<'a>(cell: &'a str, decimal_comma: bool, budget: &Budget) -> Located<'a, Option<Claim>> {
-    if ["*", "∗", "\\ast", "\\star", "\\times", "×"].contains(&cell.trim()) {
-        return Ok(None);
+impl Source {
+    /// The matrix in `bytes`.
+    ///
+    /// # Errors
+    /// If they are malformed or ambiguous, with the line and column, or beyond a limit.
+    pub fn parse(bytes: &[u8]) -> Result<Self> {
+        source(bytes, None)
     }
-    let Parsed { value, last_places, .. } = expression::parse(cell, decimal_comma, budget)?;
-    Ok(Some(Claim { text: cell.trim().into(), value: value.adopt(&Budget::unlimited()), last_places }))
+
+    /// The matrix that `reader` yields.
+    ///
+    /// # Errors
+    /// As for [`parse`](Self::parse), and if reading fails.
+    pub fn read(reader: impl Read) -> Result<Self> {
+        Self::parse(&read_limited(reader)?)
+    }
+
+    /// The matrix in a file. Of a report with several, `item` names one, such as `T` or `A4`.
+    ///
+    /// # Errors
+    /// As for [`read`](Self::read), with the path in front.
+    pub fn open(path: &Path, item: Option<&str>) -> Result<Self> {
+        read_file(path).and_then(|bytes| source(&bytes, item)).map_err(|error| error.at(path.display()))
+    }
 }
 
-impl Claimed {
-    /// Reads a matrix, or with `is_scalar` one number, in which spaces then separate nothing.
-    pub fn parse(text: &str, is_scalar: bool) -> Result<Self> {
-        let text = &*decode::narrowed(text);
-        let budget = budget_for(text);
-        let read = || {
-            if is_scalar && !text.trim_start().starts_with('[') {
-                return Ok(Self { rows: 1, cols: 1, entries: vec![claim(text, false, &budget)?], factor: None });
-            }
-            let grid = grid(text, &budget)?;
-            let (rows, cols, entries) = grid.entries(
-                |cell, decimal_comma| claim(cell, decimal_comma, &budget),
-                |claim| claim.iter_mut().for_each(|claim| claim.value.im.negate()),
-            )?;
-            Ok(Self {
-                rows,
-                cols,
-                entries,
-                factor: grid.factor(&budget)?.map(|factor| factor.adopt(&Budget::unlimited())),
-            })
-        };
-        read().map_err(|fault: Fault| fault.within(text))
-    }
+/// The matrix that `text` holds, in any of the forms that [`Source`] reads.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_io::parse_matrix};
+/// assert_eq!(parse_matrix::<f64>(&(), "[1 1/2; sqrt(4) -3]")?, matrix![1.0, 0.5; 2.0, -3.0]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+///
+/// # Errors
+/// If the text is malformed or ambiguous, or the field has no such value.
+pub fn parse_matrix<F: Scalar>(context: &F::Context, text: &str) -> Result<Matrix<F>> {
+    Source::parse(text.as_bytes())?.to_matrix(context)
 }

@@ -47,7 +47,7 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Source> {
         _ => {
             return Err(Error::invalid(format!(
                 "the .npy type {} is not supported; save integers, floats or complex numbers of up to 64 bits",
-                super::quoted(descr)
+                super::fault::quoted(descr)
             )));
         }
     };

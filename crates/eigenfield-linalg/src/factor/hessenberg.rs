@@ -1,3 +1,6 @@
+//! Householder's reduction to Hessenberg form. Step k is A ← HAH, where H = I - τvv* clears column k below its
+//! subdiagonal. Panels of steps share one update (Quintana-Ortí and van de Geijn, 2006).
+
 use super::blocking_of;
 use super::householder::{Reflection, annihilate, apply_left, apply_right};
 use super::reflectors::{BlockReflector, Reflectors};

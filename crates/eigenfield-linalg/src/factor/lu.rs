@@ -1,3 +1,5 @@
+//! Gaussian elimination with partial pivoting, PA = LU, by halving the columns (Toledo, 1997).
+
 use eigenfield_core::kernels::{Update, multiply};
 use eigenfield_core::{Error, ErrorKind, Field, Matrix, Result, View, ViewMut};
 

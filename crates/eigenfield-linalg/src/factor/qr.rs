@@ -1,3 +1,6 @@
+//! Householder's factorisation A = QR. Step k is A ← HA, where H = I - τvv* clears column k below its diagonal.
+//! Panels of steps are applied as I - VTV* (Schreiber and Van Loan, 1989).
+
 use super::blocking_of;
 use super::householder::{annihilate, apply_left};
 use super::reflectors::Reflectors;

@@ -1,3 +1,6 @@
+//! Householder's reduction of a Hermitian matrix to tridiagonal form. Step k is A ← HAH = A - vw* - wv*, with
+//! H = I - τvv* and w = τAv - (τ²v*Av/2)v. Panels of steps share one update (Dongarra, Sorensen and Hammarling, 1989).
+
 use super::blocking_of;
 use super::householder::annihilate;
 use super::reflectors::Reflectors;

@@ -1,4 +1,7 @@
 //! Schur forms, eigenvalues and eigenvectors of general matrices. Real input stays in real arithmetic.
+//!
+//! `solve` and `schur` are the entries. After `balance`, `triangular` runs the `qr_iteration`, whose `sweep` and early
+//! `deflation` change a `form`. `reorder`, `vectors` and `sylvester` then `substitute` in the triangle.
 
 mod balance;
 mod deflation;
@@ -6,123 +9,16 @@ mod form;
 mod qr_iteration;
 mod reorder;
 mod schur;
+mod solve;
+mod substitute;
 mod sweep;
 mod sylvester;
 mod symmetrize;
+mod triangular;
 mod vectors;
 
 pub use schur::Schur;
+pub use solve::solve;
 pub use sylvester::sylvester;
 pub(crate) use sylvester::{check_shapes, shared_eigenvalue, solve_with_schur};
 pub use symmetrize::is_symmetrizable;
-
-use crate::factor::Hessenberg;
-use crate::range::{blocks, bring_into_range, leave_headroom, restore, slack};
-use crate::{Eigen, Request, ascending};
-use balance::Balance;
-use eigenfield_core::kernels::{Update, cost, in_pool, matvec};
-use eigenfield_core::vector::exponent_of;
-use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Result, Rounded, Seeded, memory, vector};
-use form::Form;
-
-/// The Schur form of a balanced matrix, scaled by 2^-exponent, and that exponent.
-/// Without `whole`, only the diagonal blocks are right and there is no Q.
-fn schur_form<F: Rounded>(
-    mut a: Matrix<F>,
-    balance: &Balance,
-    whole: bool,
-    request: &Request<F::Real>,
-) -> Result<(Form<F>, i64)> {
-    let (context, blocking) = (a.context().clone(), request.blocking_in::<F>(a.context()));
-    let exponent = leave_headroom(&context, a.as_mut_slice());
-    let reduction = Hessenberg::of_block(a, balance.active(), blocking, &request.monitor)?;
-    let q = whole.then(|| request.monitor.report("forming Q", 0, 1).map(|()| reduction.q())).transpose()?;
-    let mut form = Form { t: reduction.into_h(), q };
-    // Each block is solved at its own scale, so that a small one is not lost beside a large one.
-    let unreduced: Vec<_> = blocks(balance.active(), |k| form.t[(k, k - 1)].is_zero()).collect();
-    for block in unreduced {
-        let size = block.clone().flat_map(|j| &form.t.column(j)[block.clone()]).filter_map(exponent_of).max();
-        let size = size.filter(|size| size.abs() > slack::<F>(&context)).unwrap_or(0);
-        let scale = |t: &mut Matrix<F>, exponent: i64| {
-            block.clone().for_each(|j| vector::scale_by_power(&context, &mut t.column_mut(j)[block.clone()], exponent));
-        };
-        scale(&mut form.t, -size);
-        qr_iteration::triangularize(&mut form, block.clone(), blocking, &request.monitor)?;
-        scale(&mut form.t, size);
-    }
-    Ok((form, exponent))
-}
-
-/// The direct solver for a square, finite matrix.
-pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Eigen<F::Real>> {
-    // A complex vector takes two columns of a real field.
-    let vectors =
-        (usize::from(request.needs_right()) + usize::from(request.needs_left())) * if F::COMPLEX { 1 } else { 2 };
-    memory::ensure_matrices::<F>(a.context(), 1 + vectors + usize::from(vectors > 0), a.rows(), a.rows())?;
-    in_pool(cost::<F>(4 * a.rows().pow(3)), || {
-        if request.balance && a.rows() > 4 && is_symmetrizable(a) {
-            match symmetrize::solve(a, request) {
-                Ok(eigen) if is_backward_stable(a, &eigen) => return Ok(eigen),
-                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-                _ => {}
-            }
-        }
-        let (balanced, balance) = Balance::new(a, request.balance, request.balance);
-        let eigen = solve_balanced(balanced, &balance, request)?;
-        if !balance.is_scaled() || is_backward_stable(a, &eigen) {
-            return Ok(eigen);
-        }
-        // Scaling helps the eigenvalues, but undoing it can magnify the errors of the vectors.
-        drop(eigen);
-        let (permuted, balance) = Balance::new(a, true, false);
-        solve_balanced(permuted, &balance, request)
-    })
-}
-
-fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request<F::Real>) -> Result<Eigen<F::Real>> {
-    let (context, n) = (a.context().clone(), a.rows());
-    let (form, exponent) = schur_form(a, balance, request.needs_right(), request)?;
-    let unsorted = form::eigenvalues(&form.t, 0..n);
-    let mut order: Vec<usize> = (0..n).collect();
-    order.sort_by(|&i, &j| ascending(&unsorted[i], &unsorted[j]));
-    let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
-    if let Form { mut t, q: Some(q) } = form {
-        bring_into_range(&context, t.as_mut_slice());
-        request.monitor.report("eigenvectors", 0, n)?;
-        let blocking = request.blocking_in::<F>(&context);
-        if request.needs_left() {
-            left = vectors::left(&t, &q, blocking).unpack(&order, balance, true);
-        }
-        let packed = vectors::right(&t, q, blocking);
-        drop(t);
-        right = packed.unpack(&order, balance, false);
-    }
-    let mut values: Vec<_> = order.iter().map(|&i| unsorted[i].clone()).collect();
-    restore(&context, &mut values, exponent)?;
-    Ok(Eigen::assemble(values, right, left, request))
-}
-
-/// Probes the residuals AX - XΛ and A*Y - YΛ* with a random vector, in O(n²).
-fn is_backward_stable<F: Rounded>(a: &Matrix<F>, eigen: &Eigen<F::Real>) -> bool {
-    let (context, n) = (a.context(), a.rows());
-    let weights = Seeded::new(1).matrix::<Complex<F::Real>>(context, n, 1);
-    let bound = vector::norm(context, a.as_slice())
-        .times(&F::Real::ulp(context))
-        .times(&F::Real::integer(context, 4 * n as i64));
-    [(eigen.vectors(), false), (eigen.left_vectors(), true)].into_iter().filter(|(x, _)| x.cols() > 0).all(
-        |(x, is_left)| {
-            let value = |j: usize| if is_left { eigen.values()[j].conjugate() } else { eigen.values()[j].clone() };
-            let (combined, mut residual) =
-                (x * &weights, x * Matrix::from_fn_in(context, n, 1, |j, _| weights[(j, 0)].times(&value(j))));
-            // A real matrix takes the real and the imaginary part in turn.
-            for unit in [(1, 0), (0, 1)].into_iter().take(if F::COMPLEX { 1 } else { 2 }) {
-                let unit = Complex::new(F::Real::integer(context, unit.0), F::Real::integer(context, unit.1));
-                let part: Vec<F> = combined.iter().map(|z| F::from_complex(z.over(&unit))).collect();
-                let mut image = part.clone();
-                matvec(&mut image, Update::Set, if is_left { a.view().adjoint() } else { a.into() }, &part);
-                residual.iter_mut().zip(&image).for_each(|(r, x)| r.sub_mul(&unit, &x.to_complex()));
-            }
-            residual.validate().is_ok() && vector::norm(context, residual.as_slice()) <= bound
-        },
-    )
-}

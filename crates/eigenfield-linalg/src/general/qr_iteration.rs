@@ -8,7 +8,7 @@ use crate::Monitor;
 use crate::range::{no_convergence, sweep_limit, tiny};
 use crate::shift::{far_offset, near_eigenvalue};
 use eigenfield_core::kernels::Blocking;
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula};
 use std::ops::Range;
 
 /// Whether entry (k, k - 1) can be dropped: it is small beside its neighbours on the diagonal, and, by the test of
@@ -29,7 +29,7 @@ fn is_negligible<F: Rounded>(h: &Matrix<F>, k: usize, ulp: &F::Real, floor: &F::
     let scale = above.clone().larger(below.clone()).plus(&gap.clone().larger(corner.clone()));
     stalled
         || below <= *floor
-        || below.times(&above.over(&scale)) <= floor.clone().larger(corner.times(&gap.over(&scale)).times(ulp))
+        || formula!(below * (above / scale)) <= floor.clone().larger(formula!(corner * (gap / scale) * ulp))
 }
 
 /// The eigenvalues of the trailing 2×2 block. Of two real ones, the one nearer the corner is used twice.
@@ -47,7 +47,7 @@ fn francis_shifts<F: Rounded>(h: &Matrix<F>, end: usize) -> Result<ShiftPair<F::
 /// Shifts near entry (k, k) with no symmetry that the matrix could share, to break a cycle. They change each time.
 fn exceptional_shifts<F: Rounded>(h: &Matrix<F>, k: usize, attempt: usize) -> ShiftPair<F::Real> {
     let size = h[(k, k - 1)].magnitude().plus(&h[(k - 1, k - 2)].magnitude());
-    let part = |sixteenths: usize| size.times(&size.constant(sixteenths as i64)).over(&size.constant(16));
+    let part = |sixteenths: usize| formula!(size * size.constant(sixteenths as i64) / 16);
     let offset = Complex::new(part(12 - attempt % 7), part(5 + attempt % 11));
     [offset.conjugate(), offset].map(|offset| h[(k, k)].to_complex().plus(&offset))
 }

@@ -1,7 +1,7 @@
 //! Exchanging neighbouring diagonal blocks of a Schur form (Bai and Demmel).
 
 use super::form::{Form, block_before, block_from};
-use super::sylvester::solve_small;
+use super::substitute::solve_small;
 use crate::factor::householder::small_reflector;
 use crate::range::tiny;
 use eigenfield_core::kernels::{Kernels, Plain};

@@ -1,6 +1,8 @@
+//! The Schur form A = QTQ*: reduction to Hessenberg form, and then the QR algorithm (Francis, 1961).
+
 use super::balance::Balance;
 use super::form::{Form, block_from, eigenvalues};
-use super::schur_form;
+use super::triangular::schur_form;
 use crate::Request;
 use crate::range::{bring_into_range, restore};
 use eigenfield_core::kernels::in_pool;

@@ -3,7 +3,7 @@
 use super::form::Form;
 use crate::factor::householder::small_reflector;
 use eigenfield_core::kernels::{Kernels, Plain, SmallReflector, both, cost, is_software};
-use eigenfield_core::{Complex, Field, Matrix, Normed, Result, Rounded};
+use eigenfield_core::{Complex, Field, Matrix, Normed, Result, Rounded, formula};
 use std::ops::Range;
 
 /// Two shifts. For a real matrix they are both real, or conjugate.
@@ -24,8 +24,8 @@ fn first_column<F: Rounded>(h: &Matrix<F>, k: usize, [s1, s2]: &ShiftPair<F::Rea
     }
     let below = h[(k + 1, k)].unscaled(&scale);
     [
-        F::from_complex(first.times(&second.unscaled(&scale))).plus(&h[(k, k + 1)].times(&below)),
-        F::from_complex(first.plus(&h[(k + 1, k + 1)].to_complex().minus(s2))).times(&below),
+        formula!(F::from_complex(first.times(&second.unscaled(&scale))) + h[(k, k + 1)] * below),
+        F::from_complex(formula!(first + (h[(k + 1, k + 1)].to_complex() - s2))).times(&below),
         h[(k + 2, k + 1)].times(&below),
     ]
 }

@@ -1,12 +1,12 @@
-//! Eigenvectors from a Schur form.
+//! Eigenvectors from a Schur form A = QTQ*: back substitution in (T - λI)y = 0, and then x = Qy.
 
 use super::balance::Balance;
 use super::form::{block_at, block_before, block_from, block_start, frequency};
-use super::sylvester::{back_substitute, solve_small};
+use super::substitute::{back_substitute, solve_small};
 use crate::normalize;
 use crate::range::tiny;
 use eigenfield_core::kernels::{Blocking, Update, both, cost, for_column_blocks, multiply, threads_for};
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, View, ViewMut};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, View, ViewMut, formula};
 use std::ops::Range;
 
 /// How a vector lies in the columns of a matrix over the field.
@@ -96,8 +96,7 @@ fn triangular_vectors<F: Rounded>(t: &Matrix<F>, first: usize, mut y: ViewMut<F>
 pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>, blocking: Blocking) -> Packed<F> {
     let (context, n, ulp) = (t.context(), t.rows(), F::Real::ulp(t.context()));
     // Dividing by this cannot overflow, while entries are kept below 1/ulp.
-    let floor =
-        tiny::<F::Real>(context).over(&ulp.times(&ulp).times(&ulp)).times(&t.largest_part()).larger(tiny(context));
+    let floor = formula!(tiny::<F::Real>(context) / (ulp * ulp * ulp) * t.largest_part()).larger(tiny(context));
     // Y is triangular, so going from the last columns to the first needs only columns of Q that are still there.
     let mut end = n;
     while end > 0 {

@@ -1,4 +1,6 @@
 //! Some eigenvalues of a real tridiagonal matrix by bisection, and their vectors by inverse iteration.
+//!
+//! The negative pivots qᵢ = dᵢ - x - eᵢ₋₁²/qᵢ₋₁ of T - xI count the eigenvalues below x (Barth, Martin and Wilkinson, 1967).
 
 use super::divide;
 use super::pairs::sort_pairs;
@@ -63,7 +65,7 @@ impl<'a, R: Approximate> Sturm<'a, R> {
     fn bisect(&self, wanted: Range<usize>, bound: &R, monitor: &Monitor) -> Result<Vec<R>> {
         let count = wanted.len();
         let ulp = R::ulp(&bound.context());
-        let resolution = bound.times(&ulp).times(&ulp);
+        let resolution = formula!(bound * ulp * ulp);
         let (mut values, mut pending) = (Vec::new(), vec![(bound.negated(), bound.clone(), wanted)]);
         while let Some((low, high, indices)) = pending.pop() {
             monitor.report("bisection", values.len(), count)?;
@@ -120,7 +122,7 @@ fn inverse_iteration<R: Approximate>(
     for (j, value) in values.iter().enumerate() {
         let factors = BandLu::new(&band, 1, value, Some(&noise));
         // Vectors of eigenvalues further away than this are orthogonal by themselves, to about n rounding errors.
-        let close = value.minus(&norm.over(&norm.constant(n.min(1000) as i64)));
+        let close = formula!(value - norm / norm.constant(n.min(1000) as i64));
         let first = values[..j].partition_point(|other| *other < close);
         let (known, mut rest) = vectors.block_mut(0..n, first..j + 1).split_columns(j - first);
         let (x, mut overlaps) = (rest.column_mut(0), vec![zero.clone(); j - first]);
@@ -135,7 +137,7 @@ fn inverse_iteration<R: Approximate>(
                 Some(vector::norm(context, x)).filter(|length| length.validate().is_ok() && !length.is_zero())?;
             vector::unscale(x, &length);
         }
-        let mut residual: Vec<R> = d.iter().zip(&*x).map(|(d, x)| d.minus(value).times(x)).collect();
+        let mut residual: Vec<R> = d.iter().zip(&*x).map(|(d, x)| formula!((d - value) * x)).collect();
         for (i, e) in e.iter().enumerate() {
             residual[i].add_mul(e, &x[i + 1]);
             residual[i + 1].add_mul(e, &x[i]);

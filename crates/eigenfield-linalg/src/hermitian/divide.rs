@@ -1,11 +1,13 @@
-//! Cuppen's divide and conquer for the eigenvectors of a real tridiagonal matrix.
+//! Cuppen's divide and conquer for the eigenvectors of a real tridiagonal matrix (1981).
+//!
+//! T = diag(T₁, T₂) + ρuuᵀ. With Tᵢ = QᵢDᵢQᵢᵀ, what is left is D + ρzzᵀ, whose eigenvalues solve the secular equation.
 
 use super::{qr_iteration, secular};
 use crate::Monitor;
 use crate::factor::givens::givens;
 use crate::range::tiny;
 use eigenfield_core::kernels::{Rotation, Update, both, multiply};
-use eigenfield_core::{Approximate, Matrix, Result, ViewMut, vector};
+use eigenfield_core::{Approximate, Matrix, Result, ViewMut, formula, vector};
 
 /// Leaves the eigenvalues in `d`, unsorted, and returns the eigenvectors.
 pub(super) fn solve<R: Approximate>(
@@ -110,8 +112,8 @@ fn deflate<R: Approximate>(
     for j in order {
         if let Some(&i) = kept.last() {
             let ((c, s, r), gap) = (givens(&w[j], &w[i])?, d[j].minus(&d[i]));
-            if !gap.times(&c).times(&s).outweighs(&tolerance) {
-                let moved = gap.times(&s).times(&s);
+            if !formula!(gap * c * s).outweighs(&tolerance) {
+                let moved = formula!(gap * s * s);
                 d[i].add_in(&moved);
                 d[j].sub_in(&moved);
                 w[j] = r;

@@ -1,6 +1,6 @@
 //! The result of a Hermitian solver.
 
-use crate::eigen::{fix_phase, relative_residual};
+use crate::convention::{fix_phase, relative_residual};
 use eigenfield_core::{Field, Matrix, Ordered, Rounded, ViewMut, vector};
 
 /// The real eigenvalues of a Hermitian matrix in ascending order, with orthonormal eigenvectors in its own field.

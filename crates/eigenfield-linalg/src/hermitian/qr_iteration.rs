@@ -1,10 +1,12 @@
 //! The implicit QR algorithm with Wilkinson's shift, on a real tridiagonal matrix with diagonal d and off-diagonal e.
+//!
+//! A sweep is T - μI = QR, T ← RQ + μI, done by rotations that chase one bulge down the diagonal (Wilkinson, 1968).
 
 use crate::factor::givens::givens;
 use crate::range::{no_convergence, sweep_limit, tiny};
 use crate::shift::{far_offset, near_eigenvalue, wilkinson};
 use eigenfield_core::kernels::Rotation;
-use eigenfield_core::{Approximate, Field, Ordered, Result, Rounded, ViewMut};
+use eigenfield_core::{Approximate, Field, Ordered, Result, Rounded, ViewMut, formula};
 
 /// The two forms of a sweep.
 trait Sweep<R: Approximate> {
@@ -25,8 +27,7 @@ fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut sweep: S) 
     let (mut last, mut sweeps, mut oriented_from) = (d.len() - 1, 0, d.len());
     while last > 0 {
         let mut first = last;
-        while first > 0
-            && S::square(&e[first - 1]) > d[first - 1].times(&d[first]).absolute().times(&tolerance).plus(&floor)
+        while first > 0 && S::square(&e[first - 1]) > formula!((d[first - 1] * d[first]).absolute() * tolerance + floor)
         {
             first -= 1;
         }
@@ -85,15 +86,11 @@ impl<F: Rounded> Sweep<F::Real> for Rotating<'_, '_, F> {
                 e[k - 1] = r;
             }
             let (gap, twice) = (d[k + 1].minus(&d[k]), e[k].plus(&e[k]));
-            let (t, square) = (gap.times(&s).plus(&c.times(&twice)), x.times(&x).plus(&bulge.times(&bulge)));
+            let (t, square) = (formula!(gap * s + c * twice), formula!(x * x + bulge * bulge));
             d[k].add_mul(&s, &t);
             d[k + 1].sub_mul(&s, &t);
             // Both are c·t. The first does not wait for the root, which shortens the chain that bounds the speed.
-            x = if square.is_moderate() {
-                x.over(&square).times(&gap.times(&bulge).plus(&x.times(&twice)))
-            } else {
-                c.times(&t)
-            };
+            x = if square.is_moderate() { formula!(x / square * (gap * bulge + x * twice)) } else { c.times(&t) };
             x.sub_in(&e[k]);
             if let Some(next) = e.get_mut(k + 1) {
                 bulge.set_mul(&s, next);
@@ -147,10 +144,10 @@ impl<R: Approximate> Sweep<R> for RootFree {
             // 1/c² by a division of its own, which then overlaps with the other two.
             let secant = (next_cosine > floor).then(|| sum.over(&pivot));
             sine = e[k].over(&sum);
-            let next_gamma = next_cosine.times(&d[k + 1].minus(&shift)).minus(&sine.times(&gamma));
-            d[k] = gamma.plus(&d[k + 1].minus(&next_gamma));
+            let next_gamma = formula!(next_cosine * (d[k + 1] - shift) - sine * gamma);
+            d[k] = formula!(gamma + (d[k + 1] - next_gamma));
             pivot = match secant {
-                Some(secant) => next_gamma.times(&next_gamma.times(&secant)),
+                Some(secant) => formula!(next_gamma * (next_gamma * secant)),
                 None => cosine.times(&e[k]),
             };
             (cosine, gamma) = (next_cosine, next_gamma);

@@ -2,7 +2,7 @@
 
 use crate::range::{no_convergence, sweep_limit};
 use eigenfield_core::kernels::{for_column_blocks, threads_for};
-use eigenfield_core::{Approximate, Matrix, Result, vector};
+use eigenfield_core::{Approximate, Matrix, Result, formula, vector};
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// Σ zⱼ²/(dⱼ - λ) and its derivative, for λ = origin + τ.
@@ -42,9 +42,9 @@ fn sums<R: Approximate>(d: &[R], z: &[R], origin: &R, tau: &R) -> (R, R) {
 #[inline(always)]
 fn model_root<R: Approximate>(c: &R, [s1, s2]: &[R; 2], [p1, p2]: &[R; 2], beyond: bool) -> Option<R> {
     // ct² - at + b = 0
-    let a = c.times(&p1.plus(p2)).plus(s1).plus(s2);
-    let b = s1.times(p2).plus(&s2.times(p1));
-    let root = a.times(&a).minus(&b.times(c).times(&c.constant(4))).absolute().root();
+    let a = formula!(c * (p1 + p2) + s1 + s2);
+    let b = formula!(s1 * p2 + s2 * p1);
+    let root = formula!(a * a - b * c * 4).absolute().root();
     let sum = a.plus(&root.times_sign(&a));
     let (top, bottom) = if a.is_below_zero() == beyond { (b.plus(&b), sum) } else { (sum, c.plus(c)) };
     (!bottom.is_zero()).then(|| top.over(&bottom))
@@ -63,16 +63,11 @@ fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize) -> Option<(usi
     for step in 0..sweep_limit::<R>(&context) {
         let (psi, psi_slope) = sums(&d[..=left], &z[..=left], &d[origin], &tau);
         let (phi, phi_slope) = sums(&d[left + 1..], &z[left + 1..], &d[origin], &tau);
-        let (value, slope) = (inverse_rho.plus(&psi).plus(&phi), psi_slope.plus(&phi_slope));
+        let (value, slope) = (formula!(inverse_rho + psi + phi), psi_slope.plus(&phi_slope));
         if step == 0 && !is_last && value.is_below_zero() {
             (origin, tau, high) = (i + 1, tau.negated(), zero.clone());
         }
-        let noise = psi
-            .absolute()
-            .plus(&phi.absolute())
-            .times(&rho.constant(4))
-            .plus(&inverse_rho)
-            .plus(&tau.absolute().times(&slope));
+        let noise = formula!((psi.absolute() + phi.absolute()) * 4 + inverse_rho + tau.absolute() * slope);
         if value.absolute() <= noise.times(&R::ulp(&context)) {
             return Some((origin, tau));
         }
@@ -97,7 +92,7 @@ fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize) -> Option<(usi
         }
         let terms = [0, 1].map(|k| slopes[k].times(&gaps[k]));
         let weights = [0, 1].map(|k| terms[k].times(&gaps[k]));
-        let guess = model_root(&value.minus(&terms[0]).minus(&terms[1]), &weights, &poles, is_last);
+        let guess = model_root(&formula!(value - terms[0] - terms[1]), &weights, &poles, is_last);
         // Bisecting now and then bounds the steps, however badly the model fits.
         let next = match guess {
             Some(t) if low < t && t < high && (step < 20 || step % 2 == 0) => t,
@@ -118,7 +113,7 @@ fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize) -> Option<(usi
 pub(super) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -> Result<(Vec<R>, Matrix<R>)> {
     let (context, k) = (rho.context(), d.len());
     if k == 1 {
-        return Ok((vec![d[0].plus(&z[0].times(&z[0]).times(rho))], Matrix::identity_in(&context, 1)));
+        return Ok((vec![formula!(d[0] + z[0] * z[0] * rho)], Matrix::identity_in(&context, 1)));
     }
     // Column i holds dⱼ - λᵢ, each to full relative accuracy.
     let mut gaps = Matrix::<R>::zeros_in(&context, k, k);

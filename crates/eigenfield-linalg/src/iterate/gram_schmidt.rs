@@ -1,7 +1,7 @@
 //! Modified Gram–Schmidt, one column at a time.
 
 use crate::range::unit_roundoff;
-use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, vector};
+use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, formula, vector};
 
 /// Orthogonal columns: of unit length, or, without roots, of any length in the inner product x*Dy.
 pub(super) struct Orthogonal<F: Normed> {
@@ -78,10 +78,9 @@ impl<F: Normed> Orthogonal<F> {
         let is_dependent = match (unit_roundoff::<F::Real>(&self.context), &self.weights) {
             (None, _) => rest.iter().all(F::is_zero),
             (Some(ulp), None) => {
-                vector::largest_part(&self.context, &rest)
-                    <= vector::largest_part(&self.context, x).times(&ulp).times(&ulp.constant(4))
+                vector::largest_part(&self.context, &rest) <= formula!(vector::largest_part(&self.context, x) * ulp * 4)
             }
-            (Some(ulp), Some(_)) => *self.inner(&rest, &rest).re() <= self.inner(x, x).re().times(&ulp).times(&ulp),
+            (Some(ulp), Some(_)) => *self.inner(&rest, &rest).re() <= formula!(self.inner(x, x).re() * ulp * ulp),
         };
         let mut column = if is_dependent { self.missing_direction() } else { rest.clone() };
         let mut length = F::Real::one_in(&self.context);

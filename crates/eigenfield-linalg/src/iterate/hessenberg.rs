@@ -1,3 +1,5 @@
+//! Reduction to Hessenberg form, A = QHQ*, one visible step at a time: by reflectors, rotations, Arnoldi's process or elimination.
+
 use super::gram_schmidt::{Orthogonal, padded};
 use super::qr::finite_iterator;
 use super::stop::in_step;

@@ -1,3 +1,5 @@
+//! The factorisation A = QR, one visible step at a time: by Gram–Schmidt, reflectors or rotations.
+
 use super::gram_schmidt::{Orthogonal, padded};
 use super::stop::in_step;
 use super::transform::{Reducing, ReductionStep};

@@ -1,3 +1,5 @@
+//! The QR algorithm as a textbook states it: factor A - μI = QR, and go on with RQ + μI (Francis; Kublanovskaya, 1961).
+
 use super::gram_schmidt::{Orthogonal, padded};
 use super::stop::{Criterion, Steps, Stop, in_step};
 use super::transform::mirror_lower;
@@ -7,7 +9,7 @@ use crate::factor::Lu;
 use crate::range::unit_roundoff;
 use crate::shift::wilkinson;
 use eigenfield_core::vector::{self, Norm};
-use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result, memory};
+use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result, formula, memory};
 use std::ops::Range;
 
 /// The shift of each QR step.
@@ -235,7 +237,7 @@ impl<F: Normed> State<F> {
                 let shift = wilkinson([&m[(last - 1, last - 1)], &m[(last - 1, last)], &m[(last, last - 1)], corner])?;
                 let shift = if self.is_hermitian { F::from_real(shift.re().clone()) } else { shift };
                 let is_tie = m[(last - 1, last - 1)] == *corner;
-                if is_tie && matches!(rule, Shift::WilkinsonUpper) { corner.plus(corner).minus(&shift) } else { shift }
+                if is_tie && matches!(rule, Shift::WilkinsonUpper) { formula!(corner + corner - shift) } else { shift }
             }
             _ => corner.clone(),
         })

@@ -1,3 +1,5 @@
+//! Simultaneous iteration: Z = AQ, and then Z = QR gives the next Q (Bauer, 1957).
+
 use super::stop::{Criterion, Steps, Stop, in_step};
 use super::transform::mirror_lower;
 use super::triangular::Iterate;

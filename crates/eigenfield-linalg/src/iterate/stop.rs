@@ -79,7 +79,7 @@ impl<R: Ordered> Criterion<R> {
         let (tolerance, plateau) = match (&stop.tolerance, unit_roundoff::<R>(&context)) {
             (Some(tolerance), _) => (tolerance.clone(), scale.constant(0)),
             (None, Some(ulp)) => {
-                [4, 16 * n.min(1 << 10) as i64].map(|factor| scale.times(&ulp).times(&scale.constant(factor))).into()
+                [4, 16 * n.min(1 << 10) as i64].map(|factor| formula!(scale * ulp * scale.constant(factor))).into()
             }
             (None, None) => (scale.over(&scale.constant(10_000_000_000)), scale.constant(0)),
         };

@@ -31,9 +31,8 @@ impl<F: Normed> Iterate<'_, F> {
             return Norm::from_value(entries.fold(zero, |sum, entry| sum.plus(&size(entry))));
         };
         // Cauchy–Schwarz
-        let (count, sum) = entries.fold((0, zero), |(count, sum), (j, x)| {
-            (count + 1, sum.plus(&x.modulus_squared().times(&d[i].over(&d[j]))))
-        });
+        let (count, sum) = entries
+            .fold((0, zero), |(count, sum), (j, x)| (count + 1, formula!(sum + x.modulus_squared() * (d[i] / d[j]))));
         Norm::from_square(sum.times(&sum.constant(count)))
     }
 
@@ -47,7 +46,7 @@ impl<F: Normed> Iterate<'_, F> {
             if !scale.is_moderate() && !scale.is_zero() {
                 vector::unscale(&mut parts, &scale);
             }
-            parts[0].times(&parts[0]).plus(&parts[1].times(&parts[2])).is_below_zero()
+            formula!(parts[0] * parts[0] + parts[1] * parts[2]).is_below_zero()
         }
     }
 

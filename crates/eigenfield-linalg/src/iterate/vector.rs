@@ -4,7 +4,7 @@ use super::stop::{Criterion, Steps, Stop, in_step};
 use crate::operator::{Operator, Shifted, Shifts, checked_order, norm_estimate};
 use crate::range::unit_roundoff;
 use eigenfield_core::vector::{self, Norm};
-use eigenfield_core::{Error, ErrorKind, Field, Normed, Ordered, Result, Seeded};
+use eigenfield_core::{Error, ErrorKind, Field, Normed, Ordered, Result, Seeded, formula};
 
 /// How each iterate is scaled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -207,7 +207,7 @@ impl<F: Normed> State<'_, F> {
         let (Some(before), Some(last)) = (&self.before, &self.last) else { return false };
         let context = self.a.context();
         let ulp = unit_roundoff::<F::Real>(&context).unwrap_or_else(|| F::Real::zero_in(&context));
-        let noise = ulp.times(&ulp).times(&ulp.constant(1024));
+        let noise = formula!(ulp * ulp * 1024);
         !w.iter().all(F::is_zero) && sine_squared(w, before) <= noise && sine_squared(w, &last.v) > ulp
     }
 

@@ -1,7 +1,5 @@
-use super::Operator;
 use crate::factor::band::{BandLu, add_multiple};
-use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, memory, vector};
-use std::borrow::Cow;
+use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, formula, memory, vector};
 
 /// A square matrix whose entries lie near the diagonal.
 ///
@@ -14,8 +12,8 @@ use std::borrow::Cow;
 #[derive(Clone, Debug)]
 pub struct Band<F: Field> {
     /// Entry (i, j) lies in row `upper + i - j` of column j.
-    packed: Matrix<F>,
-    upper: usize,
+    pub(super) packed: Matrix<F>,
+    pub(super) upper: usize,
 }
 
 /// How far the nonzero entries reach below and above the diagonal.
@@ -58,7 +56,7 @@ impl<F: Normed> Band<F> {
         Self { packed, upper }
     }
 
-    fn lower(&self) -> usize {
+    pub(super) fn lower(&self) -> usize {
         self.packed.rows() - self.upper - 1
     }
 
@@ -100,7 +98,7 @@ impl<F: Normed> Band<F> {
             count += usize::from(pivot.is_below_zero());
             if width > 2 {
                 let largest = vector::largest_part(self.packed.context(), &column[1..]);
-                growth = growth.larger(largest.over(&pivot.absolute()).times(&largest));
+                growth = growth.larger(formula!(largest / pivot.absolute() * largest));
             }
             for (step, next) in (1..width).zip(rest.chunks_exact_mut(width)) {
                 add_multiple(
@@ -111,34 +109,5 @@ impl<F: Normed> Band<F> {
             }
         }
         (count, growth)
-    }
-}
-
-impl<F: Normed> Operator<F> for Band<F> {
-    fn order(&self) -> usize {
-        self.packed.cols()
-    }
-
-    fn context(&self) -> F::Context {
-        Matrix::context(&self.packed).clone()
-    }
-
-    fn is_hermitian(&self) -> bool {
-        let (n, zero) = (self.order(), F::zero_in(&self.context()));
-        let entry = |i: usize, j: usize| self.packed.column(j).get((self.upper + i).wrapping_sub(j)).unwrap_or(&zero);
-        (0..n)
-            .all(|j| (j..n.min(j + self.lower().max(self.upper) + 1)).all(|i| *entry(i, j) == entry(j, i).conjugate()))
-    }
-
-    fn apply(&self, x: &[F], y: &mut [F]) {
-        vector::fill(y, &F::zero_in(&self.context()));
-        for (j, (column, x)) in self.packed.columns().zip(x).enumerate() {
-            let rows = j.saturating_sub(self.upper)..y.len().min(j + self.lower() + 1);
-            add_multiple(&mut y[rows.clone()], x, &column[self.upper + rows.start - j..][..rows.len()]);
-        }
-    }
-
-    fn band(&self) -> Option<Cow<'_, Self>> {
-        Some(Cow::Borrowed(self))
     }
 }

@@ -3,7 +3,7 @@
 use super::Operator;
 use crate::factor::givens::{givens, rotate};
 use crate::range::unit_roundoff;
-use eigenfield_core::{Field, Normed, Ordered, Result, vector};
+use eigenfield_core::{Field, Normed, Ordered, Result, formula, vector};
 
 /// x ← (A - μI)⁻¹x for Hermitian A of about this `norm`, until the residual is `tolerance` times the right-hand side.
 ///
@@ -36,7 +36,7 @@ pub(super) fn solve<F: Normed>(
     let minus_t = minimise_residual(projected, shift, &noise, &r, accuracy)?;
     let gamma = Some(gamma(&minus_t)).filter(|gamma| gamma.magnitude() > noise).unwrap_or(F::from_real(noise));
     let factor = F::from_real(length).over(&gamma);
-    x.iter_mut().zip(&minus_t).for_each(|(x, minus_t)| *x = x.minus(minus_t).times(&factor));
+    x.iter_mut().zip(&minus_t).for_each(|(x, minus_t)| *x = formula!((x - minus_t) * factor));
     Ok(())
 }
 

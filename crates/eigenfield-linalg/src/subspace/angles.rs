@@ -5,7 +5,7 @@ use crate::Request;
 use crate::factor::Qr;
 use crate::hermitian::{self, HermitianEigen};
 use eigenfield_core::kernels::{Update, multiply};
-use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, vector};
+use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, formula, vector};
 
 impl<F: Rounded> Subspace<F> {
     fn orthonormal_pair(&self, other: &Self) -> Result<[Matrix<F>; 2]> {
@@ -101,7 +101,7 @@ fn sum_series<R: Approximate>(first: R, next: impl Fn(&R, i64) -> R) -> R {
 fn sine_and_cosine<R: Approximate>(x: &R) -> (R, R) {
     let square = x.times(x).negated();
     let series = |first: R, offset: i64| {
-        sum_series(first, |term, k| term.times(&square).over(&x.constant((2 * k + offset) * (2 * k + offset - 1))))
+        sum_series(first, |term, k| formula!(term * square / x.constant((2 * k + offset) * (2 * k + offset - 1))))
     };
     (series(x.clone(), 1), series(x.constant(1), 0))
 }
@@ -109,11 +109,11 @@ fn sine_and_cosine<R: Approximate>(x: &R) -> (R, R) {
 /// The angle with this sine and cosine, by halving it until the series of the arctangent converges fast.
 fn angle<R: Approximate>(sine: &R, cosine: &R) -> R {
     let one = sine.constant(1);
-    let mut tangent = sine.over(&one.plus(cosine));
+    let mut tangent = formula!(sine / (one + cosine));
     for _ in 0..3 {
-        tangent = tangent.over(&one.plus(&one.plus(&tangent.times(&tangent)).root()));
+        tangent = formula!(tangent / (one + (one + tangent * tangent).root()));
     }
     let square = tangent.times(&tangent).negated();
-    sum_series(tangent, |term, k| term.times(&square).times(&one.constant(2 * k - 1)).over(&one.constant(2 * k + 1)))
+    sum_series(tangent, |term, k| formula!(term * square * one.constant(2 * k - 1) / one.constant(2 * k + 1)))
         .times(&one.constant(16))
 }

@@ -8,7 +8,7 @@ use crate::factor::{echelon, kernel};
 use crate::finite::{characteristic_coefficients, eliminated_rhs, sylvester_exact};
 use crate::iterate::{Steps, in_step};
 use crate::operator::{Operator, Shifts, Sparse, apply_to_columns, checked_order, norm_estimate};
-use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Result};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Result, formula};
 use std::sync::Arc;
 
 impl<F: Normed> SubspaceIteration<F> {
@@ -94,7 +94,7 @@ fn solve_perturbed<F: Normed>(
     norm: &F::Real,
 ) -> Result<Matrix<F>> {
     let (context, n) = (a.context(), a.order());
-    let nudge = F::from_real(norm.plus(&norm.constant(norm.is_zero().into())).over(&norm.constant(1_000_000)));
+    let nudge = F::from_real(formula!((norm + norm.constant(norm.is_zero().into())) / norm.constant(1_000_000)));
     loop {
         let chi = characteristic_coefficients(&b)?;
         // χ(A) a column at a time: it is banded if A is.

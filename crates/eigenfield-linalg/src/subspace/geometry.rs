@@ -1,7 +1,9 @@
-use super::{check_start, dependent_start};
+//! A subspace as a point of the Grassmann manifold, with its Rayleigh quotient R = (Y*Y)⁻¹Y*AY and its residual AY - YR.
+
 use crate::factor::{Lu, echelon};
 use crate::iterate::{QrMethod, QrSteps};
 use crate::operator::{Operator, apply_to_columns, checked_order};
+use eigenfield_core::Error;
 use eigenfield_core::vector::{self, Norm};
 use eigenfield_core::{Field, Matrix, Normed, Result};
 
@@ -49,7 +51,7 @@ impl<F: Normed> Subspace<F> {
     /// If the field lacks a root.
     pub fn orthonormal_basis(&self) -> Result<Matrix<F>> {
         match F::precision(self.basis.context()) {
-            Some(_) => Ok(super::rounded::positive_qr(self.basis.clone())?.0),
+            Some(_) => Ok(super::ritz::positive_qr(self.basis.clone())?.0),
             None => Ok(QrSteps::new(&self.basis, QrMethod::GramSchmidt)?.finish_quietly()?.0),
         }
     }
@@ -60,7 +62,7 @@ impl<F: Normed> Subspace<F> {
         if F::precision(b.context()).is_none() {
             return Lu::new(self.basis.adjoint_times(&self.basis))?.solve(self.basis.adjoint_times(b));
         }
-        let (q, r) = super::rounded::positive_qr(self.basis.clone())?;
+        let (q, r) = super::ritz::positive_qr(self.basis.clone())?;
         Lu::new(r)?.solve(q.adjoint_times(b))
     }
 
@@ -127,4 +129,22 @@ pub(super) fn side_by_side<F: Field>(a: &Matrix<F>, b: &Matrix<F>) -> Matrix<F> 
     Matrix::from_fn_in(a.context(), a.rows(), a.cols() + b.cols(), |i, j| {
         if j < a.cols() { &a[(i, j)] } else { &b[(i, j - a.cols())] }.clone()
     })
+}
+
+/// Checks that `start` can be a basis of a subspace in `n` dimensions.
+pub(crate) fn check_start<F: Field>(start: &Matrix<F>, n: usize) -> Result<()> {
+    if start.rows() != n || !(1..=n).contains(&start.cols()) {
+        let (rows, cols) = (start.rows(), start.cols());
+        return Err(Error::invalid(format!(
+            "the start is {rows}×{cols}, but it needs {n} rows and from 1 to {n} columns"
+        )));
+    }
+    start.validate().map_err(|error| error.at("the start"))
+}
+
+pub(crate) fn dependent_start(column: usize) -> Error {
+    Error::invalid(format!(
+        "the start is rank-deficient: its column {} is zero or depends on those before it",
+        column + 1
+    ))
 }

@@ -1,8 +1,10 @@
+//! The options and the steps of an iteration on subspaces. The default step solves AZ - Z(X*AX) = X, and goes on with the span of Z.
+
 use crate::finite::characteristic_coefficients;
 use crate::iterate::{Criterion, Stop, least_root};
 use crate::operator::Operator;
 use eigenfield_core::vector::Norm;
-use eigenfield_core::{Matrix, Normed, Ordered, Result};
+use eigenfield_core::{Matrix, Normed, Ordered, Result, formula};
 use std::borrow::Cow;
 use std::sync::Arc;
 
@@ -186,10 +188,8 @@ impl<R: Ordered> Options<R> {
     ) -> Result<()> {
         // A residual implies some distance from the limit. A smaller step has only stalled, as at the edge of a chart.
         let implied = || match R::precision(&norm.context()) {
-            Some(_) => Some(Norm::from_value(step.residual.value().ok()?.over(norm).over(&norm.constant(64)))),
-            None => {
-                Some(Norm::from_square(step.residual.squared().over(&norm.times(norm)).over(&norm.constant(64 * 64))))
-            }
+            Some(_) => Some(Norm::from_value(formula!(step.residual.value().ok()? / norm / 64))),
+            None => Some(Norm::from_square(formula!(step.residual.squared() / (norm * norm) / norm.constant(64 * 64)))),
         };
         let distance = step.distance.as_ref().filter(|_| self.measure == Measure::Distance && !norm.is_zero());
         let stalled = distance.and_then(|distance| implied().filter(|least| distance.squared() <= least.squared()));

@@ -1,8 +1,8 @@
 //! A start for the eigenvalues nearest a target, and the proof that none was missed.
 
-use super::rounded::{Ritz, positive_qr, solve_columns};
+use super::ritz::{Ritz, positive_qr, solve_columns};
 use crate::operator::{Band, Operator, Shifts};
-use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, Seeded, vector};
+use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, Seeded, formula, vector};
 
 /// After this many rounds the best start so far is used, if there is no band to count in.
 const MOST_ROUNDS: usize = 300;
@@ -10,7 +10,7 @@ const MOST_ROUNDS: usize = 300;
 const ROUNDS_BEFORE_BISECTION: usize = 30;
 
 fn noise<F: Rounded>(shifts: &Shifts<F>) -> F::Real {
-    shifts.norm().times(&F::Real::ulp(&shifts.norm().context())).times(&shifts.norm().constant(32))
+    formula!(shifts.norm() * F::Real::ulp(&shifts.norm().context()) * shifts.norm().constant(32))
 }
 
 /// A target with the same nearest eigenvalues, whose distances to them rounding cannot blur.
@@ -70,7 +70,7 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
         let is_open = |&j: &usize| {
             residuals[j] > floor
                 && residuals[j] < reach[j].halved()
-                && values[j].minus(target).absolute().minus(&residuals[j]) < *furthest
+                && formula!((values[j] - target).absolute() - residuals[j]) < *furthest
         };
         round += 1;
         let is_settled = || confirms(shifts, target, &found, &accuracy).unwrap_or_else(|| !spare.iter().any(is_open));
@@ -124,18 +124,18 @@ pub(super) fn confirms<F: Rounded>(
 ) -> Option<bool> {
     let (band, floor) = (shifts.band()?, noise(shifts).larger(F::Real::safe_minimum(&target.context())));
     let ulp = F::Real::ulp(&target.context());
-    let mut margin = residual.plus(&floor).plus(&target.absolute().times(&ulp));
+    let mut margin = formula!(residual + floor + target.absolute() * ulp);
     let distances = || ritz.iter().map(|value| value.minus(target).absolute());
     loop {
-        let radius = distances().reduce(Ordered::larger)?.minus(&margin.plus(&margin));
+        let radius = formula!(distances().reduce(Ordered::larger)? - (margin + margin));
         let [above, below] = [target.plus(&radius), target.minus(&radius)].map(|end| band.count_below(&end, &floor));
         let found = distances().filter(|distance| *distance <= radius.plus(&margin)).count();
         let is_whole = radius.is_below_zero() || above.0.saturating_sub(below.0) <= found;
-        let blur = above.1.larger(below.1).times(&ulp).times(&ulp.constant(4)).smaller(shifts.norm().clone());
+        let blur = formula!(above.1.larger(below.1) * ulp * 4).smaller(shifts.norm().clone());
         if is_whole || blur <= margin {
             return Some(is_whole);
         }
         // A tiny pivot has blurred the count. The blur falls as the margin grows, so they meet at their geometric mean.
-        margin = margin.root().times(&blur.root()).times(&ulp.constant(2));
+        margin = formula!(margin.root() * blur.root() * 2);
     }
 }

@@ -1,10 +1,11 @@
 //! Gershgorin's discs of X⁻¹AX = Λ + X⁻¹R. Every bound is a power of two, held as its exponent, so that the proof
 //! itself involves no rounding. The argument is in docs/proofs.md.
 
-use super::convert::{Mpfr, exact_value};
+use super::convert::Mpfr;
 use crate::refine::{Basis, Multi, size_of_matrix};
 use eigenfield_core::{Complex, Field, Matrix};
 use eigenfield_exact::Ball;
+use eigenfield_exact::exact_value;
 use rug::Float;
 
 /// The size of zero.

@@ -6,8 +6,6 @@ mod marks;
 mod sturm;
 mod vectors;
 
-pub use convert::{exact_value, round_to_float};
-
 use crate::refine::{Basis, continue_from};
 use convert::{Mpfr, rounded};
 use eigenfield_core::kernels::in_pool;
@@ -116,6 +114,12 @@ impl Prover {
     /// Only the eigenvalues of a Hermitian matrix from `low` to `high`, both included. Which these are is decided exactly.
     pub fn interval(mut self, low: Surd, high: Surd) -> Self {
         self.selection = Selection::Interval(low, high);
+        self
+    }
+
+    #[doc(hidden)]
+    pub fn selection(mut self, selection: Selection<Surd>) -> Self {
+        self.selection = selection;
         self
     }
 

@@ -3,10 +3,11 @@
 //! The negative pivots of T - xI count the eigenvalues below x. Computed pivots have the signs of the exact ones of a
 //! matrix within a few rounding errors of T (Kahan, 1966). The argument is in docs/proofs.md.
 
-use super::convert::{Mpfr, exact_value};
+use super::convert::Mpfr;
 use crate::refine::Multi;
 use eigenfield_core::{Approximate, Field, Matrix, Result};
 use eigenfield_exact::Ball;
+use eigenfield_exact::exact_value;
 use eigenfield_linalg::hermitian::tridiagonal;
 use eigenfield_linalg::{Monitor, Selection, ascending};
 use rayon::prelude::*;

@@ -121,7 +121,7 @@ pub(super) fn resolve<F: Multi>(
                 is_whole_cluster: places.len() == n,
                 ..goal.clone()
             };
-            let small = match super::solve(&block, &goal) {
+            let small = match super::start::solve(&block, &goal) {
                 Err(error) if error.kind() != ErrorKind::Cancelled => return Ok(None),
                 result => result?,
             };

@@ -1,7 +1,7 @@
 //! Eigenpairs at high precision: solve at a low one, then let Newton's method double the digits with matrix products.
 //!
 //! `ladder` moves between precisions, and `basis` holds AX = XΛ. `newton` improves it by the `correction`, after `clusters`
-//! has solved close eigenvalues again, which recurses to the choice of a start here. `subset` and `exterior` refine a selection.
+//! has solved close eigenvalues again, which recurses to the choice of a `start`. `subset` and `exterior` refine a selection.
 
 mod basis;
 mod clusters;
@@ -12,135 +12,13 @@ mod exterior;
 mod goal;
 mod ladder;
 mod newton;
+mod start;
 mod subset;
 
-pub(crate) use basis::Basis;
-pub(crate) use ladder::{Multi, size_of_matrix};
-
-use crate::method::Method;
-use eigenfield_core::kernels::in_pool;
-use eigenfield_core::{Complex, ErrorKind, Matrix, Result, memory};
-use eigenfield_linalg::hermitian::HermitianEigen;
-use eigenfield_linalg::{Eigen, Request, Selection};
-use goal::Goal;
-
-/// `None` if the direct solver should run instead.
-pub(crate) fn hermitian<F: Multi>(
-    a: &Matrix<F>,
-    request: &Request<F::Real>,
-    method: Method,
-) -> Result<Option<HermitianEigen<F>>> {
-    let goal = Goal {
-        hermitian: true,
-        vectors: request.vectors || request.left,
-        ..Goal::new(F::bits(a.context()), &request.monitor)
-    };
-    Ok(match &request.selection {
-        Selection::All if goal.is_worth_refining(a, method) => refined(a, &goal, method)?,
-        Selection::All => None,
-        _ if method == Method::Direct || a.rows() < 2 || (method == Method::Auto && goal.is_structured(a)) => None,
-        // For a selection the direct solver has only the reduction to do, which is as fast as refining all pairs.
-        selection => subset::refined(a, &goal, selection, |a| {
-            if method == Method::Refine || goal.bits > 1000 { refined(a, &goal, method) } else { Ok(None) }
-        })?,
-    }
-    .map(|basis| basis.into_hermitian(a.context(), goal.vectors)))
-}
-
-/// `None` if the direct solver should run instead.
-pub(crate) fn general<F: Multi>(
-    a: &Matrix<F>,
-    request: &Request<F::Real>,
-    method: Method,
-) -> Result<Option<Eigen<F::Real>>> {
-    let goal = Goal {
-        vectors: request.needs_right(),
-        inverse: request.needs_left(),
-        balance: request.balance,
-        ..Goal::new(F::bits(a.context()), &request.monitor)
-    };
-    let basis = if goal.is_worth_refining(a, method) { refined(a, &goal, method)? } else { None };
-    Ok(basis.map(|basis| basis.into_eigen(a.context(), request)))
-}
-
-/// Whether solving the clusters again in every step would cost about as much as the direct solver.
-fn is_too_clustered<F: Multi>(basis: &Basis<F>, start_bits: u32, goal: &Goal) -> bool {
-    let (values, n): (Vec<Complex<f64>>, _) = (basis.values.iter().map(Multi::lower).collect(), basis.values.len());
-    let condition = basis.y.as_ref().and_then(size_of_matrix).unwrap_or(0).max(0);
-    // Rounding moves an eigenvalue by about its condition number, and scatters a defective one.
-    let close = f64::from((condition - i64::from(start_bits) + if goal.hermitian { 26 } else { 8 }) as i32).exp2();
-    let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() <= close).count();
-    let cubes: usize = values.iter().map(|z| neighbours(z).pow(2)).sum();
-    cubes > if condition > 18 { n } else { n + n.pow(3) / if goal.hermitian { 500 } else { 5 } }
-}
-
-/// The precisions of the starts, each far cheaper than the direct solver at the precision of the goal.
-fn rungs(goal: &Goal, method: Method) -> impl Iterator<Item = u32> {
-    let is_forced = method == Method::Refine;
-    #[cfg(feature = "mpfr")]
-    let double = (!goal.hermitian && goal.bits > 128).then_some(double::Double::BITS);
-    #[cfg(not(feature = "mpfr"))]
-    let double = None;
-    let most = if is_forced {
-        goal.bits / 2
-    } else if goal.hermitian {
-        0
-    } else {
-        goal.bits / 6
-    };
-    let software =
-        std::iter::successors(Some(256u32), |bits| bits.checked_mul(4)).take_while(move |&bits| bits <= most);
-    [f64::MANTISSA_DIGITS].into_iter().chain(double).chain(software)
-}
-
-/// Refines from f64, and if that does not contract from ever more precise direct solutions.
-fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Option<Basis<F>>> {
-    // Attempts that fail should cost a small share of the direct solver's time.
-    if memory::ensure_matrices::<F>(a.context(), 12, a.rows(), a.rows()).is_err() {
-        return Ok(None);
-    }
-
-    in_pool(64 * a.rows().pow(3), || {
-        newton::with_unit_norm(a, |a| {
-            for bits in rungs(goal, method) {
-                let start = Basis::start(a, bits, goal);
-                if method == Method::Auto && start.as_ref().is_ok_and(|start| is_too_clustered(start, bits, goal)) {
-                    continue;
-                }
-                match start.and_then(|start| newton::refine(a, start, bits, goal, None)) {
-                    Ok(Some(basis)) => return Ok(Some(basis)),
-                    Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-                    _ => {}
-                }
-            }
-            Ok(None)
-        })
-    })
-}
-
-/// All eigenpairs of `a` at its precision, the faster way.
-fn solve<F: Multi>(a: &Matrix<F>, goal: &Goal) -> Result<Basis<F>> {
-    let basis = if goal.is_worth_refining(a, Method::Auto) { refined(a, goal, Method::Auto)? } else { None };
-    basis.map_or_else(|| Basis::direct(a, a.context(), goal, Clone::clone), Ok)
-}
-
-/// All eigenpairs of `a` at its precision, continuing from `start`, which is good to about `start.0` bits.
+pub(crate) use start::{general, hermitian};
 #[cfg(feature = "mpfr")]
-pub(crate) fn continue_from<F: Multi>(
-    a: &Matrix<F>,
-    start: Option<(u32, Basis<F>)>,
-    hermitian: bool,
-    monitor: &eigenfield_linalg::Monitor,
-) -> Result<Basis<F>> {
-    let goal = Goal { hermitian, ..Goal::new(F::bits(a.context()), monitor) };
-    if let Some((bits, mut basis)) = start {
-        basis.scale_values(-size_of_matrix(a).unwrap_or(0));
-        // The direct Hermitian solver is faster than a step that has to solve large clusters again.
-        if !(hermitian && is_too_clustered(&basis, bits, &goal))
-            && let Some(basis) = newton::with_unit_norm(a, |a| newton::refine(a, basis, bits, &goal, None))?
-        {
-            return Ok(basis);
-        }
-    }
-    solve(a, &goal)
-}
+pub(crate) use {
+    basis::Basis,
+    ladder::{Multi, size_of_matrix},
+    start::continue_from,
+};

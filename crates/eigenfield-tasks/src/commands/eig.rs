@@ -1,137 +1,181 @@
-use super::exact_eig;
-use crate::job::{Arithmetic, Job, in_field, number_in};
+//! `eig`: Ax = λx
+
+use super::shared::pictures::plot_plane;
+use super::shared::selection::SelectionOptions;
+use super::shared::spectrum::{self, check_rational};
+use crate::command::{Command, Freedom, Run};
+use crate::job::{Job, in_field};
+use crate::options::{Arithmetic, choice, options};
 use crate::report::Value;
-use eigenfield_core::{Error, Ordered, Result, Rounded};
-use eigenfield_io::Scalar;
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Result, Rounded};
+use eigenfield_exact::{Budget, Eigenvalue, Exact, Spectrum, Surd};
+use eigenfield_io::{Number, Scalar};
 use eigenfield_linalg::Selection;
 use eigenfield_precise::{Method, Solver};
 
-pub(super) fn run(job: &mut Job) -> Result<()> {
-    in_field!(
-        job,
-        rounded,
-        match job.arithmetic {
-            Arithmetic::Digits(digits) => proven(job, digits),
-            _ => exact_eig::run(job),
-        }
-    )
+choice!(for Method { "auto" => Self::Auto, "direct" => Self::Direct, "refine" => Self::Refine });
+
+options! {
+    pub(super) struct Eig {
+        /// Also the right eigenvectors
+        vectors: bool,
+        /// Also the left eigenvectors
+        left: bool,
+        /// Also the condition number of each eigenvalue
+        condition: bool,
+        /// Do not permute and scale the matrix first
+        no_balance: bool,
+        /// With --bits: solve in MPFR, or refine from f64 [default: auto]
+        method: Option<Method>,
+        selection: SelectionOptions,
+    }
 }
 
-pub(super) fn selection<R: Scalar + Ordered>(job: &Job, context: &R::Context) -> Result<Selection<R>> {
-    job.options.exclusive(&["index", "range"])?;
-    if let Some(text) = job.options.text("index") {
-        let (first, last) = text.split_once(':').unwrap_or((text, text));
-        return match (first.trim().parse::<usize>(), last.trim().parse()) {
-            (Ok(first @ 1..), Ok(last)) if first <= last => Ok(Selection::Indices(first - 1..last)),
-            _ => Err(Error::invalid(format!("--index takes I:J with 1 ≤ I ≤ J, not {text:?}"))),
+impl Command for Eig {
+    const NAME: &'static str = "eig";
+    const ABOUT: &'static str = "Eigenvalues and eigenvectors";
+    const EXAMPLE: &'static str = r#""[2 1; 1 3]" --vectors --digits 30"#;
+    const PLOTS: bool = true;
+}
+
+impl Run for Eig {
+    fn run(&self, job: &mut Job) -> Result<()> {
+        in_field!(
+            job,
+            |F, context| self.rounded::<F>(job, context),
+            match job.arithmetic {
+                Arithmetic::Digits(digits) => self.proven(job, digits),
+                _ => self.exact(job),
+            }
+        )?;
+        plot_plane(job, "eigenvalues");
+        Ok(())
+    }
+
+    fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
+        match key {
+            "eigenvectors" | "left_eigenvectors" | "X" => Some(Freedom::ScalesAndOrder),
+            "eigenspace" => Some(Freedom::Span),
+            _ => Freedom::usual(key),
+        }
+    }
+}
+
+impl Eig {
+    /// Puts those of the right vectors, the left ones and the condition numbers that were asked for.
+    fn put_vectors(&self, job: &mut Job, values: [&dyn Fn() -> Result<Value>; 3]) -> Result<()> {
+        let items = [(self.vectors, "eigenvectors"), (self.left, "left_eigenvectors"), (self.condition, "conditions")];
+        for ((_, key), value) in items.into_iter().zip(values).filter(|((is_wanted, _), _)| *is_wanted) {
+            job.result().put(key, value()?);
+        }
+        Ok(())
+    }
+
+    fn rounded<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
+        let solver = Solver::new()
+            .vectors(self.vectors)
+            .left_vectors(self.left)
+            .conditions(self.condition)
+            .balance(!self.no_balance);
+        let solver = solver.selection(self.selection.get::<F::Real>(context)?).method(self.method.unwrap_or_default());
+        let eigen = solver.monitor(job.monitor.clone()).solve(&job.matrix::<F>(context)?)?;
+        let (values, right, left, conditions) = eigen.into_all_parts();
+        job.result().put("eigenvalues", Value::vector(values));
+        let [right, left, conditions] = [Value::matrix(right), Value::matrix(left), Value::vector(conditions)]
+            .map(|value| move || Ok(value.clone()));
+        self.put_vectors(job, [&right, &left, &conditions])
+    }
+
+    fn exact(&self, job: &mut Job) -> Result<()> {
+        let (selection, a) = (self.selection.get::<Surd>(&Budget::unlimited())?, job.exact_matrix()?);
+        selection.validate(a.checked_order()?)?;
+        if !matches!(selection, Selection::All) && !a.is_hermitian() {
+            return Err(Selection::<Surd>::needs_hermitian());
+        }
+        let spectrum = Spectrum::new(&a)?;
+        let places = match selection {
+            Selection::All => 0..a.rows(),
+            Selection::Indices(indices) => indices,
+            Selection::Interval(low, high) => spectrum.indices_within(&low, &high)?,
         };
-    }
-    let Some(text) = job.options.text("range") else { return Ok(Selection::All) };
-    let (low, high) =
-        text.split_once(':').ok_or_else(|| Error::invalid(format!("--range takes LO:HI, not {text:?}")))?;
-    let [low, high] = [low, high].map(|end| number_in(end, context).map_err(|error| error.at("--range")));
-    Ok(Selection::Interval(low?, high?))
-}
-
-fn rounded<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Result<()> {
-    let has = |name| job.options.has(name);
-    let method = match job.options.text("method") {
-        Some("direct") => Method::Direct,
-        Some("refine") => Method::Refine,
-        _ => Method::Auto,
-    };
-    let solver = Solver::new()
-        .vectors(has("vectors"))
-        .left_vectors(has("left"))
-        .conditions(has("condition"))
-        .balance(!has("no-balance"));
-    let solver = match selection::<F::Real>(job, context)? {
-        Selection::All => solver,
-        Selection::Indices(indices) => solver.indices(indices),
-        Selection::Interval(low, high) => solver.interval(low, high),
-    };
-    let eigen = solver.method(method).monitor(job.monitor.clone()).solve(&job.matrix::<F>(context)?)?;
-    job.result().put("eigenvalues", Value::vector(eigen.values().to_vec()));
-    let (left, conditions) = (eigen.left_vectors().clone(), eigen.conditions().to_vec());
-    let items = [
-        ("vectors", "eigenvectors", Value::matrix(eigen.into_parts().1)),
-        ("left", "left_eigenvectors", Value::matrix(left)),
-        ("condition", "conditions", Value::vector(conditions)),
-    ];
-    for (option, key, value) in items {
-        if job.options.has(option) {
-            job.result().put(key, value);
+        let kept: Vec<&Eigenvalue> = spectrum.repeated().take(places.end).skip(places.start).collect();
+        let record = |copies: &[&Eigenvalue]| {
+            let mut record = spectrum::record(copies[0]);
+            if self.vectors {
+                let basis = copies[0].value.as_ref().map(|_| spectrum.eigenspace(copies[0])).transpose()?;
+                record.put("eigenspace", basis.map_or(Value::Null, Value::matrix));
+            }
+            Ok(record)
+        };
+        let records = kept.chunk_by(|x, y| std::ptr::eq(*x, *y)).map(record).collect::<Result<_>>()?;
+        job.result()
+            .put("eigenvalues", Value::numbers(kept.iter().copied().map(spectrum::number).collect()))
+            .put("spectrum", Value::Records(records));
+        job.result().put("diagonalizable", Value::Bool(spectrum.is_diagonalizable()));
+        check_rational(job, &spectrum)?;
+        if let Some(Ok((x, d))) = (self.vectors && kept.len() == a.rows()).then(|| spectrum.diagonalize()) {
+            job.result().put("X", Value::matrix(x)).put("D", Value::matrix(d));
         }
+        let (right, left) = (
+            || spectrum.vectors(places.clone()).map(Value::matrix),
+            || spectrum.left_vectors(places.clone()).map(Value::matrix),
+        );
+        if let Err(error) =
+            self.put_vectors(job, [&right, &left, &|| spectrum.conditions(places.clone()).map(Value::vector)])
+        {
+            job.note(format!("There is no matrix of unit eigenvectors: {error}. Use --digits for approximate ones."));
+        }
+        Ok(())
     }
-    Ok(())
-}
 
-#[cfg(not(feature = "mpfr"))]
-fn proven(_: &mut Job, _: usize) -> Result<()> {
-    Err(crate::job::needs_mpfr())
-}
+    #[cfg(not(feature = "mpfr"))]
+    fn proven(&self, _: &mut Job, _: usize) -> Result<()> {
+        Err(crate::job::needs_mpfr())
+    }
 
-#[cfg(feature = "mpfr")]
-fn proven(job: &mut Job, digits: usize) -> Result<()> {
-    use eigenfield_core::{ErrorKind, Field, Matrix};
-    use eigenfield_exact::{Budget, Exact};
-    use eigenfield_io::Number;
+    #[cfg(feature = "mpfr")]
+    fn proven(&self, job: &mut Job, digits: usize) -> Result<()> {
+        let prover = eigenfield_precise::Prover::new(digits)
+            .vectors(self.vectors)
+            .left_vectors(self.left)
+            .conditions(self.condition);
+        // The matrix may be as long as it was typed. Only its exact polynomial, if that is needed, has a limit on work.
+        let budget =
+            if job.field.budget.is_some() { job.budget.clone() } else { Budget::unlimited().work(100_000_000_000) };
+        let prover = prover.selection(self.selection.get(&Budget::unlimited())?);
+        let a = job.matrix::<Exact>(&budget)?;
 
-    let has = |name| job.options.has(name);
-    let prover = eigenfield_precise::Prover::new(digits)
-        .vectors(has("vectors"))
-        .left_vectors(has("left"))
-        .conditions(has("condition"));
-    // The matrix may be as long as it was typed. Only its exact polynomial, if that is needed, has a limit on work.
-    let budget = if has("budget") { job.budget.clone() } else { Budget::unlimited().work(100_000_000_000) };
-    let selection = selection(job, &Budget::unlimited())?;
-    let a = job.matrix::<Exact>(&budget)?;
-    let prover = match selection {
-        Selection::All => prover,
-        Selection::Indices(indices) => prover.indices(indices),
-        Selection::Interval(low, high) => prover.interval(low, high),
-    };
-    let proven = prover.monitor(job.monitor.clone()).prove(&a)?;
-    let discs = proven.values();
-    job.result().put("eigenvalues", Value::numbers(discs.iter().map(Number::centre).collect()));
-    job.result().put("radii", Value::numbers(discs.iter().map(Number::radius).collect()));
-    job.note(if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
+        let proven = prover.monitor(job.monitor.clone()).prove(&a)?;
+        let discs = proven.values();
+        job.result().put("eigenvalues", Value::numbers(discs.iter().map(Number::centre).collect()));
+        job.result().put("radii", Value::numbers(discs.iter().map(Number::radius).collect()));
+        job.note(if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
         "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
     } else {
         "Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real."
     });
-    if job.options.has("method") || job.options.has("no-balance") {
-        job.note("The proof chooses its own method, so --method and --no-balance have no effect.");
-    }
-    if let Some(eigen) = proven.approximate() {
-        // As exact numbers, they are printed to the digits that were asked for.
-        let exact = |x: &Matrix<eigenfield_core::Complex<rug::Float>>| {
-            Value::matrix(x.map(&Budget::unlimited(), eigenfield_precise::exact_value))
-        };
-        for (option, key, x) in
-            [("vectors", "eigenvectors", eigen.vectors()), ("left", "left_eigenvectors", eigen.left_vectors())]
-        {
-            if job.options.has(option) {
-                job.result().put(key, exact(x));
-            }
+        if self.method.is_some() || self.no_balance {
+            job.note("The proof chooses its own method, so --method and --no-balance have no effect.");
         }
-        if job.options.has("condition") {
-            job.result().put(
-                "conditions",
-                Value::vector(
-                    eigen.conditions().iter().map(|x| eigenfield_precise::exact_value(&x.to_complex())).collect(),
+        if let Some(eigen) = proven.approximate() {
+            // As exact numbers, they are printed to the digits that were asked for.
+            let exact = |x: &Matrix<_>| Ok(Value::matrix(x.map(&Budget::unlimited(), eigenfield_exact::exact_value)));
+            let conditions = || {
+                Ok(Value::vector(
+                    eigen.conditions().iter().map(|x| eigenfield_exact::exact_value(&x.to_complex())).collect(),
+                ))
+            };
+            self.put_vectors(job, [&|| exact(eigen.vectors()), &|| exact(eigen.left_vectors()), &conditions])?;
+            job.note("Vectors and condition numbers are not proven. Each vector fits its eigenvalue to about the digits printed, relative to the matrix, but those of close or defective eigenvalues can be far from the true ones.");
+        }
+        if !proven.is_complete() {
+            return Err(Error::new(
+                ErrorKind::Limit,
+                format!(
+                    "not every eigenvalue could be proven to {digits} digits within the limits; the radii show what was reached"
                 ),
-            );
+            ));
         }
-        job.note("Vectors and condition numbers are not proven. Each vector fits its eigenvalue to about the digits printed, relative to the matrix, but those of close or defective eigenvalues can be far from the true ones.");
+        Ok(())
     }
-    if !proven.is_complete() {
-        return Err(Error::new(
-            ErrorKind::Limit,
-            format!(
-                "not every eigenvalue could be proven to {digits} digits within the limits; the radii show what was reached"
-            ),
-        ));
-    }
-    Ok(())
 }

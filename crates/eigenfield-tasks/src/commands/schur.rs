@@ -1,57 +1,77 @@
+//! `schur`: A = QTQ*
+
+use super::shared::spectrum::check_rational;
+use crate::command::{Command, Freedom, Run};
 use crate::job::{Job, in_field};
+use crate::options::{Arithmetic, choice, options};
 use crate::report::Value;
-use eigenfield_core::vector::Norm;
-use eigenfield_core::{Complex, Field, Ordered, Result, Rounded};
+use eigenfield_core::{Complex, Matrix, Ordered, Result, Rounded};
 use eigenfield_exact::Spectrum;
 use eigenfield_io::Scalar;
-use eigenfield_linalg::Request;
-use eigenfield_linalg::general::Schur;
+use eigenfield_linalg::{Region, Request, general};
 
-pub(super) fn run(job: &mut Job) -> Result<()> {
-    in_field!(job, rounded, exact(job))
-}
+choice!(for Region { "lhp" => Self::LeftHalfPlane, "rhp" => Self::RightHalfPlane, "inside" => Self::InsideUnitCircle, "outside" => Self::OutsideUnitCircle });
 
-fn is_selected<R: Ordered>(region: Option<&str>, z: &Complex<R>) -> bool {
-    let (one, zero) = (z.re.constant(1), z.re.constant(0));
-    match region {
-        Some("lhp") => z.re < zero,
-        Some("rhp") => z.re > zero,
-        Some("inside") => z.modulus_squared() < one,
-        Some("outside") => !Norm::of(&z.context(), std::slice::from_ref(z)).is_at_most(&one),
-        _ => false,
+options! {
+    pub(super) struct Schur {
+        /// Make T triangular, also for a real matrix with complex eigenvalues
+        complex: bool,
+        /// Put first the eigenvalues in an open half-plane, or inside or outside the unit circle
+        select: Option<Region>,
     }
 }
 
-fn put_factors(job: &mut Job, t: Value, q: Value, selected: usize) {
-    job.result().put("T", t).put("Q", q);
-    if job.options.has("select") {
-        job.result().put("selected", Value::Count(selected));
+impl Command for Schur {
+    const NAME: &'static str = "schur";
+    const ABOUT: &'static str = "The Schur form A = QTQ*";
+    const EXAMPLE: &'static str = r#""[1 2; 3 -4]" --select lhp"#;
+}
+
+impl Run for Schur {
+    fn run(&self, job: &mut Job) -> Result<()> {
+        in_field!(job, |F, context| self.rounded::<F>(job, context), self.exact(job))
+    }
+
+    fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
+        if key == "Q" { Some(Freedom::ColumnSigns) } else { Freedom::usual(key) }
     }
 }
 
-fn rounded<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Result<()> {
-    let request = Request { monitor: job.monitor.clone(), ..Request::default() };
-    let mut schur = Schur::with_request(&job.matrix::<F>(context)?, &request)?;
-    // Reordering the real form first keeps conjugate pairs together.
-    let selected = schur.reorder(|z| is_selected(job.options.text("select"), z))?;
-    if job.options.has("complex") {
-        let schur = schur.to_complex()?;
-        put_factors(job, Value::matrix(schur.t().clone()), Value::matrix(schur.q().clone()), selected);
-    } else {
-        put_factors(job, Value::matrix(schur.t().clone()), Value::matrix(schur.q().clone()), selected);
+impl Schur {
+    fn is_selected<R: Ordered>(&self, z: &Complex<R>) -> bool {
+        self.select.is_some_and(|region| region.contains(z))
     }
-    Ok(())
-}
 
-fn exact(job: &mut Job) -> Result<()> {
-    let spectrum = Spectrum::new(&job.exact_matrix()?)?;
-    super::exact_eig::check_rational(job, &spectrum)?;
-    let select = |z: &_| is_selected(job.options.text("select"), z);
-    let (q, t) = spectrum.schur(!job.options.has("complex"), select)?;
-    let selected = super::exact_eig::repeated(&spectrum)
-        .iter()
-        .filter(|eigenvalue| eigenvalue.value.as_ref().is_some_and(select))
-        .count();
-    put_factors(job, Value::matrix(t), Value::matrix(q), selected);
-    Ok(())
+    fn put<F: Scalar>(&self, job: &mut Job, factors: &[(&'static str, &Matrix<F>)], selected: usize) {
+        factors.iter().for_each(|&(key, factor)| _ = job.result().put(key, Value::matrix(factor.clone())));
+        if self.select.is_some() {
+            job.result().put("selected", Value::Count(selected));
+        }
+    }
+
+    fn rounded<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
+        let request = Request { monitor: job.monitor.clone(), ..Request::default() };
+        let mut schur = general::Schur::with_request(&job.matrix::<F>(context)?, &request)?;
+        // Reordering the real form first keeps conjugate pairs together.
+        let selected = schur.reorder(|z| self.is_selected(z))?;
+        if self.complex {
+            let schur = schur.to_complex()?;
+            self.put(job, &[("T", schur.t()), ("Q", schur.q())], selected);
+        } else {
+            self.put(job, &[("T", schur.t()), ("Q", schur.q())], selected);
+        }
+        Ok(())
+    }
+
+    fn exact(&self, job: &mut Job) -> Result<()> {
+        let spectrum = Spectrum::new(&job.exact_matrix()?)?;
+        check_rational(job, &spectrum)?;
+        let (q, t) = spectrum.schur(!self.complex, |z| self.is_selected(z))?;
+        let selected = spectrum
+            .repeated()
+            .filter(|eigenvalue| eigenvalue.value.as_ref().is_some_and(|z| self.is_selected(z)))
+            .count();
+        self.put(job, &[("T", &t), ("Q", &q)], selected);
+        Ok(())
+    }
 }

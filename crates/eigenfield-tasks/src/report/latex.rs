@@ -51,7 +51,7 @@ fn label(report: &Report, key: &str, k: Option<usize>) -> String {
         _ => return format!("\\text{{{}}}", key.replace('_', " ")),
     };
     match k {
-        Some(k) if report.has_subscripts() => format!("{name}_{{{k}}}"),
+        Some(k) if report.has_subscripts => format!("{name}_{{{k}}}"),
         Some(k) => format!("{name}^{{({k})}}"),
         None => name.into(),
     }

@@ -57,7 +57,7 @@ impl Page<'_> {
         let digits = |glyphs: &str| {
             k.to_string().chars().filter_map(|c| glyphs.chars().nth(c.to_digit(10)? as usize)).collect::<String>()
         };
-        if self.report.has_subscripts() {
+        if self.report.has_subscripts {
             format!("{name}{}", digits("₀₁₂₃₄₅₆₇₈₉"))
         } else {
             format!("{name}⁽{}⁾", digits("⁰¹²³⁴⁵⁶⁷⁸⁹"))

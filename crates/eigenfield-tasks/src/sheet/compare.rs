@@ -1,12 +1,15 @@
 //! Comparing a claim with the truth, entry by entry.
 
+use super::comparison::{Comparison, power_of_ten};
 use super::lookup::Truth;
 use super::{Verdict, convention};
-use crate::Task;
+use crate::command::Freedom;
+use crate::options::Arithmetic;
 use crate::report::{Record, Value};
-use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result};
-use eigenfield_exact::{Budget, Decimal, Exact, Notation, Surd};
-use eigenfield_io::{Claim, Claimed, Number, parse_number};
+use eigenfield_core::{Error, Field, Matrix, Normed, Result};
+use eigenfield_exact::{Budget, Exact, Notation, Surd};
+use eigenfield_io::Source;
+use eigenfield_io::{Claimed, Number, parse_number};
 use std::fmt;
 
 #[derive(Clone)]
@@ -55,60 +58,13 @@ pub(super) struct Outcome {
     pub(super) mistakes: Vec<Mistake>,
 }
 
-pub(super) fn power_of_ten(exponent: i64) -> Surd {
-    Decimal::new(1.into(), exponent).to_surd()
-}
-
-/// The claimed entries in the places of the true ones, which are divided by the claim's factor.
-pub(super) struct Comparison {
-    pub(super) truth: Matrix<Exact>,
-    /// Column after column.
-    claims: Vec<Option<Claim>>,
-    /// How far each true entry may be off, if it is only known as a decimal.
-    slacks: Vec<Option<Surd>>,
-}
-
-impl Comparison {
-    pub(super) fn claim(&self, i: usize, j: usize) -> Option<&Claim> {
-        self.claims[i + j * self.truth.rows()].as_ref()
-    }
-
-    /// The verdict on the claim at (i, j), if the truth were `value`.
-    pub(super) fn verdict_for(&self, i: usize, j: usize, value: &Exact) -> Verdict {
-        let Some(claim) = self.claim(i, j) else { return Verdict::Exact };
-        let slack = &self.slacks[i + j * self.truth.rows()];
-        if slack.is_none() && claim.value == *value {
-            return Verdict::Exact;
-        }
-        let slack = slack.clone().unwrap_or_else(|| 0.into());
-        let agrees = |claimed: &Surd, truth: &Surd, place: Option<i64>| {
-            let (error, unit) = (truth.minus(claimed), place.map_or(0.into(), power_of_ten));
-            // Cutting digits off moves a number towards zero.
-            let beyond = if claimed.is_zero() { error.absolute() } else { error.times_sign(claimed) };
-            error.absolute() <= unit.halved().plus(&slack) || (!beyond.is_below_zero() && beyond < unit)
-        };
-        // A part that is left out, as in 1.41 for a complex number, is held to the digits of the other.
-        let [re, im] = claim.last_places;
-        let place = |own: Option<i64>, other, part: &Surd| own.or(other).filter(|_| own.is_some() || part.is_zero());
-        let is_right = agrees(&claim.value.re, &value.re, place(re, im, &claim.value.re))
-            && agrees(&claim.value.im, &value.im, place(im, re, &claim.value.im));
-        if is_right { Verdict::Digits } else { Verdict::Wrong }
-    }
-
-    pub(super) fn places(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
-        let (rows, cols) = (self.truth.rows(), self.truth.cols());
-        (0..rows * cols).map(move |at| (at / cols, at % cols))
-    }
-}
-
 /// The relative error of the numbers that the task gives as decimals.
-fn accuracy(task: &Task) -> Surd {
-    let count = |name| task.options.text(name).and_then(|text| text.parse::<i64>().ok());
-    power_of_ten(match (count("bits"), count("digits"), task.options.text("field")) {
-        (Some(bits), ..) => 2 - bits * 3 / 10,
-        (_, Some(digits), _) => 1 - digits,
-        (.., Some("f32")) => -5,
-        (.., Some("f64")) => -13,
+fn accuracy(arithmetic: Arithmetic) -> Surd {
+    power_of_ten(match arithmetic {
+        Arithmetic::Bits(bits) => 2 - i64::from(bits) * 3 / 10,
+        Arithmetic::Digits(digits) => 1 - digits as i64,
+        Arithmetic::F32 => -5,
+        Arithmetic::F64 => -13,
         _ => -19,
     })
 }
@@ -117,7 +73,12 @@ fn wrong(note: Option<String>, mistakes: Vec<Mistake>) -> Result<Outcome> {
     Ok(Outcome { verdict: Verdict::Wrong, note, mistakes })
 }
 
-pub(super) fn judge(truth: &Truth, text: &str, task: &Task) -> Result<Outcome> {
+pub(super) fn judge(
+    truth: &Truth,
+    text: &str,
+    (matrix, arithmetic): (&Source, Arithmetic),
+    freedom: Option<Freedom>,
+) -> Result<Outcome> {
     let Some(cells) = truth.value.cells() else {
         let claimed = text.trim().parse::<bool>().map_err(|_| Error::invalid("this claim takes true or false"))?;
         return match truth.value {
@@ -153,10 +114,10 @@ pub(super) fn judge(truth: &Truth, text: &str, task: &Task) -> Result<Outcome> {
     let values =
         Matrix::from_column_major(&Budget::unlimited(), rows, cols, numbers.iter().map(value).collect::<Result<_>>()?)?;
     // Proven digits are relative to each number, and rounding errors to the largest.
-    let is_rounded = task.options.has("bits") || matches!(task.options.text("field"), Some("f32" | "f64"));
+    let is_rounded = arithmetic.is_rounded();
     let slack = |(number, value): (&Number, &Exact)| {
         matches!(number, Number::Rounded { .. })
-            .then(|| accuracy(task).times(&if is_rounded { values.largest_part() } else { value.magnitude() }))
+            .then(|| accuracy(arithmetic).times(&if is_rounded { values.largest_part() } else { value.magnitude() }))
     };
     let slacks = numbers.iter().zip(&values).map(slack).collect();
     let comparison = Comparison { claims: (0..rows * cols).map(claim_at).collect(), slacks, truth: values };
@@ -167,7 +128,7 @@ pub(super) fn judge(truth: &Truth, text: &str, task: &Task) -> Result<Outcome> {
     if verdict != Verdict::Wrong {
         return Ok(Outcome { verdict, note: None, mistakes: Vec::new() });
     }
-    if let Some(note) = convention::explain(&comparison, truth, task) {
+    if let Some(note) = freedom.and_then(|freedom| convention::explain(&comparison, truth, matrix, freedom)) {
         return Ok(Outcome { verdict: Verdict::Convention, note: Some(note), mistakes: Vec::new() });
     }
     let mistake = |&((i, j), _): &((usize, usize), Verdict)| {

@@ -1,72 +1,23 @@
 //! The signs, scales and orders that the mathematics leaves free, and whether one choice of them explains a claim.
 
 use super::Verdict;
-use super::compare::{Comparison, power_of_ten};
+use super::comparison::{Comparison, power_of_ten};
 use super::lookup::Truth;
-use crate::Task;
+use crate::command::Freedom;
 use eigenfield_core::{Complex, Field, Matrix};
 use eigenfield_exact::{Exact, Notation, Surd, complex_text};
+use eigenfield_io::Source;
 use eigenfield_linalg::factor::rank;
 
-#[derive(Clone, Copy, PartialEq)]
-enum Freedom {
-    ColumnSigns,
-    RowSigns,
-    /// D₁AD₂
-    BothSigns,
-    /// D*AD
-    SimilaritySigns,
-    ColumnScales,
-    /// Columns may also come in any order.
-    ScalesAndOrder,
-    /// The entries of a vector, or the diagonal of a matrix.
-    Order,
-    /// Any basis of the span of the columns.
-    Span,
-}
-
-fn freedom(truth: &Truth, task: &Task) -> Option<Freedom> {
-    let default = if task.command.name == "qr" { "mgs" } else { "householder" };
-    let (method, k) = (task.options.text("method").unwrap_or(default), truth.k);
-    let is_rescaled = task.options.text("normalize").is_none_or(|normalization| normalization == "two");
-    Some(match (task.command.name, truth.key) {
-        (_, "eigenvalues" | "roots" | "ritz" | "value" | "approx" | "D") => Freedom::Order,
-        (_, "eigenvector") => Freedom::ColumnScales,
-        ("eig", "eigenvectors" | "left_eigenvectors" | "X") => Freedom::ScalesAndOrder,
-        ("eig", "eigenspace") | ("subspace", "X" | "Z") => Freedom::Span,
-        ("hessenberg", _) if method == "elimination" => return None,
-        ("hessenberg" | "qr", "v") if method == "householder" => Freedom::ColumnScales,
-        // A reflector with other signs is no reflector.
-        ("hessenberg" | "qr", "Q") if k.is_some() && !["mgs", "arnoldi"].contains(&method) => return None,
-        ("hessenberg" | "qr" | "schur" | "simultaneous", "Q") | ("simultaneous", "Z") | (_, "Qtotal") => {
-            Freedom::ColumnSigns
-        }
-        ("qr", "R" | "A") => Freedom::RowSigns,
-        // The root-free R has a unit diagonal, and is unique.
-        ("qr-algorithm", _)
-            if task.options.text("qr") == Some("root-free") || task.options.text("field") == Some("rational") =>
-        {
-            return None;
-        }
-        ("qr-algorithm", "Q") if k == Some(1) => Freedom::ColumnSigns,
-        ("qr-algorithm" | "simultaneous", "R") if k == Some(1) => Freedom::RowSigns,
-        ("qr-algorithm" | "simultaneous", "Q" | "R") => Freedom::BothSigns,
-        (_, "A" | "H" | "T") => Freedom::SimilaritySigns,
-        ("power" | "inverse" | "rqi", "v" | "w") if is_rescaled => Freedom::ColumnSigns,
-        ("power" | "inverse" | "rqi", "v" | "w") => Freedom::ColumnScales,
-        _ => return None,
-    })
-}
-
 /// Which convention explains the claim, in words.
-pub(super) fn explain(comparison: &Comparison, truth: &Truth, task: &Task) -> Option<String> {
-    match freedom(truth, task)? {
+pub(super) fn explain(comparison: &Comparison, truth: &Truth, matrix: &Source, freedom: Freedom) -> Option<String> {
+    match freedom {
         Freedom::Span => span(comparison).or_else(|| scales(comparison, false)),
         Freedom::Order if truth.entry.is_none() => order(comparison),
         Freedom::Order => None,
         free @ (Freedom::ColumnScales | Freedom::ScalesAndOrder) => {
             let is_whole = free == Freedom::ScalesAndOrder && truth.entry.is_none();
-            scales(comparison, is_whole).or_else(|| is_whole.then(|| eigenbasis(comparison, truth, task))?)
+            scales(comparison, is_whole).or_else(|| is_whole.then(|| eigenbasis(comparison, truth, matrix))?)
         }
         free => signs(comparison, free),
     }
@@ -218,8 +169,8 @@ fn claimed_basis(comparison: &Comparison) -> Option<Matrix<Exact>> {
 }
 
 /// Whether the claim is, exactly, other eigenvectors for the same eigenvalues, which a repeated one allows.
-fn eigenbasis(comparison: &Comparison, truth: &Truth, task: &Task) -> Option<String> {
-    let a = task.matrix.to_matrix::<Exact>(comparison.truth.context()).ok()?;
+fn eigenbasis(comparison: &Comparison, truth: &Truth, matrix: &Source) -> Option<String> {
+    let a = matrix.to_matrix::<Exact>(comparison.truth.context()).ok()?;
     let a = if truth.key == "left_eigenvectors" { a.adjoint() } else { a };
     let eigenvalues = |x: &Matrix<Exact>| -> Option<Vec<Exact>> {
         let eigenvalue = |(x, image): (&[Exact], &[Exact])| {

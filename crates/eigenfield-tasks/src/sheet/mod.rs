@@ -1,110 +1,25 @@
 //! Worksheets: a command, and what a book claims that it gives.
 
 mod compare;
+mod comparison;
 mod convention;
+mod judgement;
 mod lookup;
+mod verdict;
 
-use crate::report::{Record, Report, Value};
-use crate::task::{Task, load};
+pub use judgement::Judgement;
+pub use verdict::Verdict;
+
+use crate::options::{Arithmetic, load};
+use crate::task::Task;
 use eigenfield_core::{Error, Result};
 use eigenfield_linalg::Monitor;
-use std::fmt;
 use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
 
 /// The newest sheet format that this release reads.
 const VERSION: &str = "1";
-
-/// How a claim compares with the mathematics.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-#[non_exhaustive]
-pub enum Verdict {
-    /// Exactly right.
-    Exact,
-    /// Right as rounded or cut to the digits shown.
-    Digits,
-    /// Right up to the signs, scale or order that the mathematics leaves free.
-    Convention,
-    /// Wrong.
-    Wrong,
-}
-
-impl fmt::Display for Verdict {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(match self {
-            Self::Exact => "exact",
-            Self::Digits => "digits",
-            Self::Convention => "convention",
-            Self::Wrong => "wrong",
-        })
-    }
-}
-
-/// The verdict on one claim.
-#[derive(Clone)]
-pub struct Judgement {
-    sheet: String,
-    name: String,
-    outcome: compare::Outcome,
-}
-
-impl Judgement {
-    /// The name of the claim.
-    pub fn name(&self) -> &str {
-        &self.name
-    }
-
-    /// The verdict.
-    pub fn verdict(&self) -> Verdict {
-        self.outcome.verdict
-    }
-
-    /// Which convention explains the claim, or each wrong entry beside its right value.
-    pub fn details(&self) -> impl Iterator<Item = String> {
-        self.outcome.note.iter().cloned().chain(self.outcome.mistakes.iter().map(ToString::to_string))
-    }
-
-    /// The report of `eigenfield check` on these judgements.
-    pub fn report(judgements: &[Self]) -> Report {
-        let mut report = Report::new("check");
-        for sheet in judgements.chunk_by(|x, y| x.sheet == y.sheet) {
-            let width = sheet.iter().map(|judgement| judgement.name.chars().count()).max().unwrap_or(0);
-            report.summary.push(sheet[0].sheet.clone());
-            for judgement in sheet {
-                report.summary.push(format!("  {:width$}  {}", judgement.name, judgement.verdict()));
-                report.summary.extend(judgement.details().map(|detail| format!("      {detail}")));
-            }
-        }
-        let verdicts = [Verdict::Exact, Verdict::Digits, Verdict::Convention, Verdict::Wrong];
-        let count = |verdict: Verdict| judgements.iter().filter(|judgement| judgement.verdict() == verdict).count();
-        report.summary.push(verdicts.map(|verdict| format!("{} {verdict}", count(verdict))).join(", "));
-        report.counts =
-            Record::of([("exact_digits_convention_wrong", Value::Counts(verdicts.map(count).into()))]).0.pop();
-        let record = |judgement: &Self| {
-            let texts = [
-                ("sheet", judgement.sheet.clone()),
-                ("name", judgement.name.clone()),
-                ("verdict", judgement.verdict().to_string()),
-            ];
-            let mut record = Record::of(texts.map(|(key, text)| (key, Value::Text(text))));
-            record.put("note", judgement.outcome.note.clone().map_or(Value::Null, Value::Text));
-            record.put(
-                "wrong",
-                Value::Records(judgement.outcome.mistakes.iter().map(compare::Mistake::record).collect()),
-            );
-            record
-        };
-        report.result.put_if_shown(false, "claims", Value::Records(judgements.iter().map(record).collect()));
-        report
-    }
-}
-
-impl fmt::Debug for Judgement {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{}: {} {:?}", self.name, self.verdict(), self.details().collect::<Vec<_>>())
-    }
-}
 
 /// A worksheet, in the format of docs/worksheets.md.
 ///
@@ -213,9 +128,7 @@ impl Sheet {
         for (key, value, line) in section("options")? {
             task = task.option(key, &written(text, value)).map_err(|error| error.at(format!("line {line}")))?;
         }
-        if !["field", "bits", "digits"].iter().any(|name| task.options.has(name)) {
-            task = task.flag("exact")?;
-        }
+
         let claims: Vec<_> =
             section("claims")?.into_iter().map(|(key, value, line)| (key.into(), written(text, value), line)).collect();
         if claims.is_empty() {
@@ -236,10 +149,19 @@ impl Sheet {
     /// # Errors
     /// If a claim cannot be read or names nothing, or the command fails before it reaches what a claim names.
     pub fn check(&self) -> Result<Vec<Judgement>> {
-        let report = self.task.clone().run().map_err(|error| error.at(&self.name))?;
+        let (command, mut job) = self.task.clone().prepare(Arithmetic::Exact).map_err(|error| error.at(&self.name))?;
+        let (arithmetic, outcome) = (job.arithmetic, command.run(&mut job));
+        let report = job.finish(outcome).map_err(|error| error.at(&self.name))?;
         let judge = |(name, text, line): &(String, String, usize)| {
             let truth = lookup::find(&report, name);
-            let outcome = truth.and_then(|truth| compare::judge(&truth, text, &self.task));
+            let outcome = truth.and_then(|truth| {
+                compare::judge(
+                    &truth,
+                    text,
+                    (&self.task.matrix, arithmetic),
+                    command.freedom(truth.key, truth.k, arithmetic),
+                )
+            });
             let outcome = outcome.map_err(|error| error.at(format!("{}: line {line}: claim {name:?}", self.name)))?;
             Ok(Judgement { sheet: self.name.clone(), name: name.clone(), outcome })
         };

@@ -59,16 +59,8 @@ pub(super) unsafe fn run<V: Register>(
     slots: *mut i64,
     scratch: *mut i64,
 ) {
-    let limbs = program.format.limbs;
-    let sum = Registers::<V>(scratch, PhantomData);
-    let machine = Machine {
-        slots: Registers(slots, PhantomData),
-        sum,
-        product: sum.from(scratch_len(limbs) / 3 * 2),
-        limbs,
-        columns: limbs + 1,
-        coefficients: program.limbs.as_ptr(),
-    };
+    let (limbs, machine) =
+        (program.format.limbs, Machine::<V>::new(program.format.limbs, slots, scratch, program.limbs.as_ptr()));
     // SAFETY: the caller's promise. A program names only its own slots and coefficients.
     unsafe {
         for slot in given {
@@ -85,6 +77,77 @@ pub(super) unsafe fn run<V: Register>(
     }
 }
 
+/// The operands of [`fixed_tile`], in fixed point with `limbs` limbs, to whose first limb B/2 was added.
+pub(super) struct Tile<'a> {
+    pub(super) limbs: usize,
+    pub(super) inner: usize,
+    /// For each limb, `inner` registers of entries and then one of their sum.
+    pub(super) rows: &'a [i64],
+    /// For each limb, `inner` groups of `BLOCK` entries and then one of their sum without what was added.
+    pub(super) columns: &'a [i64],
+}
+
+/// Writes twice the products of a register of rows with `BLOCK` columns to as many slots, in dense form with one more limb.
+///
+/// With a' = a + B/2 and b' = b + B/2, that is 2Σa'b' - B(Σa' + Σb). Nothing depends on the data, so all terms of a
+/// column are summed in registers.
+///
+/// # Safety
+/// The processor has the instruction set. `scratch` holds `BLOCK` times [`scratch_len`] registers of zeros for that format.
+#[inline(always)]
+pub(super) unsafe fn fixed_tile<V: Register>(tile: &Tile, slots: *mut i64, scratch: *mut i64) {
+    let Tile { limbs, inner, rows, columns } = *tile;
+    assert!(rows.len() >= limbs * (inner + 1) * V::LANES && columns.len() >= limbs * (inner + 1) * BLOCK);
+    let machine = |j: usize| {
+        Machine::<V>::new(
+            limbs + 1,
+            slots,
+            scratch.wrapping_add(j * scratch_len(limbs + 1) * V::LANES),
+            std::ptr::null(),
+        )
+    };
+    // SAFETY: the caller's promise, and the assertion.
+    unsafe {
+        let (zero, all, low_bits) = (V::splat(0), V::splat(-1), V::splat((1 << V::LIMB_BITS) - 1));
+        let (row, column) = (
+            |i: usize, t: usize| rows.as_ptr().add((i * (inner + 1) + t) * V::LANES),
+            |i: usize, t: usize| columns.as_ptr().add((i * (inner + 1) + t) * BLOCK),
+        );
+        for c in 0..limbs {
+            for first in (0..inner).step_by(V::MOST_PRODUCTS / (c + 1)) {
+                let mut sums = [V::empty_sum(); BLOCK];
+                for i in 0..=c {
+                    for t in first..inner.min(first + V::MOST_PRODUCTS / (c + 1)) {
+                        let limb = V::load(row(i, t));
+                        for j in 0..BLOCK {
+                            sums[j] = V::add_product(sums[j], limb, V::splat(*column(c - i, t).add(j)));
+                        }
+                    }
+                }
+                for j in 0..BLOCK {
+                    let ((low, high), sum) = (V::split(sums[j]), machine(j).sum.from(ABOVE + c - 2));
+                    sum.add(0, high.shift_right(V::LIMB_BITS).shift_left(1), zero, all);
+                    sum.add(1, high.and(low_bits).add(low.shift_right(V::LIMB_BITS)).shift_left(1), zero, all);
+                    sum.add(2, low.and(low_bits).shift_left(1), zero, all);
+                }
+            }
+            for j in 0..BLOCK {
+                machine(j).sum.add(
+                    ABOVE + c - 1,
+                    V::load(row(c, inner)).add(V::splat(*column(c, inner).add(j))),
+                    all,
+                    all,
+                );
+            }
+        }
+        for j in 0..BLOCK {
+            let (machine, target) = (machine(j), machine(j).slot(j as u32));
+            machine.finish(zero, target);
+            join::<V>(target.from(HEAD).0, limbs + 1);
+        }
+    }
+}
+
 /// The methods need what [`run`] needs.
 struct Machine<V> {
     slots: Registers<V>,
@@ -97,6 +160,13 @@ struct Machine<V> {
 }
 
 impl<V: Register> Machine<V> {
+    #[inline(always)]
+    fn new(limbs: usize, slots: *mut i64, scratch: *mut i64, coefficients: *const i64) -> Self {
+        let sum = Registers::<V>(scratch, PhantomData);
+        let product = sum.from(scratch_len(limbs) / 3 * 2);
+        Self { slots: Registers(slots, PhantomData), sum, product, limbs, columns: limbs + 1, coefficients }
+    }
+
     #[inline(always)]
     fn slot(&self, slot: u32) -> Registers<V> {
         self.slots.from(slot as usize * (HEAD + self.limbs))

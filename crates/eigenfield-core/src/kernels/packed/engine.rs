@@ -1,6 +1,6 @@
 //! The choice of an instruction set, and moving numbers into and out of its lanes.
 
-use super::arithmetic::{self, scratch_len};
+use super::arithmetic::{self, Tile, scratch_len};
 use super::format::{Format, ZERO};
 use super::program::Program;
 use super::registers::{self, Pair, Register};
@@ -18,14 +18,15 @@ const SCALE: i64 = -10;
 #[derive(Clone, Copy)]
 pub(crate) struct Engine {
     pub(super) lanes: usize,
-    limb_bits: u32,
+    pub(super) limb_bits: u32,
     /// Beyond this precision MPFR is faster, or a column could overflow.
     most_bits: u32,
     /// The nanoseconds for one product of limbs in one lane.
-    pace: f64,
+    pub(super) pace: f64,
     run: Run,
     /// The same on twice the lanes.
     run_pair: Run,
+    pub(super) fixed_tile: unsafe fn(&Tile, *mut i64, *mut i64),
 }
 
 type Run = unsafe fn(&Program, [Range<usize>; 2], *mut i64, *mut i64);
@@ -37,7 +38,12 @@ macro_rules! engine {
             // SAFETY: the caller's promise, which is the same.
             unsafe { arithmetic::run::<V>(program, dense, slots, scratch) }
         }
-        let engine = Engine { lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, pace: $pace, run: run::<$register>, run_pair: run::<Pair<$register>> };
+        $(#[target_feature(enable = $feature)])*
+        unsafe fn fixed_tile(tile: &Tile, slots: *mut i64, scratch: *mut i64) {
+            // SAFETY: the caller's promise, which is the same.
+            unsafe { arithmetic::fixed_tile::<Pair<$register>>(tile, slots, scratch) }
+        }
+        let engine = Engine { fixed_tile, lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, pace: $pace, run: run::<$register>, run_pair: run::<Pair<$register>> };
         (true $(&& is_x86_feature_detected!($feature))*).then_some(engine)
     }};
 }

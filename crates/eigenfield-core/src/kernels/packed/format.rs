@@ -28,7 +28,10 @@ impl Format {
     pub(super) fn new(bits: u32, limb_bits: u32) -> Self {
         // The first limb may hold a single bit. What a product drops grows with the number of limbs.
         let guard = (bits / limb_bits + 7).ilog2() + 1;
-        let limbs = (bits + guard).div_ceil(limb_bits) as usize + 1;
+        Self::with_limbs((bits + guard).div_ceil(limb_bits) as usize + 1, limb_bits)
+    }
+
+    pub(super) fn with_limbs(limbs: usize, limb_bits: u32) -> Self {
         Self { limb_bits, limbs, reciprocal: u64::MAX / u64::from(limb_bits) + 1 }
     }
 
@@ -55,10 +58,7 @@ impl Format {
             (1..HEAD + len).for_each(|k| put(k, 0));
             return x.is_zero();
         };
-        // SAFETY: a finite MPFR number that is not zero owns ⌈precision/64⌉ initialised words of 64 bits.
-        let significand = unsafe {
-            std::slice::from_raw_parts((*x.as_raw()).d.as_ptr().cast::<u64>(), x.prec().div_ceil(64) as usize)
-        };
+        let significand = significand(x);
         const OFFSET: u64 = 1 << 31;
         let leading = (i64::from(top) + scale - 1 + (OFFSET * bits) as i64) as u64;
         let exponent = ((u128::from(leading) * u128::from(self.reciprocal)) >> 64) as u64;
@@ -129,6 +129,14 @@ impl Format {
             update.apply(x, &(Float::clone(&value) << exponent.clamp(-i64::from(i32::MAX), i32::MAX.into()) as i32));
         }
     }
+}
+
+/// The words of a number's significand, the lowest first. None if it is zero or not finite.
+#[inline(always)]
+pub(super) fn significand(x: &Float) -> &[u64] {
+    let len = if x.is_normal() { x.prec().div_ceil(64) as usize } else { 0 };
+    // SAFETY: a finite MPFR number that is not zero owns ⌈precision/64⌉ initialised words, which have 64 bits wherever a format exists.
+    unsafe { std::slice::from_raw_parts((*x.as_raw()).d.as_ptr().cast::<u64>(), len) }
 }
 
 /// Cuts a dense form into limbs, in its own registers.

@@ -6,6 +6,7 @@
 
 mod arithmetic;
 mod engine;
+mod fixed;
 mod format;
 mod program;
 mod registers;

@@ -6,6 +6,9 @@
 pub(super) trait Register: Copy {
     const LANES: usize;
     const LIMB_BITS: u32;
+    /// So many products fit into a `Sum`, and into each of its two parts.
+    const MOST_PRODUCTS: usize =
+        if Self::LIMB_BITS > 32 { 1 << (63 - Self::LIMB_BITS) } else { 1 << (64 - 2 * Self::LIMB_BITS) };
     /// A sum of products of limbs.
     type Sum: Copy;
 

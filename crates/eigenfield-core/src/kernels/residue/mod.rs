@@ -41,7 +41,7 @@ impl<'a, F: Field<Real = Float>> Residues<'a, F> {
         let (shape, parts) = ((a.rows(), a.cols(), b.cols()), if F::COMPLEX { 1.5 } else { 1.0 });
         let pays = |total: u64| total <= basis::MOST_BITS && time(total, shape) < parts * rival;
         // Measuring the factors takes time too.
-        if !Basis::suits(a.cols()) || !pays(u64::from(bits) * 3 / 2) {
+        if !Basis::suits(a.cols()) || !pays(u64::from(bits) * 7 / 4) {
             return None;
         }
         let (rows, columns) = (Lines::rows(a, kept_bits)?, Lines::columns(b, kept_bits)?);

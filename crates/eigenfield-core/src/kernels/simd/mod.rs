@@ -6,6 +6,7 @@ pub(super) mod product;
 mod sequences;
 mod vectors;
 
+use super::threads::equal_area_column;
 use super::{Kernels, Rotation, SmallReflector, Update, for_column_blocks, plain, threads_for};
 use crate::{Factor, View, ViewMut};
 use lanes::Lanes;
@@ -95,13 +96,6 @@ impl Simd {
         }
         dispatch!(self, vectors::add_hermitian_matvec, y: &'a mut [T], a: View<'a, T>, x: &'a [T] => ());
     }
-}
-
-/// The column before which a lower trapezoid has `part / whole` of its entries.
-fn equal_area_column(rows: usize, cols: usize, part: usize, whole: usize) -> usize {
-    let missing = (rows - cols).pow(2);
-    let after = missing + (rows * rows - missing) * (whole - part) / whole;
-    (rows - after.isqrt()).min(cols)
 }
 
 impl<T: Lanes> Kernels<T> for Simd {

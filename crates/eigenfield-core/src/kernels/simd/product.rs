@@ -1,7 +1,8 @@
 //! Matrix products, on the `gemm` crate.
 
-use super::{equal_area_column, lanes::Lanes};
-use crate::kernels::{Update, assert_product_shapes};
+use super::lanes::Lanes;
+use crate::kernels::operands::{Update, assert_product_shapes};
+use crate::kernels::threads::equal_area_column;
 use crate::{Factor, View, ViewMut};
 
 /// A block of the destination that one thread writes.

@@ -1,0 +1,71 @@
+//! Unit eigenvectors in closed form.
+
+use crate::{Exact, Spectrum, Surd};
+use eigenfield_core::{Field, Matrix, Normed, Result};
+use eigenfield_linalg::factor::Lu;
+use eigenfield_linalg::iterate::{QrMethod, QrSteps};
+use std::ops::Range;
+
+/// Unit columns whose largest entries are real and positive.
+fn normalized(x: &Matrix<Exact>) -> Result<Matrix<Exact>> {
+    let mut x = x.clone();
+    for j in 0..x.cols() {
+        let column = x.column_mut(j);
+        let largest = column
+            .iter()
+            .reduce(|best, z| if z.modulus_squared() > best.modulus_squared() { z } else { best })
+            .cloned();
+        let Some(largest) = largest.filter(|largest| !largest.is_zero()) else { continue };
+        column.iter_mut().for_each(|z| z.div_in(&largest));
+        let length = eigenfield_core::vector::try_norm(&largest.context(), column)?;
+        eigenfield_core::vector::unscale(column, &length);
+    }
+    x.validate().map(|()| x)
+}
+
+impl Spectrum {
+    /// The X of [`diagonalize`](Self::diagonalize), with orthogonal columns if the matrix is Hermitian.
+    fn eigenbasis(&self) -> Result<Matrix<Exact>> {
+        let (x, a) = (self.diagonalize()?.0, self.matrix());
+        if a.is_hermitian() && self.eigenvalues().len() < a.rows() {
+            Ok(QrSteps::new(&x, QrMethod::GramSchmidt)?.finish()?.0)
+        } else {
+            Ok(x)
+        }
+    }
+
+    /// Unit right eigenvectors for the eigenvalues at these `places`, counted with multiplicity from 0. The largest entry of
+    /// each is real and positive.
+    ///
+    /// # Errors
+    /// As for [`diagonalize`](Self::diagonalize), and if a length has no closed form.
+    pub fn vectors(&self, places: Range<usize>) -> Result<Matrix<Exact>> {
+        self.select(&self.eigenbasis()?, places)
+    }
+
+    /// The same for the left eigenvectors, y*A = λy*.
+    ///
+    /// # Errors
+    /// As for [`vectors`](Self::vectors).
+    pub fn left_vectors(&self, places: Range<usize>) -> Result<Matrix<Exact>> {
+        self.select(&Lu::new(self.eigenbasis()?)?.inverse()?.adjoint(), places)
+    }
+
+    /// 1/|y*x| for the eigenvalues at these `places`.
+    ///
+    /// # Errors
+    /// As for [`vectors`](Self::vectors).
+    pub fn conditions(&self, places: Range<usize>) -> Result<Vec<Surd>> {
+        let cosines = self.left_vectors(places.clone())?.adjoint_times(&self.vectors(places)?).diagonal();
+        let condition = |cosine: &Exact| {
+            let condition = Surd::one_in(self.matrix().context()).over(&cosine.try_modulus()?);
+            condition.validate().map(|()| condition)
+        };
+        cosines.iter().map(condition).collect()
+    }
+
+    fn select(&self, x: &Matrix<Exact>, places: Range<usize>) -> Result<Matrix<Exact>> {
+        eigenfield_linalg::Selection::<Surd>::Indices(places.clone()).validate(x.cols())?;
+        normalized(&x.submatrix(0..x.rows(), places))
+    }
+}

@@ -1,0 +1,65 @@
+//! Numbers and matrices as a book prints them, with the digits that they show.
+
+use super::decode;
+use super::expression::{self, Parsed};
+use super::fault::{Fault, Located};
+use super::form::{budget_for, grid};
+use eigenfield_core::{Field, Result};
+use eigenfield_exact::{Budget, Exact};
+
+/// A number as a book prints it.
+#[derive(Clone, Debug)]
+pub struct Claim {
+    /// As it was written.
+    pub text: String,
+    /// Its value, without a factor in front of the matrix.
+    pub value: Exact,
+    /// The powers of ten of the last digits of the real and the imaginary part, where these are decimals.
+    pub last_places: [Option<i64>; 2],
+}
+
+/// A matrix as a book prints it.
+#[derive(Clone, Debug)]
+pub struct Claimed {
+    /// The number of rows.
+    pub rows: usize,
+    /// The number of columns.
+    pub cols: usize,
+    /// Row after row. `None` stands for `*`, which claims nothing.
+    pub entries: Vec<Option<Claim>>,
+    /// The factor in front.
+    pub factor: Option<Exact>,
+}
+
+fn claim<'a>(cell: &'a str, decimal_comma: bool, budget: &Budget) -> Located<'a, Option<Claim>> {
+    if ["*", "∗", "\\ast", "\\star", "\\times", "×"].contains(&cell.trim()) {
+        return Ok(None);
+    }
+    let Parsed { value, last_places, .. } = expression::parse(cell, decimal_comma, budget)?;
+    Ok(Some(Claim { text: cell.trim().into(), value: value.adopt(&Budget::unlimited()), last_places }))
+}
+
+impl Claimed {
+    /// Reads a matrix, or with `is_scalar` one number, in which spaces then separate nothing.
+    pub fn parse(text: &str, is_scalar: bool) -> Result<Self> {
+        let text = &*decode::narrowed(text);
+        let budget = budget_for(text);
+        let read = || {
+            if is_scalar && !text.trim_start().starts_with('[') {
+                return Ok(Self { rows: 1, cols: 1, entries: vec![claim(text, false, &budget)?], factor: None });
+            }
+            let grid = grid(text, &budget)?;
+            let (rows, cols, entries) = grid.entries(
+                |cell, decimal_comma| claim(cell, decimal_comma, &budget),
+                |claim| claim.iter_mut().for_each(|claim| claim.value.im.negate()),
+            )?;
+            Ok(Self {
+                rows,
+                cols,
+                entries,
+                factor: grid.factor(&budget)?.map(|factor| factor.adopt(&Budget::unlimited())),
+            })
+        };
+        read().map_err(|fault: Fault| fault.within(text))
+    }
+}

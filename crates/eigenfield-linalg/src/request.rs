@@ -1,0 +1,93 @@
+//! What is asked of an eigensolver.
+
+use crate::Monitor;
+use crate::factor::blocking_of;
+use eigenfield_core::kernels::Blocking;
+use eigenfield_core::{Error, ErrorKind, Field, Ordered, Result};
+use std::cmp::Ordering;
+use std::ops::Range;
+
+/// Which eigenvalues of a Hermitian matrix are wanted.
+#[derive(Clone, Debug)]
+pub enum Selection<R> {
+    /// All of them.
+    All,
+    /// Those at these places in ascending order, from 0.
+    Indices(Range<usize>),
+    /// Those in this closed interval.
+    Interval(R, R),
+}
+
+impl<R: Ordered> Selection<R> {
+    /// The error for a selection from a general matrix.
+    pub fn needs_hermitian() -> Error {
+        Error::new(
+            ErrorKind::NotHermitian,
+            "eigenvalues can be selected by index or range only for a symmetric or Hermitian matrix",
+        )
+    }
+
+    /// Checks the selection against the order of the matrix.
+    pub fn validate(&self, n: usize) -> Result<()> {
+        match self {
+            Self::Indices(indices) if indices.start > indices.end || indices.end > n => Err(Error::invalid(format!(
+                "eigenvalues {} to {} were asked for, but the matrix has {n}",
+                indices.start.saturating_add(1),
+                indices.end
+            ))),
+            Self::Interval(low, high) if low.partial_cmp(high).is_none_or(Ordering::is_gt) => {
+                Err(Error::invalid("the lower end of the interval must not exceed the upper end"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
+
+/// The options of the direct solvers.
+#[derive(Clone, Debug)]
+pub struct Request<R> {
+    /// Whether right eigenvectors are wanted.
+    pub vectors: bool,
+    /// Whether left eigenvectors are wanted.
+    pub left: bool,
+    /// Whether condition numbers are wanted.
+    pub conditions: bool,
+    /// Whether a general matrix is balanced.
+    pub balance: bool,
+    /// Which eigenvalues are wanted.
+    pub selection: Selection<R>,
+    /// Block sizes in place of the kernels' own.
+    pub blocking: Option<Blocking>,
+    /// Who hears of progress.
+    pub monitor: Monitor,
+}
+
+impl<R> Default for Request<R> {
+    fn default() -> Self {
+        Self {
+            vectors: true,
+            left: false,
+            conditions: false,
+            balance: true,
+            selection: Selection::All,
+            blocking: None,
+            monitor: Monitor::default(),
+        }
+    }
+}
+
+impl<R> Request<R> {
+    pub(crate) fn blocking_in<F: Field>(&self, context: &F::Context) -> Blocking {
+        self.blocking.unwrap_or_else(|| blocking_of::<F>(context))
+    }
+
+    /// Whether the left eigenvectors have to be computed.
+    pub fn needs_left(&self) -> bool {
+        self.left || self.conditions
+    }
+
+    /// Whether the right eigenvectors have to be computed.
+    pub fn needs_right(&self) -> bool {
+        self.vectors || self.needs_left()
+    }
+}

@@ -1,0 +1,66 @@
+//! Orthonormal bases, their Ritz pairs, and the shifted solves that improve them.
+
+use crate::Request;
+use crate::factor::Qr;
+use crate::hermitian::{self, HermitianEigen};
+use crate::iterate::{make_positive, mirror_lower};
+use crate::operator::{Operator, Shifts};
+use eigenfield_core::kernels::{Update, for_column_blocks, matvec, threads_for};
+use eigenfield_core::vector::{self};
+use eigenfield_core::{Matrix, Normed, Result, Rounded};
+use std::sync::OnceLock;
+
+/// A = QR with a positive diagonal in R.
+pub(super) fn positive_qr<F: Normed>(a: Matrix<F>) -> Result<(Matrix<F>, Matrix<F>)> {
+    let qr = Qr::new(a)?;
+    let (mut q, mut r) = (qr.q(), qr.r());
+    make_positive(&mut q, &mut r).map(|()| (q, r))
+}
+
+/// The Rayleigh–Ritz procedure on an orthonormal X.
+pub(super) struct Ritz<F: Rounded> {
+    pub(super) quotient: Matrix<F>,
+    pub(super) pairs: HermitianEigen<F>,
+    /// The norm of each column of AX - X(X*AX).
+    pub(super) residuals: Vec<F::Real>,
+}
+
+impl<F: Rounded> Ritz<F> {
+    pub(super) fn new(a: &dyn Operator<F>, x: &Matrix<F>) -> Result<Self> {
+        let (mut quotient, mut image) = (Matrix::zeros_in(x.context(), x.cols(), x.cols()), x.column(0).to_vec());
+        let mut residuals = Vec::new();
+        // A column at a time, so that AX is never stored.
+        for (j, column) in x.columns().enumerate() {
+            a.apply(column, &mut image);
+            matvec(quotient.column_mut(j), Update::Set, x.view().adjoint(), &image);
+            matvec(&mut image, Update::Subtract, x, quotient.column(j));
+            residuals.push(vector::norm(x.context(), &image));
+        }
+        mirror_lower(&mut quotient);
+        quotient.validate()?;
+        Ok(Self { pairs: hermitian::solve(&quotient, &Request::default())?, quotient, residuals })
+    }
+
+    pub(super) fn residual(&self) -> F::Real {
+        vector::norm(self.quotient.context(), &self.residuals)
+    }
+}
+
+/// Z ← the solutions of (A - ρⱼI)zⱼ = xⱼ (6.10).
+pub(super) fn solve_columns<F: Rounded>(
+    shifts: &Shifts<F>,
+    z: &mut Matrix<F>,
+    values: &[F::Real],
+    residual: &F::Real,
+) -> Result<()> {
+    let (failure, threads) = (OnceLock::new(), threads_for(64 * z.rows() * z.cols()));
+    for_column_blocks(z.view_mut(), threads, &|first, mut z| {
+        for j in 0..z.cols() {
+            let factors = shifts.at(F::from_real(values[first + j].clone()));
+            if let Err(error) = shifts.solve(&factors, z.column_mut(j), || Ok(residual.clone())) {
+                failure.get_or_init(|| error);
+            }
+        }
+    });
+    failure.into_inner().map_or(Ok(()), Err)
+}

@@ -1,0 +1,69 @@
+//! `hessenberg`: A = QHQ*
+
+use super::shared::reduction::Layout;
+use super::shared::stepping::follow;
+use crate::command::{Command, Freedom, Run};
+use crate::job::{Job, in_field};
+use crate::options::{Arithmetic, choice, options};
+use crate::report::Value;
+use eigenfield_core::Result;
+use eigenfield_io::Scalar;
+use eigenfield_linalg::factor::Sign;
+use eigenfield_linalg::iterate::{HessenbergMethod, HessenbergSteps};
+
+choice!(pub(super) enum Kind { "householder" => Householder, "givens" => Givens, "arnoldi" => Arnoldi, "elimination" => Elimination });
+
+options! {
+    pub(super) struct Hessenberg {
+        /// The kind of step [default: householder]
+        method: Option<Kind>,
+        /// Householder maps x to -sign(x₁)‖x‖e₁, or to +‖x‖e₁ [default: stable]
+        sign: Option<Sign>,
+        /// Print only the result
+        last: bool,
+    }
+}
+
+impl Command for Hessenberg {
+    const NAME: &'static str = "hessenberg";
+    const ABOUT: &'static str = "Reduction to Hessenberg or tridiagonal form, step by step";
+    const EXAMPLE: &'static str = r#""[1 3 4; 3 2 1; 4 1 5]" --exact"#;
+}
+
+impl Run for Hessenberg {
+    fn run(&self, job: &mut Job) -> Result<()> {
+        in_field!(job, |F, context| self.run_in::<F>(job, context))
+    }
+
+    fn freedom(&self, key: &str, k: Option<usize>, _: Arithmetic) -> Option<Freedom> {
+        match (key, self.method.unwrap_or(Kind::Householder)) {
+            (_, Kind::Elimination) => None,
+            ("v", Kind::Householder) => Some(Freedom::ColumnScales),
+            // A reflector with other signs is no reflector.
+            ("Q", kind) => (k.is_none() || kind == Kind::Arnoldi).then_some(Freedom::ColumnSigns),
+            _ => Freedom::usual(key),
+        }
+    }
+}
+
+impl Hessenberg {
+    fn run_in<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
+        let method = match self.method.unwrap_or(Kind::Householder) {
+            Kind::Householder => HessenbergMethod::Householder(self.sign.unwrap_or_default()),
+            Kind::Givens => HessenbergMethod::Givens,
+            Kind::Arnoldi => HessenbergMethod::Arnoldi,
+            Kind::Elimination => HessenbergMethod::Elimination,
+        };
+        let mut steps = HessenbergSteps::new(&job.matrix::<F>(context)?, method)?;
+        job.report.has_subscripts = true;
+        follow(
+            job,
+            &Layout { is_givens: self.method == Some(Kind::Givens), result: "A" },
+            (self.last, 0),
+            steps.by_ref(),
+        )?;
+        let (q, h) = steps.finish()?;
+        job.result().put("H", Value::matrix(h)).put("Q", Value::matrix(q));
+        Ok(())
+    }
+}

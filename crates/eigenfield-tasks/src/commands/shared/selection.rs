@@ -1,0 +1,50 @@
+//! `--index` and `--range`.
+
+use crate::options::{Numeral, Parse, Reader, exclusive, options};
+use eigenfield_core::{Error, Ordered, Result};
+use eigenfield_io::Scalar;
+use eigenfield_linalg::Selection;
+use std::ops::Range;
+
+/// Places from 0.
+pub(crate) struct Indices(Range<usize>);
+
+impl Parse for Indices {
+    fn parse(name: &str, text: &str, _: &mut Reader) -> Result<Self> {
+        let (first, last) = text.split_once(':').unwrap_or((text, text));
+        match (first.trim().parse::<usize>(), last.trim().parse()) {
+            (Ok(first @ 1..), Ok(last)) if first <= last => Ok(Self(first - 1..last)),
+            _ => Err(Error::invalid(format!("--{name} takes I:J with 1 ≤ I ≤ J, not {text:?}"))),
+        }
+    }
+}
+
+pub(crate) struct Ends(Numeral, Numeral);
+
+impl Parse for Ends {
+    fn parse(name: &str, text: &str, reader: &mut Reader) -> Result<Self> {
+        let (low, high) =
+            text.split_once(':').ok_or_else(|| Error::invalid(format!("--{name} takes LO:HI, not {text:?}")))?;
+        Ok(Self(Numeral::parse(name, low, reader)?, Numeral::parse(name, high, reader)?))
+    }
+}
+
+options! {
+    pub(crate) struct SelectionOptions {
+        /// Only eigenvalues I to J of a Hermitian matrix, counted from 1
+        index: Option<Indices> = "I:J",
+        /// Only the eigenvalues of a Hermitian matrix from LO to HI
+        range: Option<Ends> = "LO:HI",
+    }
+}
+
+impl SelectionOptions {
+    pub(crate) fn get<R: Scalar + Ordered>(&self, context: &R::Context) -> Result<Selection<R>> {
+        exclusive!(self.index, self.range)?;
+        Ok(match (&self.index, &self.range) {
+            (Some(Indices(places)), _) => Selection::Indices(places.clone()),
+            (_, Some(Ends(low, high))) => Selection::Interval(low.get(context)?, high.get(context)?),
+            _ => Selection::All,
+        })
+    }
+}

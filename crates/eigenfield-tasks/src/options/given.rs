@@ -1,0 +1,43 @@
+//! Options as the user gave them, before they have types.
+
+use eigenfield_core::{Error, Result};
+use eigenfield_io::Source;
+use std::collections::BTreeMap;
+use std::path::Path;
+
+/// The text of each option that is given, by its name.
+pub(crate) type Given = BTreeMap<String, String>;
+
+/// Options on their way to their types, and what is learnt meanwhile.
+pub(crate) struct Reader<'a> {
+    pub(crate) given: &'a Given,
+    /// Where paths start from.
+    pub(crate) folder: &'a Path,
+    pub(crate) notes: Vec<String>,
+    /// Whether a number or a matrix among them is complex.
+    pub(crate) is_complex: bool,
+}
+
+/// The matrix that a command-line argument stands for.
+pub(crate) fn load(argument: &str, folder: &Path) -> Result<Source> {
+    if argument == "-" {
+        return Source::read(std::io::stdin().lock()).map_err(|error| error.at("standard input"));
+    }
+    let file = |path: &str| Some(folder.join(path)).filter(|full| !path.is_empty() && full.exists());
+    if let Some(path) = file(argument) {
+        return Source::open(&path, None);
+    }
+    if let Some((path, item)) = argument.rsplit_once('#').and_then(|(path, item)| Some((file(path)?, item))) {
+        return Source::open(&path, Some(item));
+    }
+    let extension = Path::new(argument).extension().and_then(|extension| extension.to_str());
+    let is_path = extension
+        .is_some_and(|x| x.starts_with(char::is_alphabetic) && x.chars().all(|c| c.is_alphanumeric() || c == '#'))
+        || (argument.chars().all(|c| c.is_alphanumeric() || "/._-".contains(c))
+            && argument.chars().filter(|c| c.is_alphabetic()).count() > 2);
+    Source::parse(argument.as_bytes()).map_err(|error| match argument.starts_with("--") {
+        true => Error::invalid(format!("{argument:?} is no option of this command, no file and no matrix")),
+        false if is_path => Error::invalid(format!("there is no file {argument:?}")),
+        false => error,
+    })
+}
