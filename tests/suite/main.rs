@@ -1,5 +1,6 @@
 //! One test binary, so that each algorithm is compiled once for each field.
 
+mod accuracy;
 mod axioms;
 mod commands;
 mod dependency;

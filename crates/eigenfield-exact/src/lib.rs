@@ -1,6 +1,7 @@
 //! Exact square roots, polynomials and spectra. Depend on `eigenfield`, which re-exports what is stable.
 
 mod ball;
+mod computable;
 mod decimal;
 mod eigenbasis;
 mod enclosure;
@@ -12,11 +13,12 @@ mod structure;
 mod surd;
 
 pub use ball::Ball;
+pub use computable::{Computable, Function, power_of};
 pub use decimal::Decimal;
 pub use enclosure::Enclosure;
 #[cfg(feature = "mpfr")]
 pub use mpfr::{exact_value, round_to_float};
-pub use polynomial::{Polynomial, Roots, characteristic_polynomial, complex_text, has_nullity};
+pub use polynomial::{Polynomial, Roots, characteristic_polynomial, complex_text, has_nullity, structural_rank};
 pub use spectrum::{Eigenvalue, Spectrum};
 pub use structure::{Disc, DiscGroup, Gershgorin, Properties};
 pub use surd::{Budget, Notation, Surd};

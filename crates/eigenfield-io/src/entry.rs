@@ -2,8 +2,11 @@
 
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use eigenfield_core::{Complex, Field};
-use eigenfield_exact::{Budget, Decimal, Exact, Surd};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Result};
+use eigenfield_exact::{Budget, Computable, Decimal, Exact, Surd};
+
+/// A number as it was written.
+pub(crate) type Value = Complex<Computable>;
 
 /// A real number.
 #[derive(Clone, Debug)]
@@ -13,7 +16,7 @@ pub enum Part {
     /// significand · 2^exponent
     Binary(i64, i32),
     /// Anything else.
-    Exact(Box<Surd>),
+    Other(Box<Computable>),
 }
 
 impl Part {
@@ -22,7 +25,7 @@ impl Part {
     pub(crate) fn is_zero(&self) -> bool {
         match self {
             Self::Decimal(significand, _) | Self::Binary(significand, _) => *significand == 0,
-            Self::Exact(x) => x.is_zero(),
+            Self::Other(x) => x.is_zero(),
         }
     }
 
@@ -34,7 +37,42 @@ impl Part {
                 Some(log(significand)? + (f64::from(exponent) * std::f64::consts::LOG2_10) as i64)
             }
             Self::Binary(significand, exponent) => Some(log(significand)? + i64::from(exponent)),
-            Self::Exact(ref x) => x.binary_size(),
+            Self::Other(ref x) => x.approximate(2).ok()?.binary_size(),
+        }
+    }
+
+    /// `self + sign·other`, in machine words where they suffice.
+    pub(crate) fn combined(&self, other: &Self, sign: i64) -> Self {
+        let aligned = |base: i64, (x, e): (i64, i32), (y, f): (i64, i32)| {
+            let least = if x == 0 {
+                f
+            } else if y == 0 {
+                e
+            } else {
+                e.min(f)
+            };
+            let scaled =
+                |x: i64, e: i32| if x == 0 { Some(0) } else { x.checked_mul(base.checked_pow(e.abs_diff(least))?) };
+            Some((scaled(x, e)?.checked_add(scaled(y, f)?.checked_mul(sign)?).filter(|&sum| sum != i64::MIN)?, least))
+        };
+        let quick = match (self, other) {
+            (&Self::Decimal(x, e), &Self::Decimal(y, f)) => {
+                aligned(10, (x, e), (y, f)).map(|(x, e)| Self::Decimal(x, e))
+            }
+            (&Self::Binary(x, e), &Self::Binary(y, f)) => aligned(2, (x, e), (y, f)).map(|(x, e)| Self::Binary(x, e)),
+            _ => None,
+        };
+        quick.unwrap_or_else(|| {
+            if sign < 0 { self.value().minus(&other.value()) } else { self.value().plus(&other.value()) }.into()
+        })
+    }
+
+    pub(crate) fn halved(&self) -> Self {
+        match *self {
+            Self::Decimal(x, e) if x % 2 == 0 => Self::Decimal(x / 2, e),
+            Self::Decimal(x, e) if x.abs() < i64::MAX / 5 => Self::Decimal(5 * x, e - 1),
+            Self::Binary(x, e) => Self::Binary(x, e - 1),
+            _ => eigenfield_core::Ordered::halved(&self.value()).into(),
         }
     }
 
@@ -42,12 +80,12 @@ impl Part {
         match self {
             Self::Decimal(significand, exponent) => Self::Decimal(-significand, *exponent),
             Self::Binary(significand, exponent) => Self::Binary(-significand, *exponent),
-            Self::Exact(x) => Self::Exact(Box::new(x.negated())),
+            Self::Other(x) => Self::Other(Box::new(x.negated())),
         }
     }
 
-    pub(crate) fn to_surd(&self) -> Surd {
-        match *self {
+    pub(crate) fn value(&self) -> Computable {
+        Computable::from(match *self {
             Self::Decimal(significand, 0) => significand.into(),
             Self::Decimal(significand, exponent) => Decimal::new(significand.into(), exponent.into()).to_surd(),
             Self::Binary(significand, exponent) => {
@@ -57,14 +95,14 @@ impl Part {
                 );
                 Surd::from_rational(&Budget::unlimited(), q)
             }
-            Self::Exact(ref x) => (**x).clone(),
-        }
+            Self::Other(ref x) => return (**x).clone(),
+        })
     }
 }
 
-impl From<Surd> for Part {
-    fn from(x: Surd) -> Self {
-        if x.is_zero() { Self::ZERO } else { Self::Exact(Box::new(x.adopt(&Budget::unlimited()))) }
+impl From<Computable> for Part {
+    fn from(x: Computable) -> Self {
+        if x.is_zero() { Self::ZERO } else { Self::Other(Box::new(x.adopt(&Budget::unlimited()))) }
     }
 }
 
@@ -81,8 +119,8 @@ impl Entry {
         Self { re, im: Part::ZERO }
     }
 
-    pub(crate) fn to_exact(&self) -> Exact {
-        Complex::new(self.re.to_surd(), self.im.to_surd())
+    pub(crate) fn value(&self) -> Value {
+        Complex::new(self.re.value(), self.im.value())
     }
 }
 
@@ -90,4 +128,27 @@ impl From<Exact> for Entry {
     fn from(z: Exact) -> Self {
         Self { re: z.re.into(), im: z.im.into() }
     }
+}
+
+impl From<Value> for Entry {
+    fn from(z: Value) -> Self {
+        Self { re: z.re.into(), im: z.im.into() }
+    }
+}
+
+impl From<Surd> for Part {
+    fn from(x: Surd) -> Self {
+        Computable::from(x).into()
+    }
+}
+
+/// The number, if it is a surd.
+pub(crate) fn surd(x: &Computable) -> Result<Surd> {
+    let missing = || {
+        Error::new(
+            ErrorKind::NotInField,
+            "this formula has no exact value in rationals and square roots, but eig --digits encloses it",
+        )
+    };
+    x.as_surd().cloned().ok_or_else(missing)
 }

@@ -28,7 +28,8 @@ fn shortened(text: &str, digits: usize) -> String {
 }
 
 impl Number {
-    fn from_decimals(re: &Decimal, im: &Decimal) -> Self {
+    /// re + i·im, with the digits that they are written with.
+    pub fn from_decimals(re: &Decimal, im: &Decimal) -> Self {
         Self::Rounded { re: re.to_string(), im: (!im.is_zero()).then(|| im.to_string()) }
     }
 

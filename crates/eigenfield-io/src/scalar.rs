@@ -1,11 +1,14 @@
 //! The fields that text is read into and written from.
 
 use crate::Number;
-use crate::entry::{Entry, Part};
+use crate::entry::{Entry, Part, Value, surd};
 use dashu_ratio::RBig;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Ordered, Result};
-use eigenfield_exact::{Budget, Decimal, Exact, Notation, Surd};
+use eigenfield_exact::{Budget, Computable, Decimal, Exact, Notation, Surd};
 use num_rational::BigRational;
+
+/// A formula is enclosed to so many more bits than it is then rounded to.
+const GUARD: usize = 96;
 
 /// A real type that can be read and written. The private `Part` keeps other crates from implementing it.
 pub trait Real: Ordered {
@@ -31,6 +34,11 @@ pub trait Scalar: Field<Real: Real> {
     /// # Errors
     /// [`ErrorKind::NotInField`] if it overflows, would round to zero, or is not in the field.
     fn from_exact(value: &Exact, context: &Self::Context) -> Result<Self> {
+        Entry::from(value.clone()).rounded(context)
+    }
+
+    #[doc(hidden)]
+    fn from_value(value: &Value, context: &Self::Context) -> Result<Self> {
         Entry::from(value.clone()).rounded(context)
     }
 
@@ -74,7 +82,9 @@ macro_rules! hardware_float {
                     }
                     _ => None,
                 };
-                quick.filter(|x: &Self| x.is_normal()).map_or_else(|| part.to_surd().round(&()), Ok)
+                quick
+                    .filter(|x: &Self| x.is_normal())
+                    .map_or_else(|| part.value().approximate(GUARD + 53)?.round(&()), Ok)
             }
 
             fn number(re: &Self, im: Option<&Self>) -> Number {
@@ -92,7 +102,7 @@ hardware_float!(f32);
 hardware_float!(f64);
 
 fn rational_value(part: &Part) -> Result<RBig> {
-    let x = part.to_surd();
+    let x = surd(&part.value())?;
     x.as_rational().ok_or_else(|| Error::new(ErrorKind::NotInField, format!("{x} is not rational")))
 }
 
@@ -102,7 +112,11 @@ impl Real for Surd {
     }
 
     fn from_part(part: &Part, budget: &Budget) -> Result<Self> {
-        let x = if budget.allows_roots() { part.to_surd() } else { Self::from_rational(budget, rational_value(part)?) };
+        let x = if budget.allows_roots() {
+            surd(&part.value())?
+        } else {
+            Self::from_rational(budget, rational_value(part)?)
+        };
         // The product charges the budget, so that a short file cannot ask for gigabytes of digits.
         let x = Self::one_in(budget).times(&x);
         x.validate().map(|()| x)
@@ -110,6 +124,23 @@ impl Real for Surd {
 
     fn number(re: &Self, im: Option<&Self>) -> Number {
         Number::Exact(Complex::new(re.clone(), im.cloned().unwrap_or_else(|| 0.into())).adopt(&Budget::unlimited()))
+    }
+}
+
+impl Real for Computable {
+    fn bytes(_: &Budget) -> usize {
+        256
+    }
+
+    fn from_part(part: &Part, budget: &Budget) -> Result<Self> {
+        Ok(part.value().adopt(budget))
+    }
+
+    /// A formula is written as its first forty digits.
+    fn number(re: &Self, im: Option<&Self>) -> Number {
+        let near = |x: &Self| x.approximate(150).unwrap_or_else(|_| 0.into());
+        let number = Surd::number(&near(re), im.map(near).as_ref());
+        if re.as_surd().is_some() && im.is_none_or(|im| im.as_surd().is_some()) { number } else { number.rounded(40) }
     }
 }
 
@@ -153,7 +184,10 @@ mod multiprecision {
                     precision.bits(),
                     Self::parse(format!("{significand}e{exponent}")).expect("a decimal parses"),
                 )),
-                _ => eigenfield_exact::round_to_float(&part.to_surd(), precision),
+                _ => eigenfield_exact::round_to_float(
+                    &part.value().approximate(GUARD + precision.bits() as usize)?,
+                    precision,
+                ),
             }
         }
 

@@ -60,6 +60,100 @@ impl Source {
         matches!(self.entries, Entries::Coordinate(_))
     }
 
+    /// Whether every entry is made of rationals and square roots, and so has a value in the exact fields.
+    pub fn is_exact(&self) -> bool {
+        let is_exact = |part: &Part| !matches!(part, Part::Other(x) if x.as_surd().is_none());
+        self.places().all(|(_, _, entry)| is_exact(&entry.re) && is_exact(&entry.im))
+    }
+
+    /// The matrix with each entry that is no surd replaced by a rational, to so many bits.
+    #[doc(hidden)]
+    pub fn approximated(&self, bits: usize) -> Result<Self> {
+        let entry = |(i, j, entry): (usize, usize, &Entry)| {
+            let [re, im] = [&entry.re, &entry.im].map(|part| part.value().approximate(bits));
+            Ok((i as u32, j as u32, Entry { re: re?.into(), im: im?.into() }))
+        };
+        Ok(Self {
+            entries: Entries::Coordinate(self.places().map(entry).collect::<Result<_>>()?),
+            notes: Vec::new(),
+            ..*self
+        })
+    }
+
+    /// The pairs aᵢⱼ and conj(aⱼᵢ) for i ≥ j, of which one is stored.
+    fn mirrored(&self) -> Box<dyn Iterator<Item = (usize, usize, Entry, Entry)> + '_> {
+        let conjugate = |entry: &Entry| Entry { re: entry.re.clone(), im: entry.im.negated() };
+        if let Entries::Dense(all) = &self.entries {
+            let n = self.rows;
+            return Box::new(
+                (0..n).flat_map(move |i| {
+                    (0..=i).map(move |j| (i, j, all[i * n + j].clone(), conjugate(&all[j * n + i])))
+                }),
+            );
+        }
+        let mut pairs = std::collections::BTreeMap::new();
+        for (i, j, entry) in self.places() {
+            let pair = pairs.entry((i.max(j), i.min(j))).or_insert((Entry::ZERO, Entry::ZERO));
+            if i >= j {
+                pair.0 = entry.clone();
+            }
+            if i <= j {
+                pair.1 = conjugate(entry);
+            }
+        }
+        Box::new(pairs.into_iter().map(|((i, j), (below, above))| (i, j, below, above)))
+    }
+
+    /// (A + A*)/2, exactly, and about max|A - A*| / max|A|.
+    ///
+    /// # Errors
+    /// If the matrix is not square.
+    pub fn hermitian_part(&self) -> Result<(Self, f64)> {
+        self.check_square()?;
+        let (mut entries, mut gap) = (Vec::new(), None);
+        for (i, j, below, above) in self.mirrored() {
+            let [re, im] = [(&below.re, &above.re), (&below.im, &above.im)].map(|(x, y)| {
+                gap = gap.max(x.combined(y, -1).binary_size());
+                x.combined(y, 1).halved()
+            });
+            entries.extend((i != j).then(|| (j as u32, i as u32, Entry { re: re.clone(), im: im.negated() })));
+            entries.push((i as u32, j as u32, Entry { re, im }));
+        }
+        entries.sort_unstable_by_key(|&(i, j, _)| (i, j));
+        let entries = if self.is_sparse() {
+            Entries::Coordinate(entries)
+        } else {
+            Entries::Dense(entries.into_iter().map(|place| place.2).collect())
+        };
+        let distance = gap.zip(self.binary_size()).map_or(0.0, |(gap, size)| ((gap - size).max(-1000) as f64).exp2());
+        Ok((Self { entries, notes: Vec::new(), ..*self }, distance))
+    }
+
+    /// Whether the matrix is not Hermitian, but within about 2^-`bits` of its largest entry from being so.
+    #[doc(hidden)]
+    pub fn is_nearly_hermitian(&self, bits: i64) -> bool {
+        let Some(size) = self.binary_size().filter(|_| self.rows == self.cols) else { return false };
+        let gap = |(_, _, x, y): (_, _, Entry, Entry)| {
+            x.re.combined(&y.re, -1).binary_size().max(x.im.combined(&y.im, -1).binary_size())
+        };
+        self.mirrored().filter_map(gap).try_fold(false, |_, gap| (gap <= size - bits).then_some(true)) == Some(true)
+    }
+
+    /// log₂ of the largest part, within a few bits.
+    fn binary_size(&self) -> Option<i64> {
+        self.places().map(|(_, _, entry)| entry.re.binary_size().max(entry.im.binary_size())).max()?
+    }
+
+    fn check_square(&self) -> Result<()> {
+        if self.rows != self.cols {
+            return Err(Error::new(
+                ErrorKind::NotSquare,
+                format!("the matrix is {}×{}, but it must be square", self.rows, self.cols),
+            ));
+        }
+        Ok(())
+    }
+
     /// Whether an entry has an imaginary part.
     pub fn is_complex(&self) -> bool {
         self.places().any(|(_, _, entry)| !entry.im.is_zero())
@@ -95,8 +189,7 @@ impl Source {
     /// Sets to zero what would underflow in the field and is far below a rounding error of the largest entry, so that
     /// [`to_matrix`](Self::to_matrix) accepts it. Returns a note for the user if anything was changed.
     pub fn flush_negligible<F: Scalar>(&mut self, context: &F::Context) -> Option<String> {
-        let sizes = self.places().map(|(_, _, entry)| entry.re.binary_size().max(entry.im.binary_size()));
-        let negligible = (sizes.max()?? - i64::from(F::precision(context)?) - 4).min(0);
+        let negligible = (self.binary_size()? - i64::from(F::precision(context)?) - 4).min(0);
         let (mut first, mut count, cols) = (None, 0, self.cols);
         let mut flush = |(i, j): (usize, usize), entry: &mut Entry| {
             for part in [&mut entry.re, &mut entry.im] {
@@ -141,12 +234,7 @@ impl Source {
     /// # Errors
     /// As for [`to_matrix`](Self::to_matrix), and if the matrix is not square.
     pub fn to_sparse<F: Scalar>(&self, context: &F::Context) -> Result<Sparse<F>> {
-        if self.rows != self.cols {
-            return Err(Error::new(
-                ErrorKind::NotSquare,
-                format!("the matrix is {}×{}, but it must be square", self.rows, self.cols),
-            ));
-        }
+        self.check_square()?;
         self.check_size::<F>(self.places().count().max(self.rows), context)?;
         let bytes = self.places().count() * (2 * memory::bytes_of::<F>(context) + 32) + 8 * self.rows;
         memory::ensure(bytes, || format!("this sparse {0}×{0} matrix", self.rows))?;

@@ -1,8 +1,8 @@
 //! The result of an eigensolver.
 
-use crate::Request;
 use crate::convention::relative_residual;
 use crate::hermitian::HermitianEigen;
+use crate::{Accuracy, Request};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Rounded};
 
 /// The eigenvalues of a square matrix, with the vectors and condition numbers that were asked for.
@@ -15,6 +15,7 @@ pub struct Eigen<R: Approximate> {
     vectors: Matrix<Complex<R>>,
     left: Matrix<Complex<R>>,
     conditions: Vec<R>,
+    accuracy: Option<Accuracy<R>>,
 }
 
 impl<R: Approximate> Eigen<R> {
@@ -33,7 +34,13 @@ impl<R: Approximate> Eigen<R> {
         };
         let conditions = if request.conditions { (0..values.len()).map(condition).collect() } else { Vec::new() };
         let keep = |wanted: bool, vectors| if wanted { vectors } else { Matrix::zeros_in(&context, n, 0) };
-        Self { values, vectors: keep(request.vectors, right), left: keep(request.left, left), conditions }
+        Self {
+            values,
+            vectors: keep(request.vectors, right),
+            left: keep(request.left, left),
+            conditions,
+            accuracy: None,
+        }
     }
 
     /// The same result as for a general matrix: left and right vectors agree, and every condition number is 1.
@@ -42,14 +49,14 @@ impl<R: Approximate> Eigen<R> {
         eigen: HermitianEigen<F>,
         request: &Request<R>,
     ) -> Self {
-        let (values, vectors) = eigen.into_parts();
+        let (accuracy, (values, vectors)) = (eigen.accuracy().cloned(), eigen.into_parts());
         let context = vectors.context();
         let keep = |wanted: bool| {
             if wanted { vectors.map(context, F::to_complex) } else { Matrix::zeros_in(context, vectors.rows(), 0) }
         };
         let conditions = vec![R::one_in(context); if request.conditions { values.len() } else { 0 }];
         let values = values.into_iter().map(Complex::from_real).collect();
-        Self { values, vectors: keep(request.vectors), left: keep(request.left), conditions }
+        Self { values, vectors: keep(request.vectors), left: keep(request.left), conditions, accuracy }
     }
 
     /// The eigenvalues, each as often as its multiplicity.
@@ -71,6 +78,19 @@ impl<R: Approximate> Eigen<R> {
     /// defective one. Empty unless they were asked for.
     pub fn conditions(&self) -> &[R] {
         &self.conditions
+    }
+
+    /// The estimated errors of the eigenvalues, if they were asked for.
+    pub fn accuracy(&self) -> Option<&Accuracy<R>> {
+        self.accuracy.as_ref()
+    }
+
+    /// The same result with the likely error of each eigenvalue.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_errors(mut self, likely: Vec<R>) -> Self {
+        self.accuracy = Some(Accuracy::new(self.vectors.context(), &self.values, likely, self.vectors.rows()));
+        self
     }
 
     /// The values and the right eigenvectors, without a copy.

@@ -1,5 +1,6 @@
 //! The algorithms, written once for every field. Depend on `eigenfield`, which re-exports what is stable.
 
+pub mod accuracy;
 mod convention;
 mod eigen;
 pub mod factor;
@@ -17,6 +18,7 @@ pub mod roots;
 mod shift;
 pub mod subspace;
 
+pub use accuracy::Accuracy;
 pub use convention::{ascending, normalize};
 pub use eigen::Eigen;
 pub use monitor::{Monitor, Progress};

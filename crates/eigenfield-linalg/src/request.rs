@@ -27,6 +27,18 @@ impl<R: Ordered> Selection<R> {
         )
     }
 
+    /// The places of the selected among all the ascending `values`, of which each may be off by its `slack`.
+    pub fn places(&self, values: &[R], slack: impl Fn(&R) -> R) -> Range<usize> {
+        match self {
+            Self::All => 0..values.len(),
+            Self::Indices(indices) => indices.clone(),
+            Self::Interval(low, high) => {
+                values.partition_point(|x| x.plus(&slack(x)) < *low)
+                    ..values.partition_point(|x| x.minus(&slack(x)) <= *high)
+            }
+        }
+    }
+
     /// Checks the selection against the order of the matrix.
     pub fn validate(&self, n: usize) -> Result<()> {
         match self {
@@ -52,6 +64,8 @@ pub struct Request<R> {
     pub left: bool,
     /// Whether condition numbers are wanted.
     pub conditions: bool,
+    /// Whether the errors of the eigenvalues are to be estimated.
+    pub accuracy: bool,
     /// Whether a general matrix is balanced.
     pub balance: bool,
     /// Which eigenvalues are wanted.
@@ -68,6 +82,7 @@ impl<R> Default for Request<R> {
             vectors: true,
             left: false,
             conditions: false,
+            accuracy: false,
             balance: true,
             selection: Selection::All,
             blocking: None,

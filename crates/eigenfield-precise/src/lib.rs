@@ -8,7 +8,7 @@ mod proof;
 mod refine;
 mod solver;
 #[cfg(feature = "mpfr")]
-pub use proof::{Proven, Prover};
+pub use proof::{Provable, Proven, ProvenVectors, Prover};
 
 pub use method::Method;
 pub use overview::Overview;

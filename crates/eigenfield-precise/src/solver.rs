@@ -55,6 +55,13 @@ impl<R: Approximate> Solver<R> {
         self
     }
 
+    /// Whether to estimate the error of each eigenvalue, for [`Eigen::accuracy`]. It costs nothing for a Hermitian matrix, and
+    /// for another up to about as much as the eigenvectors.
+    pub fn accuracy(mut self, wanted: bool) -> Self {
+        self.request.accuracy = wanted;
+        self
+    }
+
     /// Whether to permute and scale a general matrix first. On by default.
     pub fn balance(mut self, wanted: bool) -> Self {
         self.request.balance = wanted;
@@ -136,11 +143,12 @@ impl<R: Approximate> Solver<R> {
     ) -> Result<HermitianEigen<F>> {
         self.request.selection.validate(a.rows())?;
         memory::ensure_matrices::<F>(a.context(), if self.request.needs_right() { 4 } else { 1 }, a.rows(), a.rows())?;
-        if const { R::LADDER.is_some() }
-            && let Some(refined) = refine::hermitian(a, &self.request, self.method)?
-        {
-            return Ok(refined);
+        if let Some(eigen) = hermitian::graded::solve(a, &self.request)? {
+            return Ok(eigen);
         }
-        hermitian::solve(a, &self.request)
+        let refined =
+            if const { R::LADDER.is_some() } { refine::hermitian(a, &self.request, self.method)? } else { None };
+        let eigen = refined.map_or_else(|| hermitian::solve(a, &self.request), Ok)?;
+        Ok(if self.request.accuracy { eigen.with_normwise_errors(a) } else { eigen })
     }
 }

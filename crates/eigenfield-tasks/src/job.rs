@@ -54,7 +54,20 @@ impl Job {
         Ok(a)
     }
 
+    /// Lets a command that works exactly, and rounds its result into the field, take entries that are no surds.
+    pub(crate) fn approximate_formulas(&mut self) -> Result<()> {
+        let bits = match self.arithmetic {
+            Arithmetic::Bits(bits) => bits as usize,
+            _ => 53,
+        };
+        if self.arithmetic.is_rounded() && !self.source.is_exact() {
+            self.source = self.source.approximated(bits + 64)?;
+        }
+        Ok(())
+    }
+
     pub(crate) fn exact_matrix(&mut self) -> Result<Matrix<Exact>> {
+        self.approximate_formulas()?;
         self.matrix(&self.budget.clone())
     }
 
@@ -78,6 +91,7 @@ impl Job {
             (ErrorKind::Limit, _) if error.to_string().contains("budget") => {
                 error.advise("use --bits, such as --bits 256, or raise --budget")
             }
+            (ErrorKind::NotHermitian, _) => error.advise("if it is so up to rounding, use --hermitian"),
             // The input was finite, so this is an overflow.
             (ErrorKind::NotFinite, _) => {
                 Error::new(ErrorKind::NotInField, format!("{error}: a result has overflowed; use --bits 53 or more"))

@@ -33,25 +33,25 @@ pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewM
 pub use eigenfield_exact::{Disc, DiscGroup, Gershgorin, Properties};
 pub use eigenfield_linalg::general::{Schur, sylvester};
 pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
-pub use eigenfield_linalg::{Eigen, Monitor, Progress, Region};
+pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region};
 pub use eigenfield_precise::{Method, Overview, Solver};
 pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]
 pub use {
     eigenfield_core::Precision,
-    eigenfield_precise::{Proven, Prover},
+    eigenfield_precise::{Provable, Proven, ProvenVectors, Prover},
     rug,
 };
 
 /// Factorisations and reductions in finitely many steps.
 pub mod factor {
-    pub use eigenfield_linalg::factor::{Hessenberg, Lu, Qr, Tridiagonal, kernel, rank};
+    pub use eigenfield_linalg::factor::{Cholesky, Hessenberg, Lu, Qr, Tridiagonal, kernel, rank};
 }
 
 /// Exact numbers with square roots, their polynomials and spectra, and the finite algorithms of any exact field.
 pub mod exact {
     pub use eigenfield_exact::{
-        Budget, Decimal, Eigenvalue, Enclosure, Exact, ExactField, Polynomial, Roots, Spectrum, Surd,
+        Budget, Computable, Decimal, Eigenvalue, Enclosure, Exact, ExactField, Polynomial, Roots, Spectrum, Surd,
         characteristic_polynomial,
     };
     pub use eigenfield_linalg::finite::{characteristic_coefficients, sylvester_exact};

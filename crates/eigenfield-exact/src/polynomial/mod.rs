@@ -14,7 +14,7 @@ mod residue;
 mod rounded;
 
 pub use characteristic::characteristic_polynomial;
-pub use nullity::has_nullity;
+pub use nullity::{has_nullity, structural_rank};
 pub use print::complex_text;
 pub use rounded::Roots;
 

@@ -35,7 +35,7 @@ pub fn has_nullity<F: ExactField>(a: &Matrix<F>, nullity: usize) -> Result<bool>
 }
 
 /// The most entries that are not zero with no two in a row or column, by augmenting paths. No rank is higher.
-fn structural_rank<F: Field>(a: &Matrix<F>) -> usize {
+pub fn structural_rank<F: Field>(a: &Matrix<F>) -> usize {
     let places: Vec<Vec<usize>> = a.columns().map(|x| (0..x.len()).filter(|&i| !x[i].is_zero()).collect()).collect();
     let (mut column_of, mut row_of) = (vec![None; a.rows()], vec![None; a.cols()]);
     for start in 0..a.cols() {

@@ -20,7 +20,11 @@ pub(super) fn closing(text: &str, open: usize) -> Option<usize> {
 fn opening(text: &str) -> Option<usize> {
     let is_latex = text.contains('\\');
     let is_argument = |at: usize, bracket: &str| {
-        if bracket == "{" { is_latex || text[..at].ends_with('^') } else { text[..at].ends_with("Sqrt") }
+        if bracket == "{" {
+            is_latex || text[..at].ends_with('^')
+        } else {
+            ["Sqrt", "Exp", "Log", "Sin", "Cos", "Tan", "\\sqrt"].iter().any(|name| text[..at].ends_with(name))
+        }
     };
     if let Some((at, _)) = text.match_indices(['[', '{']).find(|&(at, bracket)| !is_argument(at, bracket)) {
         return Some(at);

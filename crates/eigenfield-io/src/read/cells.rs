@@ -3,8 +3,9 @@
 use super::expression::{self, MINUS, is_sign};
 use super::fault::{Fault, Located, fault, quoted};
 use super::marks::Marks;
+use crate::entry::Value;
 use eigenfield_core::Field;
-use eigenfield_exact::{Budget, Exact};
+use eigenfield_exact::Budget;
 
 pub(super) type Rows<'a> = Vec<Vec<&'a str>>;
 
@@ -117,7 +118,7 @@ impl<'a> Grid<'a> {
     }
 
     /// What every entry is to be multiplied by.
-    pub(super) fn factor(&self, budget: &Budget) -> Located<'a, Option<Exact>> {
+    pub(super) fn factor(&self, budget: &Budget) -> Located<'a, Option<Value>> {
         if self.before.is_empty() && self.after.is_empty() {
             return Ok(None);
         }
@@ -127,8 +128,8 @@ impl<'a> Grid<'a> {
                 .map_err(|fault| Fault { error: fault.error.at("beside the matrix"), ..fault })
         };
         let mut factor = match self.before {
-            "" | "+" => Exact::one_in(budget),
-            sign if sign.strip_prefix(MINUS) == Some("") => Exact::integer(budget, -1),
+            "" | "+" => Value::one_in(budget),
+            sign if sign.strip_prefix(MINUS) == Some("") => Value::integer(budget, -1),
             text => number(text)?,
         };
         if let Some(text) = self.after.strip_prefix(['*', '×', '·']) {

@@ -4,6 +4,7 @@ use super::decode;
 use super::expression::{self, Parsed};
 use super::fault::{Fault, Located};
 use super::form::{budget_for, grid};
+use crate::entry::Value;
 use eigenfield_core::{Field, Result};
 use eigenfield_exact::{Budget, Exact};
 
@@ -31,12 +32,20 @@ pub struct Claimed {
     pub factor: Option<Exact>,
 }
 
+/// The number, or else 300 of its digits with the power of ten of the last.
+fn stand_in(z: &Value) -> Result<(Exact, Option<i64>)> {
+    let exact = Exact::new(z.re.approximate(1100)?, z.im.approximate(1100)?).adopt(&Budget::unlimited());
+    let size = exact.re.decimal_size().max(exact.im.decimal_size());
+    Ok((exact, size.filter(|_| z.re.as_surd().is_none() || z.im.as_surd().is_none()).map(|size| size - 300)))
+}
+
 fn claim<'a>(cell: &'a str, decimal_comma: bool, budget: &Budget) -> Located<'a, Option<Claim>> {
     if ["*", "∗", "\\ast", "\\star", "\\times", "×"].contains(&cell.trim()) {
         return Ok(None);
     }
     let Parsed { value, last_places, .. } = expression::parse(cell, decimal_comma, budget)?;
-    Ok(Some(Claim { text: cell.trim().into(), value: value.adopt(&Budget::unlimited()), last_places }))
+    let (exact, last) = stand_in(&value).map_err(|error| Fault { at: cell, error })?;
+    Ok(Some(Claim { text: cell.trim().into(), value: exact, last_places: last_places.map(|place| place.or(last)) }))
 }
 
 impl Claimed {
@@ -57,7 +66,10 @@ impl Claimed {
                 rows,
                 cols,
                 entries,
-                factor: grid.factor(&budget)?.map(|factor| factor.adopt(&Budget::unlimited())),
+                factor: grid
+                    .factor(&budget)?
+                    .map(|factor| stand_in(&factor).map(|factor| factor.0).map_err(|error| Fault { at: text, error }))
+                    .transpose()?,
             })
         };
         read().map_err(|fault: Fault| fault.within(text))

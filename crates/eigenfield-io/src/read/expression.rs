@@ -1,10 +1,12 @@
-//! One number: rationals, square roots and i, combined by + - × ÷ and integer powers, in any of the usual notations.
+//! One number: rationals, i, π and e, combined by + - × ÷, powers and the elementary functions, in any of the usual notations.
 
 use super::fault::{Fault, Located, fault, quoted};
 use super::literal;
+use crate::entry::Value;
 use crate::limits;
+use eigenfield_core::Ordered;
 use eigenfield_core::{Complex, Field, Normed, formula};
-use eigenfield_exact::{Budget, Decimal, Exact, Surd};
+use eigenfield_exact::{Budget, Computable, Decimal, Function, Surd, power_of};
 
 pub(super) const MINUS: [char; 3] = ['-', '−', '–'];
 const DOTS: [&str; 5] = ["...", "…", "\\ldots", "\\cdots", "\\dots"];
@@ -31,8 +33,26 @@ const FRACTIONS: [(char, i64, i64); 18] = [
     ('⅒', 1, 10),
 ];
 
+const PI: [&str; 6] = ["pi", "Pi", "π", "\\pi", "np.pi", "math.pi"];
+
+/// The function whose name starts the text, as plain text, LaTeX, Python or Mathematica writes it, and what follows.
+pub(super) fn function(text: &str) -> Option<(Function, &str)> {
+    let text = ["\\", "np.", "math."].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
+    let (name, rest) = text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
+    let function = match name {
+        "exp" | "Exp" => Function::Exp,
+        "log" | "Log" | "ln" => Function::Log,
+        "sin" | "Sin" => Function::Sin,
+        "cos" | "Cos" => Function::Cos,
+        "tan" | "Tan" => Function::Tan,
+        _ => return None,
+    };
+    // log2(8) and log10(5) are other functions.
+    (!rest.starts_with(|c: char| c.is_ascii_digit())).then_some((function, rest))
+}
+
 pub(super) struct Parsed {
-    pub(super) value: Exact,
+    pub(super) value: Value,
     /// As in [`Claim`](super::Claim).
     pub(super) last_places: [Option<i64>; 2],
     pub(super) has_dots: bool,
@@ -110,18 +130,19 @@ impl<'a> Parser<'a, '_> {
         Some(is_minus)
     }
 
-    fn integer(&self, value: i64) -> Exact {
-        Exact::integer(self.budget, value)
+    fn integer(&self, value: i64) -> Value {
+        Value::integer(self.budget, value)
     }
 
-    fn sum(&mut self) -> Located<'a, Exact> {
+    fn sum(&mut self) -> Located<'a, Value> {
         let (mut sum, outer) = (self.integer(0), self.decimal.take());
         loop {
             let term = self.product()?;
             // A power of ten beside a decimal moves its last place, as in 1.5×10⁻³.
             if let Some((literal, place)) = self.decimal.take().filter(|_| term.validate().is_ok()) {
                 let part = usize::from(!term.im.is_zero());
-                let [from, to] = [&literal, [&term.re, &term.im][part]].map(Surd::decimal_size);
+                let (from, to) =
+                    (literal.decimal_size(), [&term.re, &term.im][part].as_surd().and_then(Surd::decimal_size));
                 let shift = from.zip(to).map_or(0, |(from, to)| to - from);
                 self.last_places[part] = self.last_places[part].max(Some(place + shift));
             }
@@ -134,7 +155,7 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn product(&mut self) -> Located<'a, Exact> {
+    fn product(&mut self) -> Located<'a, Value> {
         let (mut product, mut after_division) = (self.signed()?, false);
         loop {
             self.skip_space();
@@ -149,7 +170,10 @@ impl<'a> Parser<'a, '_> {
                 product = Complex::new(product.im.negated(), product.re);
             } else if ["√", "(", "sqrt", "Sqrt", "\\sqrt", "\\frac", "\\tfrac", "\\dfrac"]
                 .iter()
+                .chain(&PI)
+                .chain(&["e^", "E^", "\\mathrm{e}"])
                 .any(|start| at.starts_with(start))
+                || function(at).is_some()
             {
                 if after_division {
                     return fault(
@@ -161,8 +185,7 @@ impl<'a> Parser<'a, '_> {
                 if at.contains("frac")
                     && at.starts_with('\\')
                     && !at.starts_with("\\sqrt")
-                    && factor.re.is_rational()
-                    && product.re.is_rational()
+                    && [&factor, &product].iter().all(|z| z.re.as_surd().is_some_and(Surd::is_rational))
                     && product.im.is_zero()
                 {
                     return fault(
@@ -177,12 +200,12 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    fn signed(&mut self) -> Located<'a, Exact> {
+    fn signed(&mut self) -> Located<'a, Value> {
         let is_negative = std::iter::from_fn(|| self.take_sign()).fold(false, |x, y| x ^ y);
         self.power().map(|x| if is_negative { x.negated() } else { x })
     }
 
-    fn power(&mut self) -> Located<'a, Exact> {
+    fn power(&mut self) -> Located<'a, Value> {
         let (base, at) = (self.atom()?, self.rest);
         let raised: String = at
             .chars()
@@ -202,13 +225,20 @@ impl<'a> Parser<'a, '_> {
         } else {
             return Ok(base);
         };
-        let halves =
-            exponent.plus(&exponent).re.as_rational().filter(|q| q.denominator().is_one() && exponent.im.is_zero());
+        let halves = exponent
+            .plus(&exponent)
+            .re
+            .as_surd()
+            .and_then(Surd::as_rational)
+            .filter(|q| q.denominator().is_one() && exponent.im.is_zero());
         let Some(halves) = halves.map(|q| i64::try_from(q.numerator()).unwrap_or(i64::MAX)) else {
-            return fault(at, "an exponent must be an integer or half of one");
+            return power_of(&base, &exponent).map_err(|error| Fault { at, error });
         };
         if halves.unsigned_abs() > 2 * limits::EXPONENT as u64 {
             return Err(exponent_limit(at));
+        }
+        if base.re.as_surd().is_none() && base.im.is_zero() && base.re > base.re.constant(0) && halves.abs() > 8 {
+            return power_of(&base, &exponent).map_err(|error| Fault { at, error });
         }
         let (base, count) = if halves % 2 == 0 { (base, halves.abs() / 2) } else { (root(&base, at)?, halves.abs()) };
         let power = (0..64 - count.leading_zeros())
@@ -217,7 +247,7 @@ impl<'a> Parser<'a, '_> {
         if halves < 0 { quotient(&self.integer(1), &power, at) } else { Ok(power) }
     }
 
-    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Located<'a, Exact>) -> Located<'a, Exact> {
+    fn nested(&mut self, parse: impl FnOnce(&mut Self) -> Located<'a, Value>) -> Located<'a, Value> {
         if self.depth == limits::NESTING {
             return Err(Fault {
                 at: self.rest,
@@ -231,14 +261,38 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// An argument of a LaTeX command: a group, or one digit.
-    fn argument(&mut self) -> Located<'a, Exact> {
+    fn argument(&mut self) -> Located<'a, Value> {
         self.skip_space();
         let Some(digit) = self.rest.chars().next().and_then(|c| c.to_digit(10)) else { return self.nested(Self::atom) };
         self.rest = &self.rest[1..];
         Ok(self.integer(digit.into()))
     }
 
-    fn take_vulgar_fraction(&mut self) -> Option<Exact> {
+    /// The argument of a function. Without brackets it must be clear where it ends, as in `\cos\frac{\pi}{7}`.
+    fn bracketed_argument(&mut self, at: &'a str) -> Located<'a, Value> {
+        self.skip_space();
+        let (is_bracketed, argument) = (self.rest.starts_with(['(', '[', '{']), self.nested(Self::atom)?);
+        self.skip_space();
+        if is_bracketed || self.rest.is_empty() || self.rest.starts_with(|c| is_sign(c) || ")]}".contains(c)) {
+            return Ok(argument);
+        }
+        fault(at, "it is ambiguous where this argument ends; put brackets around it")
+    }
+
+    /// `\sqrt[3]{x}`, which is real for a negative x too.
+    fn higher_root(&mut self, at: &'a str) -> Located<'a, Value> {
+        let (degree, radicand) = (self.nested(Self::atom)?, self.argument()?);
+        let is_odd = degree
+            .re
+            .as_surd()
+            .and_then(Surd::as_rational)
+            .is_some_and(|q| q.denominator().is_one() && q.numerator() % 2i8 != 0);
+        let sign = self.integer(if is_odd && radicand.im.is_zero() && radicand.re.is_below_zero() { -1 } else { 1 });
+        let root = power_of(&radicand.times(&sign), &quotient(&self.integer(1), &degree, at)?);
+        Ok(root.map_err(|error| Fault { at, error })?.times(&sign))
+    }
+
+    fn take_vulgar_fraction(&mut self) -> Option<Value> {
         let (rest, top, bottom) =
             FRACTIONS.iter().find_map(|&(c, top, bottom)| Some((self.rest.strip_prefix(c)?, top, bottom)))?;
         self.rest = rest;
@@ -260,7 +314,7 @@ impl<'a> Parser<'a, '_> {
     }
 
     /// The arguments of a Python constructor, such as `('1.5')` or `(real='1', imag='2')`. One that is left out is `None`.
-    fn constructed(&mut self) -> Located<'a, (Exact, Option<Exact>)> {
+    fn constructed(&mut self) -> Located<'a, (Value, Option<Value>)> {
         let argument = |parser: &mut Self, name: &str| {
             parser.take(&[name]);
             parser.take(&["'", "\""]);
@@ -273,7 +327,7 @@ impl<'a> Parser<'a, '_> {
         if self.take(&[")"]) { Ok((first, second)) } else { fault(self.rest, "expected ) to close the (") }
     }
 
-    fn literal(&mut self, literal: &literal::Literal<'a>) -> Located<'a, Exact> {
+    fn literal(&mut self, literal: &literal::Literal<'a>) -> Located<'a, Value> {
         let (at, digits) = (self.rest, format!("{}{}", literal.whole, literal.fraction));
         if !literal.has_modest_exponent() {
             return Err(exponent_limit(at));
@@ -288,7 +342,7 @@ impl<'a> Parser<'a, '_> {
         let value = Decimal::new(digits.parse().unwrap_or_default(), literal.exponent).to_surd().adopt(self.budget);
         self.rest = literal.rest;
         if let Some(period) = self.take_period(literal) {
-            return Ok(Complex::from_real(value.plus(&period)));
+            return Ok(Complex::from_real(value.plus(&period).into()));
         }
         let has_dots = self.take(&DOTS);
         self.has_dots |= has_dots;
@@ -296,10 +350,10 @@ impl<'a> Parser<'a, '_> {
             self.decimal = Some((value.clone(), literal.exponent));
         }
         // 1½ is a mixed number.
-        Ok(self.take_vulgar_fraction().unwrap_or_else(|| self.integer(0)).plus(&Complex::from_real(value)))
+        Ok(self.take_vulgar_fraction().unwrap_or_else(|| self.integer(0)).plus(&Complex::from_real(value.into())))
     }
 
-    fn atom(&mut self) -> Located<'a, Exact> {
+    fn atom(&mut self) -> Located<'a, Value> {
         self.skip_space();
         let at = self.rest;
         if let Some(literal) = literal::scan(at, self.decimal_comma) {
@@ -337,7 +391,7 @@ impl<'a> Parser<'a, '_> {
         }
         if self.take(&["\\sqrt"]) {
             if self.rest.starts_with('[') {
-                return fault(at, "only square roots are exact here; write another root as a decimal");
+                return self.higher_root(at);
             }
             return root(&self.argument()?, at);
         }
@@ -347,8 +401,18 @@ impl<'a> Parser<'a, '_> {
         if self.take(&["\\frac", "\\tfrac", "\\dfrac"]) {
             return quotient(&self.argument()?, &self.argument()?, at);
         }
+        if self.take(&PI) {
+            return Ok(Complex::from_real(Computable::pi()));
+        }
+        if let Some((function, rest)) = function(at) {
+            self.rest = rest;
+            return function.at(&self.bracketed_argument(at)?).map_err(|error| Fault { at, error });
+        }
+        if self.take(&["e", "E", "ℯ", "\\mathrm{e}", "np.e", "math.e"]) {
+            return Function::Exp.at(&self.integer(1)).map_err(|error| Fault { at, error });
+        }
         if self.take(&UNITS) {
-            return Ok(Complex::new(Surd::zero_in(self.budget), Surd::one_in(self.budget)));
+            return Ok(Complex::new(Field::zero_in(self.budget), Field::one_in(self.budget)));
         }
         let lowercase = at.to_lowercase();
         if ["nan", "inf", "infinity", "∞"].contains(&lowercase.trim_end_matches(['j', ')'])) {
@@ -374,12 +438,12 @@ fn exponent_limit(at: &str) -> Fault<'_> {
     Fault { at, error: limits::exceeded(format!("the exponent is beyond the limit of ±{}", limits::EXPONENT)) }
 }
 
-fn quotient<'a>(top: &Exact, bottom: &Exact, at: &'a str) -> Located<'a, Exact> {
+fn quotient<'a>(top: &Value, bottom: &Value, at: &'a str) -> Located<'a, Value> {
     bottom.validate().map_err(|error| Fault { at, error })?;
     if bottom.is_zero() { fault(at, "division by zero") } else { Ok(top.over(bottom)) }
 }
 
-fn root<'a>(x: &Exact, at: &'a str) -> Located<'a, Exact> {
+fn root<'a>(x: &Value, at: &'a str) -> Located<'a, Value> {
     x.validate().and_then(|()| x.principal_root()).map_err(|error| Fault { at, error })
 }
 

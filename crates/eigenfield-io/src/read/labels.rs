@@ -29,7 +29,11 @@ fn counts_up<'a>(cells: impl Iterator<Item = &'a &'a str> + Clone) -> bool {
 pub(super) fn strip<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<String> {
     let (mut notes, label) = (Vec::new(), |cell: &&str| is_label(cell, budget));
     let Some(last) = rows.last().cloned() else { return notes };
-    let mut has_row_labels = last.len() > 1 && label(&last[0]);
+    // Among words, the name of a constant is a word too.
+    let is_word = |cell: &&str| label(cell) || ["e", "E", "i", "I", "j", "J", "pi", "Pi"].contains(cell);
+    let follows_words =
+        rows.len() > 2 && rows[rows.len() - 3..].iter().all(|row| is_word(&row[0])) && label(&rows[rows.len() - 2][0]);
+    let mut has_row_labels = last.len() > 1 && (label(&last[0]) || follows_words);
     let is_heading = |(at, row): &(usize, &Vec<&str>)| {
         let filled: Vec<&str> = row.iter().copied().filter(|cell| !cell.is_empty()).collect();
         let numbers = filled.iter().filter(|cell| !label(cell) && cell.contains(|c: char| c.is_numeric())).count();
@@ -79,7 +83,7 @@ pub(super) fn strip<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> 
         notes.push(format!("skipped line {} as a title or as labels: {}", position(text, line).0, quoted(line)));
     }
     // A single word among numbers is a mistake, not a label.
-    let kinds: Vec<bool> = rows.iter().map(|row| label(&row[0]) || ["i", "j", "I", "J"].contains(&row[0])).collect();
+    let kinds: Vec<bool> = rows.iter().map(|row| is_word(&row[0])).collect();
     if has_row_labels
         && (kinds.iter().all(|&is_word| is_word) || !kinds.contains(&true))
         && rows.iter().all(|row| row.len() > 1)

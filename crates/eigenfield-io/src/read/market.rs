@@ -170,7 +170,7 @@ pub(super) fn parse<'a>(text: &'a str, budget: &Budget) -> Located<'a, Source> {
     entries.dedup_by(|next, kept| {
         let is_same = (next.0, next.1) == (kept.0, kept.1);
         if is_same {
-            kept.2 = kept.2.to_exact().plus(&next.2.to_exact()).into();
+            kept.2 = kept.2.value().plus(&next.2.value()).into();
         }
         is_same
     });

@@ -21,7 +21,7 @@ mod table;
 pub use claim::{Claim, Claimed};
 pub use items::ROUNDED_BODY;
 
-use crate::entry::Entry;
+use crate::entry::{Entry, Value, surd};
 
 use crate::scalar::Scalar;
 use crate::source::{Entries, Source};
@@ -110,6 +110,13 @@ fn from_text(text: &str) -> Result<Source> {
 /// # Errors
 /// If the text is malformed or ambiguous, or beyond a limit.
 pub fn parse_number(text: &str) -> Result<Exact> {
+    let value = parse_value(text)?;
+    Ok(Exact::new(surd(&value.re)?, surd(&value.im)?))
+}
+
+/// The same for a number that need not be a surd, such as `cos(pi/7)`.
+#[doc(hidden)]
+pub fn parse_value(text: &str) -> Result<Value> {
     let text = &*decode::narrowed(text);
     Ok(expression::parse(text, false, &budget_for(text))
         .map_err(|fault| fault.within(text))?

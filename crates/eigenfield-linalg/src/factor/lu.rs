@@ -116,12 +116,12 @@ fn factor<F: Field>(context: &F::Context, mut a: ViewMut<F>, pivots: &mut [usize
 }
 
 #[derive(Clone, Copy, PartialEq)]
-enum Triangle {
+pub(crate) enum Triangle {
     UnitLower,
     Upper,
 }
 
-fn solve_triangular<F: Field>(context: &F::Context, t: View<F>, triangle: Triangle, mut b: ViewMut<F>) {
+pub(crate) fn solve_triangular<F: Field>(context: &F::Context, t: View<F>, triangle: Triangle, mut b: ViewMut<F>) {
     let (n, cols, upper) = (t.rows(), b.cols(), triangle == Triangle::Upper);
     if n > 8 {
         let (first, second) = if upper { (n / 2..n, 0..n / 2) } else { (0..n / 2, n / 2..n) };

@@ -1,6 +1,7 @@
 //! Factorisations and reductions in finitely many steps.
 
 pub(crate) mod band;
+mod cholesky;
 pub(crate) mod echelon;
 pub(crate) mod givens;
 pub(crate) mod hessenberg;
@@ -10,6 +11,7 @@ mod qr;
 pub(crate) mod reflectors;
 pub(crate) mod tridiagonal;
 
+pub use cholesky::Cholesky;
 pub use echelon::{kernel, rank};
 pub use hessenberg::Hessenberg;
 pub use householder::Sign;

@@ -81,7 +81,7 @@ fn apply_outside<F: Rounded>(form: &mut Form<F>, active: &Range<usize>, window: 
     };
     multiply_right(&mut form.t, extent.start..window.start);
     if let Some(q) = &mut form.q {
-        multiply_right(q, extent.clone());
+        multiply_right(q, 0..q.rows());
     }
     let product = Matrix::product(context, v.view().adjoint(), form.t.block(window.clone(), window.end..extent.end));
     form.t.block_mut(window.clone(), window.end..extent.end).copy_from(product.view());

@@ -3,10 +3,14 @@
 use super::balance::Balance;
 use super::form::{Form, block_from, eigenvalues};
 use super::triangular::schur_form;
+use super::vectors::likely_errors;
+use crate::Accuracy;
 use crate::Request;
+use crate::factor::blocking_of;
 use crate::range::{bring_into_range, restore};
 use eigenfield_core::kernels::in_pool;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, memory, vector};
+use std::ops::Range;
 
 /// A = QTQ* with Q unitary and T upper triangular.
 ///
@@ -24,6 +28,8 @@ use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result, Rounded,
 #[derive(Clone, Debug)]
 pub struct Schur<F: Rounded> {
     form: Form<F>,
+    /// The eigenvalues outside these places are entries of the matrix.
+    active: Range<usize>,
 }
 
 impl<F: Rounded> Schur<F> {
@@ -46,7 +52,7 @@ impl<F: Rounded> Schur<F> {
         let mut place = vec![0; n];
         balance.source().iter().enumerate().for_each(|(i, &row)| place[row] = i);
         let q = q.map(|q| Matrix::from_fn_in(a.context(), n, n, |i, j| q[(place[i], j)].clone()));
-        Ok(Self { form: Form { t, q } })
+        Ok(Self { form: Form { t, q }, active: balance.active() })
     }
 
     /// The triangular or quasi-triangular T.
@@ -62,6 +68,17 @@ impl<F: Rounded> Schur<F> {
     /// The eigenvalues, in the order of the diagonal.
     pub fn values(&self) -> Vec<Complex<F::Real>> {
         eigenvalues(self.t(), 0..self.t().rows())
+    }
+
+    /// The estimated errors of the [`values`](Self::values), in O(n³) operations.
+    pub fn accuracy(&self) -> Accuracy<F::Real> {
+        let (t, context) = (self.t(), self.t().context());
+        Accuracy::new(
+            context,
+            &self.values(),
+            likely_errors(t, self.active.clone(), blocking_of::<F>(context)),
+            t.rows(),
+        )
     }
 
     /// QTQ*
@@ -105,6 +122,7 @@ impl<F: Rounded> Schur<F> {
             Ok(count)
         };
         let count = move_all(&mut self.form);
+        self.active = 0..values.len();
         restore(&context, self.form.t.as_mut_slice(), exponent).and(count)
     }
 
@@ -118,6 +136,6 @@ impl<F: Rounded> Schur<F> {
         let exponent = bring_into_range(context, form.t.as_mut_slice());
         (1..form.t.rows()).try_for_each(|k| form.standardize(k - 1))?;
         restore(context, form.t.as_mut_slice(), exponent)?;
-        Ok(Schur { form })
+        Ok(Schur { form, active: self.active.clone() })
     }
 }

@@ -45,7 +45,9 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     let mut order: Vec<usize> = (0..n).collect();
     order.sort_by(|&i, &j| ascending(&unsorted[i], &unsorted[j]));
     let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
-    if let Form { mut t, q: Some(q) } = form {
+    let errors =
+        request.accuracy.then(|| vectors::likely_errors(&form.t, balance.active(), request.blocking_in::<F>(&context)));
+    if let (Form { mut t, q: Some(q) }, true) = (form, request.needs_right()) {
         bring_into_range(&context, t.as_mut_slice());
         request.monitor.report("eigenvectors", 0, n)?;
         let blocking = request.blocking_in::<F>(&context);
@@ -58,7 +60,11 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     }
     let mut values: Vec<_> = order.iter().map(|&i| unsorted[i].clone()).collect();
     restore(&context, &mut values, exponent)?;
-    Ok(Eigen::assemble(values, right, left, request))
+    let eigen = Eigen::assemble(values, right, left, request);
+    Ok(match errors {
+        Some(errors) => eigen.with_errors(order.iter().map(|&k| vector::times_power(&errors[k], exponent)).collect()),
+        None => eigen,
+    })
 }
 
 /// Probes the residuals AX - XΛ and A*Y - YΛ* with a random vector, in O(n²).

@@ -3,7 +3,7 @@
 
 use crate::hermitian::{HermitianEigen, tridiagonal};
 use crate::{Eigen, Request, Selection, normalize};
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula, vector};
 
 /// Whether the matrix is of this kind. The test is exact in an exact field.
 pub fn is_symmetrizable<F: Normed>(a: &Matrix<F>) -> bool {
@@ -44,5 +44,7 @@ pub(super) fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Re
     let inverses: Vec<_> = scales.iter().map(|x| formula!(1 / x.conjugate())).collect();
     let (right, left) = (scaled(&scales, z.cols()), scaled(&inverses, if request.needs_left() { n } else { 0 }));
     right.validate().and(left.validate())?;
-    Ok(Eigen::assemble(values.into_iter().map(Complex::from_real).collect(), right, left, request))
+    let level = vector::largest_part(context, &values).times(&F::Real::ulp(context));
+    let eigen = Eigen::assemble(values.into_iter().map(Complex::from_real).collect(), right, left, request);
+    Ok(if request.accuracy { eigen.with_errors(vec![level; n]) } else { eigen })
 }

@@ -21,6 +21,8 @@ pub(super) fn schur_form<F: Rounded>(
     let exponent = leave_headroom(&context, a.as_mut_slice());
     let reduction = Hessenberg::of_block(a, balance.active(), blocking, &request.monitor)?;
     let q = whole.then(|| request.monitor.report("forming Q", 0, 1).map(|()| reduction.q())).transpose()?;
+    // Estimates need all of T. A Q without rows asks for that.
+    let q = q.or_else(|| request.accuracy.then(|| Matrix::zeros_in(&context, 0, balance.source().len())));
     let mut form = Form { t: reduction.into_h(), q };
     // Each block is solved at its own scale, so that a small one is not lost beside a large one.
     let unreduced: Vec<_> = blocks(balance.active(), |k| form.t[(k, k - 1)].is_zero()).collect();

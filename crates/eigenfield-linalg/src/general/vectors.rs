@@ -1,10 +1,11 @@
 //! Eigenvectors from a Schur form A = QTQ*: back substitution in (T - λI)y = 0, and then x = Qy.
 
 use super::balance::Balance;
-use super::form::{block_at, block_before, block_from, block_start, frequency};
+use super::form::{block_at, block_before, block_from, block_start, eigenvalues, frequency};
 use super::substitute::{back_substitute, solve_small};
+use crate::accuracy::{condition, rounding_level};
 use crate::normalize;
-use crate::range::tiny;
+use crate::range::{bring_into_range, tiny};
 use eigenfield_core::kernels::{Blocking, Update, both, cost, for_column_blocks, multiply, threads_for};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, View, ViewMut, formula};
 use std::ops::Range;
@@ -134,6 +135,18 @@ pub(super) fn left<F: Rounded>(t: &Matrix<F>, q: &Matrix<F>, blocking: Blocking)
 }
 
 impl<F: Rounded> Packed<F> {
+    /// Entry `i` of vector `k`.
+    #[inline]
+    fn entry(&self, i: usize, k: usize) -> Complex<F::Real> {
+        match self.layouts[k] {
+            Layout::Whole => self.columns[(i, k)].to_complex(),
+            Layout::Split { re, im, conjugate } => {
+                let z = Complex::new(self.columns[(i, re)].re().clone(), self.columns[(i, im)].re().clone());
+                if conjugate { z.conjugate() } else { z }
+            }
+        }
+    }
+
     /// The normalised complex vectors of the unbalanced matrix, in the given order.
     pub(super) fn unpack(self, order: &[usize], balance: &Balance, is_left: bool) -> Matrix<Complex<F::Real>> {
         let (context, n) = (self.columns.context(), order.len());
@@ -143,14 +156,7 @@ impl<F: Rounded> Packed<F> {
             for (j, &k) in order[first..first + vectors.cols()].iter().enumerate() {
                 let x = vectors.column_mut(j);
                 for (i, &row) in balance.source().iter().enumerate() {
-                    x[row] = match self.layouts[k] {
-                        Layout::Whole => self.columns[(i, k)].to_complex(),
-                        Layout::Split { re, im, conjugate } => {
-                            let z =
-                                Complex::new(self.columns[(i, re)].re().clone(), self.columns[(i, im)].re().clone());
-                            if conjugate { z.conjugate() } else { z }
-                        }
-                    };
+                    x[row] = self.entry(i, k);
                 }
                 balance.unscale(context, x, is_left);
                 normalize(context, x);
@@ -158,4 +164,24 @@ impl<F: Rounded> Packed<F> {
         });
         vectors
     }
+}
+
+/// The likely error of each eigenvalue of the Schur form T, in the order of its diagonal. Those outside `active` were
+/// entries of the matrix, and only the rest of T has rounding errors.
+pub(super) fn likely_errors<F: Rounded>(t: &Matrix<F>, active: Range<usize>, blocking: Blocking) -> Vec<F::Real> {
+    let (context, n, mut part) = (t.context(), active.len(), t.submatrix(active.clone(), active.clone()));
+    let level = rounding_level(&part, &eigenvalues(&part, 0..n));
+    bring_into_range(context, part.as_mut_slice());
+    let identity = Matrix::identity_in(context, n);
+    let (y, x) = (left(&part, &identity, blocking), right(&part, identity, blocking));
+    let vector = |of: &Packed<F>, k: usize| (0..n).map(|i| of.entry(i, k)).collect::<Vec<_>>();
+    // The condition number of a defective eigenvalue says nothing beyond the whole norm.
+    let most = F::Real::power_of_two(context, F::Real::significand_bits(context).into());
+    let error = |k: usize| match active.contains(&k) {
+        true => level.times(
+            &condition(context, &vector(&x, k - active.start), &vector(&y, k - active.start)).smaller(most.clone()),
+        ),
+        false => t[(k, k)].magnitude().times(&F::Real::ulp(context)),
+    };
+    (0..t.rows()).map(error).collect()
 }

@@ -2,10 +2,13 @@
 //!
 //! `workspace` reduces the matrix, through `band` if it is narrow, and `tridiagonal` chooses among the solvers of the
 //! result: `qr_iteration`, `divide` with its `secular` equation, `bisection`, and `recurrence` for high precision.
+//! `graded` comes before all that if the rows differ widely in size, and has `jacobi` as its last resort.
 
 mod band;
 mod bisection;
 mod divide;
+pub mod graded;
+mod jacobi;
 mod pairs;
 mod qr_iteration;
 mod recurrence;

@@ -1,6 +1,10 @@
 //! The result of a Hermitian solver.
 
+use super::band::lower_bandwidth;
+use crate::Accuracy;
+use crate::accuracy::rounding_level;
 use crate::convention::{fix_phase, relative_residual};
+use eigenfield_core::Approximate;
 use eigenfield_core::{Field, Matrix, Ordered, Rounded, ViewMut, vector};
 
 /// The real eigenvalues of a Hermitian matrix in ascending order, with orthonormal eigenvectors in its own field.
@@ -8,13 +12,14 @@ use eigenfield_core::{Field, Matrix, Ordered, Rounded, ViewMut, vector};
 pub struct HermitianEigen<F: Rounded> {
     pub(super) values: Vec<F::Real>,
     pub(super) vectors: Matrix<F>,
+    pub(super) accuracy: Option<Accuracy<F::Real>>,
 }
 
 impl<F: Rounded> HermitianEigen<F> {
     /// Sorts the pairs and fixes the phases of the unit vectors.
     #[doc(hidden)]
     pub fn assemble(values: Vec<F::Real>, vectors: Matrix<F>) -> Self {
-        let mut eigen = Self { values, vectors };
+        let mut eigen = Self { values, vectors, accuracy: None };
         eigen.tidy();
         eigen
     }
@@ -34,6 +39,40 @@ impl<F: Rounded> HermitianEigen<F> {
     /// Column j belongs to value j, and its largest entry is real and positive. No columns unless they were asked for.
     pub fn vectors(&self) -> &Matrix<F> {
         &self.vectors
+    }
+
+    /// The estimated errors of the eigenvalues, if they were asked for.
+    pub fn accuracy(&self) -> Option<&Accuracy<F::Real>> {
+        self.accuracy.as_ref()
+    }
+
+    /// The same result with the likely error of each eigenvalue.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_errors(mut self, likely: Vec<F::Real>) -> Self {
+        self.accuracy = Some(Accuracy::new(self.vectors.context(), &self.values, likely, self.vectors.rows()));
+        self
+    }
+
+    /// The same result with the errors of any backward stable solver of `a`. A diagonal matrix has none beyond its entries'.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_normwise_errors(self, a: &Matrix<F>) -> Self {
+        let (ulp, values): (_, Vec<_>) =
+            (F::Real::ulp(a.context()), self.values.iter().map(Field::to_complex).collect());
+        let mut level = rounding_level(a, &values);
+        if values.len() < a.rows() {
+            // The largest eigenvalue may not be among them.
+            let (size, norm) = a.norm().split();
+            level = level.larger(vector::times_power(&norm.times(&ulp), size - 2));
+        }
+        let is_diagonal = lower_bandwidth(a, 0).is_some();
+        let errors = self
+            .values
+            .iter()
+            .map(|value| if is_diagonal { value.absolute().times(&ulp) } else { level.clone() })
+            .collect();
+        self.with_errors(errors)
     }
 
     /// The values and the vectors, without a copy.

@@ -50,14 +50,11 @@ pub fn solve<R: Approximate>(
         }
     }
     sort_pairs(d, vectors.view_mut());
-    let wanted = match selection {
-        Selection::All => return Ok((d.to_vec(), vectors)),
-        Selection::Indices(indices) => indices.clone(),
-        Selection::Interval(low, high) => {
-            let slack = formula!(vector::largest_part(context, d) * R::ulp(context) * 4);
-            d.partition_point(|x| x.plus(&slack) < *low)..d.partition_point(|x| x.minus(&slack) <= *high)
-        }
-    };
+    if matches!(selection, Selection::All) {
+        return Ok((d.to_vec(), vectors));
+    }
+    let slack = formula!(vector::largest_part(context, d) * R::ulp(context) * 4);
+    let wanted = selection.places(d, |_| slack.clone());
     Ok((d[wanted.clone()].to_vec(), if with_vectors { vectors.submatrix(0..n, wanted) } else { vectors }))
 }
 

@@ -45,7 +45,7 @@ impl<F: Rounded> Workspace<F> {
         let vectors = Matrix::zeros_in(&context, n, if n <= blocking.leaf { n } else { 0 });
         Self {
             reduction: Tridiagonal::unreduced(a, blocking),
-            eigen: HermitianEigen { values: Vec::with_capacity(n), vectors },
+            eigen: HermitianEigen { values: Vec::with_capacity(n), vectors, accuracy: None },
             rotations: Vec::with_capacity(n),
             scratch: vec![F::zero_in(&context); n],
         }

@@ -3,9 +3,12 @@
 
 use super::convert::Mpfr;
 use crate::refine::{Basis, Multi, size_of_matrix};
+use eigenfield_core::Precision;
 use eigenfield_core::{Complex, Field, Matrix};
 use eigenfield_exact::Ball;
 use eigenfield_exact::exact_value;
+use eigenfield_linalg::general::Schur;
+use eigenfield_linalg::{Monitor, Request};
 use rug::Float;
 
 /// The size of zero.
@@ -13,6 +16,25 @@ const NOTHING: i64 = i64::MIN / 4;
 
 pub(super) fn ceil_log2(n: usize) -> i64 {
     n.next_power_of_two().ilog2().into()
+}
+
+/// A ball for each eigenvalue, for every matrix that rounds to `a`, even a defective one. They are wide.
+///
+/// If Q⁻¹AQ = T + E with T triangular, the spectra of T and T + E can be matched within 4(2M)^(1-1/n)‖E‖^(1/n), where M bounds
+/// both norms (Bhatia, Elsner and Krause, 1990).
+pub(super) fn rough_balls<F: Mpfr>(a: &Matrix<F>, monitor: &Monitor) -> Option<Vec<Ball>> {
+    let (a, n, bits) = (a.map(a.context(), F::to_complex), a.rows(), i64::from(a.context().bits()));
+    let schur = Schur::with_request(&a, &Request { monitor: monitor.clone(), ..Request::default() }).ok()?;
+    let (q, t, log_n, wide) = (schur.q(), schur.t(), ceil_log2(n), Precision::new(bits as u32 + 32));
+    let size = |a: &Matrix<_>| size_of_matrix(a).unwrap_or(NOTHING);
+    let (defect, of_a) =
+        (Matrix::product(&wide, q.view().adjoint(), q).shifted(&Field::one_in(&wide)), size(&a).max(size(t)));
+    let residual = Matrix::product(&wide, &a, q) - Matrix::product(&wide, q, t);
+    // With ‖Q*Q - I‖ ≤ 1/2, both Q and its inverse have norms below 2.
+    let (error, norm) = (size(&residual).max(of_a + log_n - bits) + log_n + 5, of_a + log_n + 4);
+    let reach = 2 + norm + (error - norm).div_euclid(n as i64) + 1;
+    (size(&defect) + log_n < -3)
+        .then(|| schur.values().iter().map(|value| Ball::around(exact_value(value), reach, None)).collect())
 }
 
 /// log₂ of a radius for all discs, for every matrix that rounds to `a`. `None` if X is not proven invertible.
@@ -40,7 +62,7 @@ pub(super) fn radius<F: Mpfr>(a: &Matrix<F>, basis: &Basis<F>) -> Option<i64> {
 
 /// Sets of discs that are apart from all others, and so hold as many eigenvalues as they have discs.
 /// Within one, neighbours are less than 2^(radius + 3) apart.
-fn groups(centres: &[Complex<Float>], radius: i64) -> Vec<Vec<usize>> {
+pub(super) fn groups(centres: &[Complex<Float>], radius: i64) -> Vec<Vec<usize>> {
     let (mut open, mut groups): (Vec<usize>, _) = ((0..centres.len()).collect(), Vec::new());
     while let Some(first) = open.pop() {
         let (mut members, mut next) = (vec![first], 0);

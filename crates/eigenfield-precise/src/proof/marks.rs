@@ -2,12 +2,13 @@
 //! No precision shows equality, but the rank of A - cI does: if its nullity is the number of discs that may hold c, then
 //! these are all c.
 
-use eigenfield_core::{Complex, ErrorKind, Field, Matrix, Normed, Ordered, Result};
-use eigenfield_exact::{Ball, ExactField, Surd, has_nullity};
+use super::subject::Subject;
+use eigenfield_core::{Complex, ErrorKind, Field, Normed, Ordered, Result};
+use eigenfield_exact::{Ball, Surd};
 
 /// What has been asked about the ranks of one matrix.
-pub(super) struct Marks<'a, G: ExactField> {
-    a: &'a Matrix<G>,
+pub(super) struct Marks<'a> {
+    a: &'a dyn Subject,
     /// A number, a nullity, and whether A less that number has it.
     answers: Vec<(Surd, usize, bool)>,
 }
@@ -21,8 +22,8 @@ pub(super) fn may_hold(ball: &Ball, c: &Surd) -> bool {
         && offset.magnitude().halved() <= ball.radius()
 }
 
-impl<'a, G: ExactField> Marks<'a, G> {
-    pub(super) fn new(a: &'a Matrix<G>) -> Self {
+impl<'a> Marks<'a> {
+    pub(super) fn new(a: &'a dyn Subject) -> Self {
         Self { a, answers: Vec::new() }
     }
 
@@ -56,10 +57,7 @@ impl<'a, G: ExactField> Marks<'a, G> {
         if let Some(known) = self.answers.iter().find(|known| known.0 == *c && known.1 == count) {
             return Ok(known.2);
         }
-        let answer = match c.is_zero() {
-            true => has_nullity(self.a, count),
-            false => has_nullity(&self.a.clone().shifted(&G::from_real(c.clone())), count),
-        };
+        let answer = self.a.has_nullity(c, count);
         let answer = answer.or_else(|error| if error.kind() == ErrorKind::Limit { Ok(false) } else { Err(error) })?;
         self.answers.push((c.clone(), count, answer));
         Ok(answer)

@@ -45,7 +45,7 @@ pub(super) fn for_discs<F: Mpfr>(
 }
 
 /// For each centre in turn, the place of the nearest value that is still free.
-fn nearest_free(values: &[Complex<Float>], centres: &[Complex<Float>]) -> Vec<usize> {
+pub(super) fn nearest_free(values: &[Complex<Float>], centres: &[Complex<Float>]) -> Vec<usize> {
     let mut free: Vec<usize> = (0..values.len()).collect();
     let take = |centre| {
         let nearest = (0..free.len()).min_by_key(|&at| values[free[at]].minus(centre).size());

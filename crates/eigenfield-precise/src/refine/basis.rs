@@ -5,6 +5,7 @@ use super::double::Double;
 use super::goal::Goal;
 use super::ladder::{Multi, convert, for_columns, product, with_bits};
 use eigenfield_core::{Complex, Factor, Field, Matrix, Ordered, Result, Rounded, vector};
+use eigenfield_linalg::accuracy::rounding_level;
 use eigenfield_linalg::hermitian::{self, HermitianEigen};
 use eigenfield_linalg::{Eigen, Request, ascending, factor::Lu, general, normalize};
 use std::ops::Range;
@@ -133,10 +134,29 @@ impl<F: Multi> Basis<F> {
         HermitianEigen::assemble(self.values.into_iter().map(|value| value.re.adopt(precision)).collect(), x)
     }
 
-    pub(crate) fn into_eigen(self, precision: &F::Context, request: &Request<F::Real>) -> Eigen<F::Real> {
+    /// The values in this context, and their places in ascending order.
+    pub(crate) fn sorted(&self, precision: &F::Context) -> (Vec<Complex<F::Real>>, Vec<usize>) {
         let values: Vec<_> = self.values.iter().map(|value| value.clone().adopt(precision)).collect();
         let mut order: Vec<usize> = (0..values.len()).collect();
         order.sort_by(|&i, &j| ascending(&values[i], &values[j]));
+        (values, order)
+    }
+
+    /// About ε‖A‖ times the lengths of each column of X and of its row of X⁻¹, in ascending order of the eigenvalues.
+    pub(super) fn likely_errors(&self, a: &Matrix<F>) -> Vec<F::Real> {
+        let (level, y) = (rounding_level(a, &self.values), self.y.as_ref().unwrap_or(&self.x));
+        let mut errors = Vec::new();
+        for block in self.blocks() {
+            let column = block.clone().flat_map(|k| self.x.column(k)).filter_map(F::size).max();
+            let row = block.clone().flat_map(|k| y.row(k)).filter_map(F::size).max();
+            let log = column.unwrap_or(0) + row.unwrap_or(0) + i64::from(a.rows().ilog2()) / 2;
+            errors.extend(block.map(|_| vector::times_power(&level, log.max(0))));
+        }
+        self.sorted(a.context()).1.into_iter().map(|k| errors[k].clone()).collect()
+    }
+
+    pub(crate) fn into_eigen(self, precision: &F::Context, request: &Request<F::Real>) -> Eigen<F::Real> {
+        let (values, order) = self.sorted(precision);
         let unpack = |packed: Option<&Matrix<F>>| {
             let Some(packed) = packed else { return Matrix::zeros_in(precision, order.len(), 0) };
             let pair = |i: usize, k: usize| Complex::new(packed[(i, k)].re().clone(), packed[(i, k + 1)].re().clone());

@@ -48,7 +48,11 @@ pub(crate) fn general<F: Multi>(
         ..Goal::new(F::bits(a.context()), &request.monitor)
     };
     let basis = if goal.is_worth_refining(a, method) { refined(a, &goal, method)? } else { None };
-    Ok(basis.map(|basis| basis.into_eigen(a.context(), request)))
+    Ok(basis.map(|basis| {
+        let errors = request.accuracy.then(|| basis.likely_errors(a));
+        let eigen = basis.into_eigen(a.context(), request);
+        errors.into_iter().fold(eigen, Eigen::with_errors)
+    }))
 }
 
 /// Whether solving the clusters again in every step would cost about as much as the direct solver.

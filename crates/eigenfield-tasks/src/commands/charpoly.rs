@@ -23,8 +23,14 @@ impl Command for Charpoly {
 impl Run for Charpoly {
     /// The polynomial is always computed exactly. A rounded field only rounds its coefficients, once.
     fn run(&self, job: &mut Job) -> Result<()> {
-        let polynomial = characteristic_polynomial(&job.exact_matrix()?)?;
+        let (is_exact, polynomial) = (job.source.is_exact(), characteristic_polynomial(&job.exact_matrix()?)?);
         let coefficients = polynomial.coefficients();
+        if !is_exact {
+            let numbers = in_job_field(job, &coefficients)?;
+            job.result().put("coefficients", Value::numbers(numbers));
+            job.note("Some entries are no surds, so the polynomial is not factored.");
+            return Ok(());
+        }
         let is_integer =
             |z: &Exact| [&z.re, &z.im].iter().all(|x| x.as_rational().is_some_and(|q| q.denominator().is_one()));
         let numbers =

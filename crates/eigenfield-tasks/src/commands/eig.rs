@@ -1,5 +1,6 @@
 //! `eig`: Ax = λx
 
+use super::shared::accuracy;
 use super::shared::pictures::plot_plane;
 use super::shared::selection::SelectionOptions;
 use super::shared::spectrum::{self, check_rational};
@@ -7,9 +8,10 @@ use crate::command::{Command, Freedom, Run};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, choice, options};
 use crate::report::Value;
-use eigenfield_core::{Error, ErrorKind, Field, Matrix, Result, Rounded};
-use eigenfield_exact::{Budget, Eigenvalue, Exact, Spectrum, Surd};
-use eigenfield_io::{Number, Scalar};
+use eigenfield_core::Complex;
+use eigenfield_core::{Error, Field, Result, Rounded};
+use eigenfield_exact::{Budget, Eigenvalue, Spectrum, Surd};
+use eigenfield_io::Scalar;
 use eigenfield_linalg::Selection;
 use eigenfield_precise::{Method, Solver};
 
@@ -23,6 +25,10 @@ options! {
         left: bool,
         /// Also the condition number of each eigenvalue
         condition: bool,
+        /// Also an estimate from above of the error of each eigenvalue, in a rounded field
+        errors: bool,
+        /// Solve (A + A*)/2, for a matrix that is Hermitian only up to rounding
+        hermitian: bool,
         /// Do not permute and scale the matrix first
         no_balance: bool,
         /// With --bits: solve in MPFR, or refine from f64 [default: auto]
@@ -40,6 +46,12 @@ impl Command for Eig {
 
 impl Run for Eig {
     fn run(&self, job: &mut Job) -> Result<()> {
+        if self.errors && !job.arithmetic.is_rounded() {
+            return Err(Error::invalid(
+                "--errors is for the rounded fields; --digits gives proven radii, and --exact has no errors",
+            ));
+        }
+        accuracy::symmetrize(job, self.hermitian)?;
         in_field!(
             job,
             |F, context| self.rounded::<F>(job, context),
@@ -78,12 +90,20 @@ impl Eig {
             .conditions(self.condition)
             .balance(!self.no_balance);
         let solver = solver.selection(self.selection.get::<F::Real>(context)?).method(self.method.unwrap_or_default());
-        let eigen = solver.monitor(job.monitor.clone()).solve(&job.matrix::<F>(context)?)?;
-        let (values, right, left, conditions) = eigen.into_all_parts();
+        let eigen = solver.accuracy(true).monitor(job.monitor.clone()).solve(&job.matrix::<F>(context)?)?;
+        let (estimate, (values, right, left, conditions)) = (eigen.accuracy().cloned(), eigen.into_all_parts());
         job.result().put("eigenvalues", Value::vector(values));
-        let [right, left, conditions] = [Value::matrix(right), Value::matrix(left), Value::vector(conditions)]
-            .map(|value| move || Ok(value.clone()));
-        self.put_vectors(job, [&right, &left, &conditions])
+        if let Some(estimate) = estimate {
+            job.result().put_if(self.errors, "errors", accuracy::errors(&estimate));
+            accuracy::remark(job, &estimate, "eigenvalues");
+        }
+        job.result().put_if(self.vectors, "eigenvectors", Value::matrix(right)).put_if(
+            self.left,
+            "left_eigenvectors",
+            Value::matrix(left),
+        );
+        job.result().put_if(self.condition, "conditions", Value::vector(conditions));
+        Ok(())
     }
 
     fn exact(&self, job: &mut Job) -> Result<()> {
@@ -128,54 +148,40 @@ impl Eig {
         Ok(())
     }
 
-    #[cfg(not(feature = "mpfr"))]
-    fn proven(&self, _: &mut Job, _: usize) -> Result<()> {
-        Err(crate::job::needs_mpfr())
-    }
-
     #[cfg(feature = "mpfr")]
     fn proven(&self, job: &mut Job, digits: usize) -> Result<()> {
+        use super::shared::proofs;
         let prover = eigenfield_precise::Prover::new(digits)
-            .vectors(self.vectors)
+            .proven_vectors(self.vectors)
             .left_vectors(self.left)
             .conditions(self.condition);
-        // The matrix may be as long as it was typed. Only its exact polynomial, if that is needed, has a limit on work.
-        let budget =
-            if job.field.budget.is_some() { job.budget.clone() } else { Budget::unlimited().work(100_000_000_000) };
-        let prover = prover.selection(self.selection.get(&Budget::unlimited())?);
-        let a = job.matrix::<Exact>(&budget)?;
-
-        let proven = prover.monitor(job.monitor.clone()).prove(&a)?;
-        let discs = proven.values();
-        job.result().put("eigenvalues", Value::numbers(discs.iter().map(Number::centre).collect()));
-        job.result().put("radii", Value::numbers(discs.iter().map(Number::radius).collect()));
-        job.note(if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
-        "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
-    } else {
-        "Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real."
-    });
+        let prover = prover.selection(self.selection.get(&Budget::unlimited())?).monitor(job.monitor.clone());
+        let proven = prover.prove(&job.matrix::<Complex<eigenfield_exact::Computable>>(&proofs::budget(job))?)?;
+        proofs::put_discs(job, "eigenvalues", proven.values());
+        job.note(if proven.values().iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
+  "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
+ } else { "Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real." });
         if self.method.is_some() || self.no_balance {
             job.note("The proof chooses its own method, so --method and --no-balance have no effect.");
         }
+        proven.vectors().into_iter().for_each(|vectors| proofs::put_vectors(job, vectors));
         if let Some(eigen) = proven.approximate() {
             // As exact numbers, they are printed to the digits that were asked for.
-            let exact = |x: &Matrix<_>| Ok(Value::matrix(x.map(&Budget::unlimited(), eigenfield_exact::exact_value)));
-            let conditions = || {
-                Ok(Value::vector(
-                    eigen.conditions().iter().map(|x| eigenfield_exact::exact_value(&x.to_complex())).collect(),
-                ))
-            };
-            self.put_vectors(job, [&|| exact(eigen.vectors()), &|| exact(eigen.left_vectors()), &conditions])?;
-            job.note("Vectors and condition numbers are not proven. Each vector fits its eigenvalue to about the digits printed, relative to the matrix, but those of close or defective eigenvalues can be far from the true ones.");
+            let left = eigen.left_vectors().map(&Budget::unlimited(), eigenfield_exact::exact_value);
+            let conditions =
+                eigen.conditions().iter().map(|x| eigenfield_exact::exact_value(&x.to_complex())).collect();
+            job.result().put_if(self.left, "left_eigenvectors", Value::matrix(left)).put_if(
+                self.condition,
+                "conditions",
+                Value::vector(conditions),
+            );
+            job.note("Left vectors and condition numbers are not proven. Each vector fits its eigenvalue to about the digits printed, relative to the matrix, but those of close or defective eigenvalues can be far from the true ones.");
         }
-        if !proven.is_complete() {
-            return Err(Error::new(
-                ErrorKind::Limit,
-                format!(
-                    "not every eigenvalue could be proven to {digits} digits within the limits; the radii show what was reached"
-                ),
-            ));
-        }
-        Ok(())
+        proofs::check_complete(&proven, digits)
+    }
+
+    #[cfg(not(feature = "mpfr"))]
+    fn proven(&self, _: &mut Job, _: usize) -> Result<()> {
+        Err(crate::job::needs_mpfr())
     }
 }

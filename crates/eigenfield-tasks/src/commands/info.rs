@@ -26,7 +26,7 @@ impl Command for Info {
 
 impl Run for Info {
     fn run(&self, job: &mut Job) -> Result<()> {
-        if job.source.rows() <= EXACT_ORDER || !job.arithmetic.is_rounded() {
+        if (job.source.rows() <= EXACT_ORDER && job.source.is_exact()) || !job.arithmetic.is_rounded() {
             let source = job.source.clone();
             match exact_info(job) {
                 Err(error) if error.kind() == ErrorKind::Limit && job.arithmetic.is_rounded() => job.source = source,

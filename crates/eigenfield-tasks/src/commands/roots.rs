@@ -35,6 +35,16 @@ fn roots(job: &mut Job) -> Result<()> {
     if job.source.rows().min(job.source.cols()) != 1 {
         return Err(Error::invalid("the coefficients must be one row or one column, with the leading one first"));
     }
+    #[cfg(feature = "mpfr")]
+    if let (Arithmetic::Digits(digits), false) = (job.arithmetic, job.source.is_exact()) {
+        let coefficients = job.matrix::<eigenfield_core::Complex<eigenfield_exact::Computable>>(&Budget::unlimited())?;
+        let proven = eigenfield_precise::Prover::new(digits)
+            .monitor(job.monitor.clone())
+            .prove_roots(coefficients.as_slice())?;
+        super::shared::proofs::put_discs(job, "roots", proven.values());
+        return super::shared::proofs::check_complete(&proven, digits);
+    }
+    job.approximate_formulas()?;
     let budget = if job.arithmetic.is_rounded() { Budget::unlimited() } else { job.budget.clone() };
     let polynomial = Polynomial::new(job.matrix::<Exact>(&budget)?.as_slice())?;
     if polynomial.degree() > MOST_DEGREE {

@@ -52,6 +52,7 @@ impl Schur {
     fn rounded<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
         let request = Request { monitor: job.monitor.clone(), ..Request::default() };
         let mut schur = general::Schur::with_request(&job.matrix::<F>(context)?, &request)?;
+        super::shared::accuracy::remark(job, &schur.accuracy(), "eigenvalues");
         // Reordering the real form first keeps conjugate pairs together.
         let selected = schur.reorder(|z| self.is_selected(z))?;
         if self.complex {

@@ -34,6 +34,8 @@ options! {
         max_angle: Option<Numeral> = "RADIANS",
         /// What the tolerance applies to [default: residual]
         stop: Option<Measure>,
+        /// Solve (A + A*)/2, for a matrix that is Hermitian only up to rounding
+        hermitian: bool,
         iteration: Iteration,
     }
 }
@@ -47,6 +49,7 @@ impl Command for Subspace {
 
 impl Run for Subspace {
     fn run(&self, job: &mut Job) -> Result<()> {
+        super::shared::accuracy::symmetrize(job, self.hermitian)?;
         in_field!(
             job,
             |F, context| self.rounded::<F>(job, context),

@@ -2,7 +2,7 @@
 
 use super::given::{Reader, load};
 use eigenfield_core::{Error, Field, Matrix, Result};
-use eigenfield_io::{Scalar, Source, parse_number};
+use eigenfield_io::{Scalar, Source, parse_value};
 
 /// What an option takes.
 #[derive(Clone, Copy, Debug)]
@@ -157,12 +157,12 @@ impl<const LEAST: usize, const MOST: usize> Parse for Count<LEAST, MOST> {
 /// A number, which is rounded once the field is known.
 pub(crate) struct Numeral {
     name: String,
-    value: eigenfield_exact::Exact,
+    value: eigenfield_core::Complex<eigenfield_exact::Computable>,
 }
 
 impl Parse for Numeral {
     fn parse(name: &str, text: &str, reader: &mut Reader) -> Result<Self> {
-        let value = parse_number(text).map_err(|error| error.at(format!("--{name}")))?;
+        let value = parse_value(text).map_err(|error| error.at(format!("--{name}")))?;
         reader.is_complex |= !value.im.is_zero();
         Ok(Self { name: format!("--{name}"), value })
     }
@@ -173,7 +173,7 @@ impl Numeral {
         if !F::COMPLEX && !self.value.im.is_zero() {
             return Err(Error::invalid("a real number is needed here").at(&self.name));
         }
-        F::from_exact(&self.value, context).map_err(|error| error.at(&self.name))
+        F::from_value(&self.value, context).map_err(|error| error.at(&self.name))
     }
 
     /// A real number that is not negative.

@@ -122,6 +122,10 @@ impl Record {
         self.put_if_shown(true, key, value)
     }
 
+    pub(crate) fn put_if(&mut self, is_wanted: bool, key: &'static str, value: Value) -> &mut Self {
+        if is_wanted { self.put(key, value) } else { self }
+    }
+
     pub(crate) fn put_if_shown(&mut self, is_shown: bool, key: &'static str, value: Value) -> &mut Self {
         self.0.push(Item { key, is_quiet: !is_shown || matches!(value, Value::Null), value });
         self

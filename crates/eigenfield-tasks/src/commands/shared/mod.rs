@@ -1,6 +1,9 @@
 //! What several commands have in common.
 
+pub(super) mod accuracy;
 pub(super) mod pictures;
+#[cfg(feature = "mpfr")]
+pub(super) mod proofs;
 pub(super) mod reduction;
 pub(super) mod selection;
 pub(super) mod spectrum;

@@ -1,0 +1,151 @@
+//! The elementary functions of complex numbers, with surds for the values that are such.
+
+use super::number::{Computable, Form, Operation};
+use crate::{Budget, Surd};
+use dashu_int::ops::UnsignedAbs;
+use dashu_ratio::RBig;
+use eigenfield_core::{Complex, Error, Field, Ordered, Result, formula};
+
+type Number = Complex<Computable>;
+
+/// A function that an entry may use.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Function {
+    /// eᶻ
+    Exp,
+    /// The natural logarithm of a real number.
+    Log,
+    /// sin z
+    Sin,
+    /// cos z
+    Cos,
+    /// tan z
+    Tan,
+}
+
+/// cos(πp/q) for 0 ≤ p ≤ q, where q divides 240: the angles of the triangle, the pentagon and their halves.
+fn constructed_cosine(p: i64, q: i64) -> Option<Surd> {
+    let (whole, half) = (Surd::from, |x: Surd| x.halved());
+    let sine = |cosine: &Surd| formula!(1 - cosine * cosine).square_root().ok();
+    let common = [2, 3, 5].into_iter().find(|k| p % k == 0 && q % k == 0).unwrap_or(1);
+    match (p, q) {
+        _ if 240 % q != 0 => None,
+        _ if 2 * p > q => constructed_cosine(q - p, q).map(|x| x.negated()),
+        (0, _) => Some(whole(1)),
+        _ if common > 1 => constructed_cosine(p / common, q / common),
+        (1, 2) => Some(whole(0)),
+        (1, 3) => Some(half(whole(1))),
+        (_, 5) => Some(formula!((whole(5).square_root().ok()? + whole(3 - 2 * p)) / 4)),
+        (_, 15) => {
+            // p/15 = a/3 - b/5 for one of these, up to a sign and whole turns.
+            let (a, b) = (1..3)
+                .flat_map(|a| (-4..5).map(move |b| (a, b)))
+                .find(|(a, b)| (5 * a - 3 * b - p) % 30 == 0 || (5 * a - 3 * b + p) % 30 == 0)?;
+            let (x, y) = (constructed_cosine(a, 3)?, constructed_cosine(i64::abs(b), 5)?);
+            Some(formula!(x * y + sine(&x)? * sine(&y)? * whole(b.signum())))
+        }
+        _ => half(constructed_cosine(p, q / 2)?.plus(&whole(1))).square_root().ok(),
+    }
+}
+
+fn cos(x: &Computable) -> Computable {
+    let size = x.signed().1;
+    let turns = match &size.0 {
+        Form::Exact(x) if x.is_zero() => Some(RBig::ZERO),
+        Form::Turn(multiple) => multiple.as_rational(),
+        _ => None,
+    };
+    let Some(turns) = turns else { return Computable::formula(Operation::Cos, &[&size]) };
+    // Angles are brought into the first quadrant, so that equal values have equal formulas.
+    let turns = (turns / RBig::from(2)).fract() * RBig::from(2);
+    let turns = turns.clone().min(RBig::from(2) - turns);
+    let acute = turns.clone().min(RBig::ONE - &turns);
+    let small = i64::try_from(acute.numerator()).ok().zip(i64::try_from(acute.denominator()).ok());
+    let value = small.and_then(|(p, q)| constructed_cosine(p, q)).map(Computable::from);
+    let angle = || Computable(Form::Turn(Surd::from_rational(&Budget::unlimited(), acute.clone())));
+    value.unwrap_or_else(|| Computable::formula(Operation::Cos, &[&angle()])).negated_if(acute != turns)
+}
+
+fn sin(x: &Computable) -> Computable {
+    let (is_negative, size) = x.signed();
+    match &size.0 {
+        _ if size.is_zero() => size,
+        Form::Turn(multiple) if multiple.is_rational() => cos(&Computable::pi().halved().minus(x)),
+        _ => Computable::formula(Operation::Sin, &[&size]).negated_if(is_negative),
+    }
+}
+
+fn exp(x: &Computable) -> Computable {
+    match x.operands_of(Operation::Log) {
+        _ if x.is_zero() => x.constant(1),
+        Some(inside) => inside[0].clone(),
+        None => Computable::formula(Operation::Exp, &[x]),
+    }
+}
+
+fn log(z: &Number) -> Result<Number> {
+    if !z.im.is_zero() || z.is_zero() {
+        return Err(Error::invalid("a logarithm or a fractional power needs a real number that is not zero"));
+    }
+    let is_negative = z.re.approximate(2)?.is_below_zero();
+    let x = z.re.clone().negated_if(is_negative);
+    let re = match x.operands_of(Operation::Exp) {
+        _ if x == x.constant(1) => x.constant(0),
+        Some(inside) => inside[0].clone(),
+        None => Computable::formula(Operation::Log, &[&x]),
+    };
+    Ok(Complex::new(re, if is_negative { Computable::pi() } else { x.constant(0) }))
+}
+
+impl Function {
+    /// Its value at `z`.
+    ///
+    /// # Errors
+    /// At a pole, and for the logarithm of a number that is zero or not real.
+    pub fn at(self, z: &Number) -> Result<Number> {
+        let (up, down) = (exp(&z.im), exp(&z.im.negated()));
+        let (cosh, sinh) = (formula!((up + down) / 2), formula!((up - down) / 2));
+        Ok(match self {
+            Self::Exp => Complex::new(cos(&z.im), sin(&z.im)).scaled(&exp(&z.re)),
+            Self::Log => log(z)?,
+            Self::Sin => Complex::new(sin(&z.re).times(&cosh), cos(&z.re).times(&sinh)),
+            Self::Cos => Complex::new(cos(&z.re).times(&cosh), sin(&z.re).times(&sinh).negated()),
+            Self::Tan => {
+                let cosine = Some(Self::Cos.at(z)?).filter(|cosine| !cosine.is_zero());
+                Self::Sin.at(z)?.over(&cosine.ok_or_else(|| Error::invalid("the tangent has a pole here"))?)
+            }
+        })
+    }
+}
+
+/// x^(1/q) for a rational x, if that is a surd.
+fn exact_root(x: &RBig, q: usize) -> Option<Surd> {
+    let odd = q >> q.trailing_zeros();
+    let root = RBig::from_parts(x.numerator().unsigned_abs().nth_root(odd).into(), x.denominator().nth_root(odd));
+    let root = (root.pow(odd as _) == *x).then(|| Surd::from_rational(&Budget::unlimited(), root))?;
+    (0..q.trailing_zeros()).try_fold(root, |x, _| x.square_root().ok())
+}
+
+/// xʸ = exp(y log x), for a positive x.
+///
+/// # Errors
+/// For any other x, whose power would have several values.
+pub fn power_of(x: &Number, y: &Number) -> Result<Number> {
+    if x.is_zero() && y.im.is_zero() && y.re > y.re.constant(0) {
+        return Ok(x.clone());
+    }
+    let log = Some(log(x)?).filter(|log| log.im.is_zero());
+    let log = log.ok_or_else(|| Error::invalid("this power of a negative number is ambiguous: it may be real or complex; write its sign outside, or use exp"))?;
+    let rational = |z: &Number| z.re.as_surd()?.as_rational().filter(|_| z.im.is_zero());
+    let surd = || {
+        let (x, y) = (rational(x)?, rational(y)?);
+        let (p, q) = (
+            i64::try_from(y.numerator()).ok().filter(|p| p.abs() <= 64)?,
+            usize::try_from(y.denominator()).ok().filter(|&q| q <= 64 && q % 16 != 0)?,
+        );
+        let root = exact_root(&x, q)?;
+        let power = (0..p.abs()).fold(Surd::from(1), |power, _| power.times(&root));
+        Some(Complex::from_real(if p < 0 { formula!(1 / power) } else { power }.into()))
+    };
+    surd().map_or_else(|| Function::Exp.at(&y.times(&log)), Ok)
+}

@@ -1,0 +1,159 @@
+//! The factorisation PᵀAP = LDL* of a Hermitian positive definite matrix, with the largest diagonal entry as each pivot, and
+//! Cholesky's factor LD^½. Panels of columns share one update (Lucas, 2004).
+
+use super::blocking_of;
+use super::lu::{Triangle, solve_triangular};
+use super::tridiagonal::hermitian_order;
+use eigenfield_core::kernels::{Update, matvec};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, vector};
+
+/// PᵀAP = LDL* for a Hermitian positive definite A, with L unit lower triangular and D descending. It takes no root, and so
+/// runs on plain rationals too.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Cholesky};
+/// let cholesky = Cholesky::new(matrix![4.0, 2.0; 2.0, 2.0])?;
+/// assert_eq!(cholesky.d(), [4.0, 1.0]);
+/// assert_eq!(cholesky.factor()?, matrix![2.0, 0.0; 1.0, 1.0]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct Cholesky<F: Normed> {
+    l: Matrix<F>,
+    d: Vec<F::Real>,
+    order: Vec<usize>,
+}
+
+/// Exchanges rows and columns k < p of a Hermitian matrix, of which the lower triangle is stored.
+fn exchange<F: Field>(a: &mut Matrix<F>, k: usize, p: usize) {
+    let n = a.rows();
+    a.block_mut(0..n, 0..k).swap_rows(k, p);
+    a.block_mut(p + 1..n, 0..n).swap_columns(k, p);
+    a.as_mut_slice().swap(k + k * n, p + p * n);
+    for i in k + 1..p {
+        [a[(i, k)], a[(p, i)]] = [a[(p, i)].conjugate(), a[(i, k)].conjugate()];
+    }
+    a[(p, k)] = a[(p, k)].conjugate();
+}
+
+impl<F: Normed> Cholesky<F> {
+    /// Factors `a` in its own storage.
+    ///
+    /// # Errors
+    /// If the matrix is not Hermitian. [`ErrorKind::Singular`] if a pivot is not positive, so that it is not positive definite,
+    /// or not to working precision.
+    pub fn new(mut a: Matrix<F>) -> Result<Self> {
+        let (n, context) = (hermitian_order(&a)?, a.context().clone());
+        let (mut order, mut d, width) = (Vec::from_iter(0..n), Vec::<F::Real>::new(), blocking_of::<F>(&context).panel);
+        let mut rest: Vec<F::Real> = (0..n).map(|i| a[(i, i)].re().clone()).collect();
+        for first in (0..n).step_by(width) {
+            let end = n.min(first + width);
+            for k in first..end {
+                let p = (k + 1..n).fold(k, |best, i| if rest[i] > rest[best] { i } else { best });
+                if p > k {
+                    exchange(&mut a, k, p);
+                    rest.swap(k, p);
+                    order.swap(k, p);
+                }
+                rest[k].validate()?;
+                if rest[k] <= rest[k].constant(0) {
+                    return Err(Error::new(
+                        ErrorKind::Singular,
+                        format!("the matrix is not positive definite: pivot {} is not positive", k + 1),
+                    ));
+                }
+                let weights: Vec<F> = (first..k).map(|j| a[(k, j)].conjugate().scaled(&d[j])).collect();
+                let (done, mut next) = a.block_mut(k + 1..n, first..k + 1).split_columns(k - first);
+                let column = next.column_mut(0);
+                matvec(column, Update::Subtract, done.view(), &weights);
+                d.push(rest[k].clone());
+                for (x, rest) in column.iter_mut().zip(&mut rest[k + 1..]) {
+                    let whole = x.clone();
+                    x.unscale_in(&d[k]);
+                    rest.sub_in(whole.conjugate().times(x).re());
+                }
+            }
+            let mut scaled = a.submatrix(end..n, first..end);
+            (first..end).for_each(|j| vector::scale(scaled.column_mut(j - first), &d[j]));
+            let (done, next) = a.block_mut(end..n, first..n).split_columns(end - first);
+            F::kernels().subtract_lower_product(next, done.view(), scaled.view());
+        }
+        for j in 0..n {
+            vector::fill(&mut a.column_mut(j)[..j], &F::zero_in(&context));
+            a[(j, j)] = F::one_in(&context);
+        }
+        a.validate().map(|()| Self { l: a, d, order })
+    }
+
+    /// The unit lower triangular L.
+    pub fn l(&self) -> &Matrix<F> {
+        &self.l
+    }
+
+    /// The diagonal of D.
+    pub fn d(&self) -> &[F::Real] {
+        &self.d
+    }
+
+    /// Row i of PᵀAP is row `order()[i]` of A.
+    pub fn order(&self) -> &[usize] {
+        &self.order
+    }
+
+    /// G = PLD^½, for which A = GG*.
+    ///
+    /// # Errors
+    /// If the field lacks a root.
+    pub fn factor(&self) -> Result<Matrix<F>> {
+        let (roots, mut g) = (self.roots()?, self.l.clone());
+        for (j, root) in roots.iter().enumerate() {
+            self.order.iter().enumerate().for_each(|(i, &row)| g[(row, j)] = self.l[(i, j)].scaled(root));
+        }
+        Ok(g)
+    }
+
+    fn roots(&self) -> Result<Vec<F::Real>> {
+        self.d.iter().map(Ordered::square_root).collect()
+    }
+
+    /// G⁻¹B
+    pub(crate) fn divide(&self, b: &Matrix<F>) -> Result<Matrix<F>> {
+        let (context, roots) = (b.context(), self.roots()?);
+        let mut x = Matrix::from_fn_in(context, b.rows(), b.cols(), |i, j| b[(self.order[i], j)].clone());
+        solve_triangular(context, self.l.view(), Triangle::UnitLower, x.view_mut());
+        let reciprocals: Vec<_> = roots.iter().map(|root| root.constant(1).over(root)).collect();
+        (0..x.cols()).for_each(|j| x.column_mut(j).iter_mut().zip(&reciprocals).for_each(|(x, r)| x.scale_in(r)));
+        Ok(x)
+    }
+
+    /// G⁻*B
+    pub(crate) fn divide_adjoint(&self, mut b: Matrix<F>) -> Result<Matrix<F>> {
+        let (context, reciprocals): (_, Vec<_>) =
+            (self.l.context(), self.roots()?.iter().map(|root| root.constant(1).over(root)).collect());
+        (0..b.cols()).for_each(|j| b.column_mut(j).iter_mut().zip(&reciprocals).for_each(|(x, r)| x.scale_in(r)));
+        solve_triangular(context, self.l.adjoint().view(), Triangle::Upper, b.view_mut());
+        for j in 0..b.cols() {
+            let mut moved = b.column(j).to_vec();
+            self.order.iter().zip(&mut moved).for_each(|(&row, x)| std::mem::swap(&mut b[(row, j)], x));
+        }
+        Ok(b)
+    }
+
+    /// A⁻¹B
+    ///
+    /// # Errors
+    /// If `b` has the wrong number of rows, or the solution overflows.
+    pub fn solve(&self, b: &Matrix<F>) -> Result<Matrix<F>> {
+        let (context, n) = (self.l.context(), self.order.len());
+        if b.rows() != n {
+            return Err(Error::invalid(format!("the right-hand side has {} rows, but the matrix has {n}", b.rows())));
+        }
+        let mut y = Matrix::from_fn_in(context, n, b.cols(), |i, j| b[(self.order[i], j)].clone());
+        solve_triangular(context, self.l.view(), Triangle::UnitLower, y.view_mut());
+        (0..y.cols()).for_each(|j| y.column_mut(j).iter_mut().zip(&self.d).for_each(|(y, d)| y.unscale_in(d)));
+        solve_triangular(context, self.l.adjoint().view(), Triangle::Upper, y.view_mut());
+        let mut x = y.clone();
+        (0..y.cols()).for_each(|j| self.order.iter().enumerate().for_each(|(i, &row)| x[(row, j)].set(&y[(i, j)])));
+        x.validate().map(|()| x)
+    }
+}
