@@ -49,6 +49,11 @@ fn matrix_command(command: &Entry) -> Command {
             .num_args(1..)
             .allow_negative_numbers(true)
             .help("The numbers themselves, a file, or - for standard input"),
+        Input::Matrices => matrix
+            .value_name("MATRIX")
+            .num_args(2..)
+            .allow_negative_numbers(true)
+            .help("A0, A1 and so on, each the matrix itself, a file, or FILE#ITEM of a saved report"),
         Input::Matrix => matrix
             .value_name("MATRIX")
             .allow_hyphen_values(true)

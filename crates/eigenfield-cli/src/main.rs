@@ -6,7 +6,7 @@ mod progress;
 
 use clap::ArgMatches;
 use eigenfield_core::{Error, ErrorKind, Result};
-use eigenfield_tasks::catalog::{Takes, field_settings};
+use eigenfield_tasks::catalog::{Input, Takes, field_settings};
 use eigenfield_tasks::{COMMANDS, Format, Judgement, Sheet, Task, Verdict};
 use output::{Destination, say};
 use std::path::PathBuf;
@@ -25,8 +25,12 @@ fn format(matches: &ArgMatches) -> Format {
 
 fn task(name: &str, matches: &ArgMatches) -> Result<Task> {
     let words: Vec<&str> = matches.get_many::<String>("matrix").into_iter().flatten().map(String::as_str).collect();
-    let matrix = if let [only] = words[..] { only.into() } else { format!("[{}]", words.join(", ")) };
-    let mut task = Task::from_argument(name, &matrix)?.timed(matches.get_flag("time"));
+    let is_list = COMMANDS.iter().any(|command| command.name == name && command.input == Input::Coefficients);
+    let task = match words[..] {
+        [_, _, ..] if is_list => Task::from_argument(name, &format!("[{}]", words.join(", "))),
+        _ => words[1..].iter().try_fold(Task::from_argument(name, words[0])?, |task, matrix| task.and_argument(matrix)),
+    };
+    let mut task = task?.timed(matches.get_flag("time"));
     task.input_notes().iter().for_each(|note| say(format_args!("note: {note}")));
     for setting in COMMANDS
         .iter()

@@ -7,7 +7,7 @@ use eigenfield_linalg::iterate::{QrMethod, QrSteps};
 use std::ops::Range;
 
 /// Unit columns whose largest entries are real and positive.
-fn normalized(x: &Matrix<Exact>) -> Result<Matrix<Exact>> {
+pub fn normalized(x: &Matrix<Exact>) -> Result<Matrix<Exact>> {
     let mut x = x.clone();
     for j in 0..x.cols() {
         let column = x.column_mut(j);

@@ -7,21 +7,26 @@ mod eigenbasis;
 mod enclosure;
 #[cfg(feature = "mpfr")]
 mod mpfr;
+mod pencil;
 mod polynomial;
 mod spectrum;
 mod structure;
 mod surd;
+mod svd;
 
 pub use ball::Ball;
 pub use computable::{Computable, Function, power_of};
 pub use decimal::Decimal;
+pub use eigenbasis::normalized;
 pub use enclosure::Enclosure;
 #[cfg(feature = "mpfr")]
 pub use mpfr::{exact_value, round_to_float};
+pub use pencil::ExactPencil;
 pub use polynomial::{Polynomial, Roots, characteristic_polynomial, complex_text, has_nullity, structural_rank};
 pub use spectrum::{Eigenvalue, Spectrum};
 pub use structure::{Disc, DiscGroup, Gershgorin, Properties};
 pub use surd::{Budget, Notation, Surd};
+pub use svd::ExactSvd;
 
 use eigenfield_core::{Complex, Field, Matrix};
 

@@ -29,7 +29,7 @@ impl Eigenvalue {
         self.geometric < self.algebraic
     }
 
-    fn closed_form(&self) -> Result<&Exact> {
+    pub(crate) fn closed_form(&self) -> Result<&Exact> {
         self.value.as_ref().ok_or_else(|| {
             let degree = self.minimal_polynomial.degree();
             Error::new(ErrorKind::NotInField, format!("an eigenvalue is a root of an irreducible polynomial of degree {degree}, and has no closed form in this field"))
@@ -131,6 +131,11 @@ impl Spectrum {
         if !self.a.is_hermitian() {
             return Err(Selection::<Surd>::needs_hermitian());
         }
+        self.real_indices_within(low, high)
+    }
+
+    /// The same for any spectrum that is known to be real.
+    pub(crate) fn real_indices_within(&self, low: &Surd, high: &Surd) -> Result<Range<usize>> {
         let (below, at) = self.polynomial.count_real_roots(high)?;
         Ok(self.polynomial.count_real_roots(low)?.0..below + at)
     }

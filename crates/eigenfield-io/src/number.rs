@@ -33,6 +33,16 @@ impl Number {
         Self::Rounded { re: re.to_string(), im: (!im.is_zero()).then(|| im.to_string()) }
     }
 
+    /// An infinite eigenvalue or condition number.
+    pub fn infinity() -> Self {
+        Self::Rounded { re: "inf".into(), im: None }
+    }
+
+    /// Whether it is [`infinity`](Self::infinity).
+    pub fn is_infinite(&self) -> bool {
+        matches!(self, Self::Rounded { re, .. } if re == "inf")
+    }
+
     /// The centre of a proven disc.
     pub fn centre(enclosure: &Enclosure) -> Self {
         Self::from_decimals(enclosure.re(), enclosure.im())
@@ -86,6 +96,7 @@ impl Number {
         };
         match self {
             Self::Exact(z) => complex_text(&z.re, &z.im, notation),
+            _ if self.is_infinite() && notation == Notation::Latex => "\\infty".into(),
             Self::Rounded { re, im: None } => part(re),
             Self::Rounded { re, im: Some(im) } => {
                 // People write i for 1i. Programs, which get ASCII, may need the digit.

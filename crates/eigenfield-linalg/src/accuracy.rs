@@ -12,6 +12,7 @@ use eigenfield_core::{Approximate, Complex, Field, Matrix, Ordered, Rounded, for
 #[derive(Clone, Debug)]
 pub struct Accuracy<R> {
     errors: Vec<R>,
+    likely: Vec<R>,
     /// The bits that each eigenvalue has probably lost, at most all.
     losses: Vec<u32>,
     bits: u32,
@@ -36,9 +37,10 @@ impl<R: Approximate> Accuracy<R> {
         let losses = values.iter().zip(&likely).map(loss).collect();
         // The backward error grows with the order, and m coalescing eigenvalues move m times as far as the first order says.
         let bound =
-            |error: R| Some(error.times(&R::integer(context, 8 * n as i64))).filter(|error| error.validate().is_ok());
+            |error: &R| Some(error.times(&R::integer(context, 8 * n as i64))).filter(|error| error.validate().is_ok());
         Self {
-            errors: likely.into_iter().map(|error| bound(error).unwrap_or_else(|| huge.clone())).collect(),
+            errors: likely.iter().map(|error| bound(error).unwrap_or_else(|| huge.clone())).collect(),
+            likely,
             losses,
             bits,
         }
@@ -47,6 +49,10 @@ impl<R: Approximate> Accuracy<R> {
     /// For each eigenvalue, an estimate from above of its absolute error.
     pub fn errors(&self) -> &[R] {
         &self.errors
+    }
+
+    pub(crate) fn likely(&self) -> &[R] {
+        &self.likely
     }
 
     /// How many eigenvalues may have lost more than half of their digits.

@@ -33,17 +33,17 @@ pub fn normalize<F: Rounded>(context: &F::Context, x: &mut [F]) {
     fix_phase(context, x);
 }
 
-/// Makes the largest entry of a unit vector real and positive.
+/// Makes the largest entry of a vector real and positive, and returns the factor that does so.
 ///
 /// Of entries that tie up to rounding the first is taken, so that every field chooses the same one.
 #[inline]
-pub(crate) fn fix_phase<F: Rounded>(context: &F::Context, x: &mut [F]) {
+pub(crate) fn fix_phase<F: Rounded>(context: &F::Context, x: &mut [F]) -> F {
     let size = |x: &F| if F::COMPLEX { x.modulus_squared() } else { x.re().absolute() };
     let zero = F::Real::zero_in(context);
     let largest =
         if F::COMPLEX { x.iter().map(size).fold(zero, Ordered::larger) } else { vector::largest_part(context, x) };
     let threshold = formula!(largest - largest * F::Real::ulp(context) * 8);
-    let Some(at) = x.iter().position(|x| size(x) >= threshold) else { return };
+    let Some(at) = x.iter().position(|x| size(x) >= threshold) else { return F::one_in(context) };
     let (turn, zero) = (x[at].phase().conjugate(), F::zero_in(context));
     for x in x.iter_mut() {
         x.mul_in(&turn);
@@ -51,4 +51,5 @@ pub(crate) fn fix_phase<F: Rounded>(context: &F::Context, x: &mut [F]) {
         x.add_in(&zero);
     }
     x[at] = F::from_real(if F::COMPLEX { largest.root() } else { largest });
+    turn
 }

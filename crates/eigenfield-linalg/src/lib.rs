@@ -11,12 +11,14 @@ pub mod hermitian;
 pub mod iterate;
 mod monitor;
 pub mod operator;
+pub mod pencil;
 mod range;
 mod region;
 mod request;
 pub mod roots;
 mod shift;
 pub mod subspace;
+pub mod svd;
 
 pub use accuracy::Accuracy;
 pub use convention::{ascending, normalize};

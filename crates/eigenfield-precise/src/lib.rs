@@ -3,6 +3,7 @@
 
 mod method;
 mod overview;
+mod pencils;
 #[cfg(feature = "mpfr")]
 mod proof;
 mod refine;

@@ -3,6 +3,7 @@ use crate::refine;
 use eigenfield_core::kernels::Blocking;
 use eigenfield_core::{Approximate, Matrix, Result, Rounded, memory};
 use eigenfield_linalg::hermitian::{self, HermitianEigen};
+use eigenfield_linalg::svd::{self, SingularVectors, Svd};
 use eigenfield_linalg::{Eigen, Monitor, Request, Selection, general};
 use std::ops::Range;
 
@@ -21,8 +22,8 @@ use std::ops::Range;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Solver<R> {
-    request: Request<R>,
-    method: Method,
+    pub(crate) request: Request<R>,
+    pub(crate) method: Method,
 }
 
 impl<R: Approximate> Default for Solver<R> {
@@ -102,6 +103,18 @@ impl<R: Approximate> Solver<R> {
     pub fn monitor(mut self, monitor: Monitor) -> Self {
         self.request.monitor = monitor;
         self
+    }
+
+    /// The singular value decomposition of a matrix of any shape. Of this solver's options, only the monitor applies.
+    ///
+    /// # Errors
+    /// As for [`Svd::new`].
+    pub fn svd<F: Rounded<Real = R, Context = R::Context>>(
+        &self,
+        a: &Matrix<F>,
+        vectors: SingularVectors,
+    ) -> Result<Svd<F>> {
+        svd::solve(a, vectors, &self.request.monitor)
     }
 
     /// Solves any square matrix. One that is exactly Hermitian goes to the Hermitian solver.

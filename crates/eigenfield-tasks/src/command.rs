@@ -11,6 +11,8 @@ pub enum Input {
     Matrix,
     /// The coefficients of a polynomial, which may be separate arguments.
     Coefficients,
+    /// The coefficients of a matrix polynomial, from the constant one up.
+    Matrices,
 }
 
 /// A command's options are its own fields, declared with `options!`.

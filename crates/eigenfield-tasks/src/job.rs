@@ -22,6 +22,8 @@ pub(crate) struct Job {
     pub(crate) monitor: Monitor,
     pub(crate) plots: bool,
     pub(crate) source: Source,
+    /// The matrices after the first.
+    pub(crate) more: Vec<crate::options::Operand>,
     pub(crate) report: Report,
     pub(crate) clock: Option<Instant>,
 }

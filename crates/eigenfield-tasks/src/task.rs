@@ -1,8 +1,8 @@
-use crate::catalog::{Entry, Takes, field_settings};
+use crate::catalog::{Entry, Input, Takes, field_settings};
 use crate::command::Run;
 use crate::commands::COMMANDS;
 use crate::job::Job;
-use crate::options::{Arithmetic, Declared, FieldOptions, Given, Reader, load};
+use crate::options::{Arithmetic, Declared, FieldOptions, Given, Operand, Reader, load};
 use crate::report::Report;
 use eigenfield_core::{Error, Result};
 use eigenfield_io::Source;
@@ -23,6 +23,8 @@ use std::path::{Path, PathBuf};
 pub struct Task {
     pub(crate) command: &'static Entry,
     pub(crate) matrix: Source,
+    /// The matrices after the first.
+    more: Vec<Source>,
     pub(crate) options: Given,
     /// Where the paths in options start from.
     pub(crate) folder: PathBuf,
@@ -44,6 +46,7 @@ impl Task {
         Ok(Self {
             command,
             matrix,
+            more: Vec::new(),
             options: Given::new(),
             folder: PathBuf::new(),
             monitor: Monitor::default(),
@@ -58,6 +61,27 @@ impl Task {
     /// If there is no such command, or the matrix cannot be read.
     pub fn from_argument(command: &str, matrix: &str) -> Result<Self> {
         Self::new(command, load(matrix, Path::new(""))?)
+    }
+
+    /// Adds the next coefficient of `polyeig`.
+    ///
+    /// # Errors
+    /// If the command takes only one matrix.
+    pub fn and_matrix(mut self, matrix: Source) -> Result<Self> {
+        if self.command.input != Input::Matrices {
+            return Err(Error::invalid(format!("{} takes one matrix", self.command.name)));
+        }
+        self.more.push(matrix);
+        Ok(self)
+    }
+
+    /// The same, for a matrix as the command line takes it.
+    ///
+    /// # Errors
+    /// If the command takes only one matrix, or this cannot be read.
+    pub fn and_argument(self, matrix: &str) -> Result<Self> {
+        let source = load(matrix, &self.folder).map_err(|error| error.at(format!("A{}", self.more.len() + 1)))?;
+        self.and_matrix(source)
     }
 
     /// Sets an option, named without its dashes. A flag takes `true` or `false`.
@@ -134,9 +158,10 @@ impl Task {
 
     /// The command with its typed options, and its job, which is in `default` unless an option chooses a field.
     pub(crate) fn prepare(self, default: Arithmetic) -> Result<(Box<dyn Run>, Job)> {
-        let Self { command, matrix: source, options, folder, monitor, plots, is_timed } = self;
+        let Self { command, matrix: source, more, options, folder, monitor, plots, is_timed } = self;
         let mut reader =
             Reader { given: &options, folder: &folder, notes: Vec::new(), is_complex: source.is_complex() };
+        let more = (1..).zip(more).map(|(k, source)| Operand::new(format!("A{k}"), source, &mut reader)).collect();
         let field = FieldOptions::read("", &mut reader)?;
         let (arithmetic, budget) = (field.arithmetic()?.unwrap_or(default), field.budget());
         let (command, mut report) = ((command.read)(&mut reader)?, Report::new());
@@ -145,6 +170,6 @@ impl Task {
             report.decimals = Some(digits);
         }
         let (is_complex, clock) = (reader.is_complex, is_timed.then(std::time::Instant::now));
-        Ok((command, Job { field, arithmetic, budget, is_complex, monitor, plots, source, report, clock }))
+        Ok((command, Job { field, arithmetic, budget, is_complex, monitor, plots, source, more, report, clock }))
     }
 }

@@ -33,6 +33,8 @@ pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewM
 pub use eigenfield_exact::{Disc, DiscGroup, Gershgorin, Properties};
 pub use eigenfield_linalg::general::{Schur, sylvester};
 pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
+pub use eigenfield_linalg::pencil::{PencilEigen, PencilSchur};
+pub use eigenfield_linalg::svd::{SingularVectors, Svd};
 pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region};
 pub use eigenfield_precise::{Method, Overview, Solver};
 pub use num_rational::BigRational;
@@ -51,8 +53,8 @@ pub mod factor {
 /// Exact numbers with square roots, their polynomials and spectra, and the finite algorithms of any exact field.
 pub mod exact {
     pub use eigenfield_exact::{
-        Budget, Computable, Decimal, Eigenvalue, Enclosure, Exact, ExactField, Polynomial, Roots, Spectrum, Surd,
-        characteristic_polynomial,
+        Budget, Computable, Decimal, Eigenvalue, Enclosure, Exact, ExactField, ExactPencil, ExactSvd, Polynomial,
+        Roots, Spectrum, Surd, characteristic_polynomial,
     };
     pub use eigenfield_linalg::finite::{characteristic_coefficients, sylvester_exact};
 }

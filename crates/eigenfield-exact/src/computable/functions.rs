@@ -75,7 +75,7 @@ fn sin(x: &Computable) -> Computable {
     }
 }
 
-fn exp(x: &Computable) -> Computable {
+pub(super) fn exp(x: &Computable) -> Computable {
     match x.operands_of(Operation::Log) {
         _ if x.is_zero() => x.constant(1),
         Some(inside) => inside[0].clone(),

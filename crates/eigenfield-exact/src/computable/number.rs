@@ -242,11 +242,11 @@ impl Field for Computable {
             (Form::Exact(x), Form::Exact(y)) => x.mul_in(y),
             (Form::Turn(x), Form::Exact(y)) | (Form::Exact(x), Form::Turn(y)) => *self = Self::turn(x.times(y)),
             _ if other.is_zero() => *self = other.clone(),
-            _ => {
-                if !self.is_zero() {
-                    self.scale(Operation::Product, other)
-                }
-            }
+            (Form::Exact(x), _) if x.is_zero() => {}
+            _ => match (self.operands_of(Operation::Exp), other.operands_of(Operation::Exp)) {
+                (Some(x), Some(y)) => *self = super::functions::exp(&x[0].plus(&y[0])),
+                _ => self.scale(Operation::Product, other),
+            },
         }
     }
 

@@ -17,6 +17,8 @@ pub struct Claim {
     pub value: Exact,
     /// The powers of ten of the last digits of the real and the imaginary part, where these are decimals.
     pub last_places: [Option<i64>; 2],
+    /// Whether it is infinity, in which case its value is zero.
+    pub is_infinite: bool,
 }
 
 /// A matrix as a book prints it.
@@ -43,9 +45,22 @@ fn claim<'a>(cell: &'a str, decimal_comma: bool, budget: &Budget) -> Located<'a,
     if ["*", "∗", "\\ast", "\\star", "\\times", "×"].contains(&cell.trim()) {
         return Ok(None);
     }
+    if ["inf", "Inf", "infinity", "Infinity", "∞", "\\infty"].contains(&cell.trim()) {
+        return Ok(Some(Claim {
+            text: cell.trim().into(),
+            value: Exact::zero_in(&Budget::unlimited()),
+            last_places: [None; 2],
+            is_infinite: true,
+        }));
+    }
     let Parsed { value, last_places, .. } = expression::parse(cell, decimal_comma, budget)?;
     let (exact, last) = stand_in(&value).map_err(|error| Fault { at: cell, error })?;
-    Ok(Some(Claim { text: cell.trim().into(), value: exact, last_places: last_places.map(|place| place.or(last)) }))
+    Ok(Some(Claim {
+        text: cell.trim().into(),
+        value: exact,
+        last_places: last_places.map(|place| place.or(last)),
+        is_infinite: false,
+    }))
 }
 
 impl Claimed {

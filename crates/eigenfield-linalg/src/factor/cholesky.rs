@@ -127,7 +127,8 @@ impl<F: Normed> Cholesky<F> {
     }
 
     /// G⁻*B
-    pub(crate) fn divide_adjoint(&self, mut b: Matrix<F>) -> Result<Matrix<F>> {
+    #[doc(hidden)]
+    pub fn divide_adjoint(&self, mut b: Matrix<F>) -> Result<Matrix<F>> {
         let (context, reciprocals): (_, Vec<_>) =
             (self.l.context(), self.roots()?.iter().map(|root| root.constant(1).over(root)).collect());
         (0..b.cols()).for_each(|j| b.column_mut(j).iter_mut().zip(&reciprocals).for_each(|(x, r)| x.scale_in(r)));

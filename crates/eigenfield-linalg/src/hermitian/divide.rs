@@ -68,7 +68,7 @@ fn merge<R: Approximate>(d: &mut [R], mut z: ViewMut<R>, half: usize, beta: &R) 
         let mut grouped: Vec<usize> = (0..k).collect();
         grouped.sort_by_key(|&i| support[kept[i]]);
         let [poles, weights] = [&*d, &w].map(|x| kept.iter().map(|&j| x[j].clone()).collect::<Vec<R>>());
-        let (values, vectors) = secular::solve(&poles, &weights, &rho, &grouped)?;
+        let (values, vectors, _) = secular::solve(&poles, &weights, &rho, &grouped)?;
         let count = |kind: Support| kept.iter().filter(|&&j| support[j] == kind).count();
         let parts = [(0..half, 0..k - count(Support::Lower)), (half..n, count(Support::Upper)..k)];
         let mut bases = Vec::new();

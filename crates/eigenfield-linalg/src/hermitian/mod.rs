@@ -11,8 +11,8 @@ pub mod graded;
 mod jacobi;
 mod pairs;
 mod qr_iteration;
-mod recurrence;
-mod secular;
+pub(crate) mod recurrence;
+pub(crate) mod secular;
 pub mod tridiagonal;
 mod workspace;
 

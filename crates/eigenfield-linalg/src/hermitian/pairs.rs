@@ -28,7 +28,7 @@ impl<F: Rounded> HermitianEigen<F> {
     pub(super) fn tidy(&mut self) {
         let context = self.vectors.context().clone();
         sort_pairs(&mut self.values, self.vectors.view_mut());
-        (0..self.vectors.cols()).for_each(|j| fix_phase(&context, self.vectors.column_mut(j)));
+        (0..self.vectors.cols()).for_each(|j| _ = fix_phase(&context, self.vectors.column_mut(j)));
     }
 
     /// The eigenvalues, each as often as its multiplicity.

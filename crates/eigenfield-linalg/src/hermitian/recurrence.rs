@@ -223,7 +223,7 @@ impl<R: Approximate> Problem<'_, R> {
 }
 
 /// The selected eigenvalues in ascending order, and their vectors if wanted. `None` if some lie too close together.
-pub(super) fn solve<R: Approximate>(
+pub(crate) fn solve<R: Approximate>(
     ladder: &'static dyn Ladder<R>,
     (d, e): (&[R], &[R]),
     selection: &Selection<R>,

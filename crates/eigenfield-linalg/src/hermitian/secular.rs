@@ -106,14 +106,14 @@ fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize) -> Option<(usi
     None
 }
 
-/// The eigenvalues, and the eigenvectors with their entries in the order `rows`. ‖z‖ ≤ 1.
+/// The eigenvalues, and the eigenvectors with their entries in the order `rows`, and √ρ·ẑ. ‖z‖ ≤ 1.
 ///
 /// The vectors are those of the ẑ for which the computed eigenvalues are exact (Gu and Eisenstat), and so are
 /// orthogonal however close the eigenvalues lie.
-pub(super) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -> Result<(Vec<R>, Matrix<R>)> {
+pub(crate) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -> Result<(Vec<R>, Matrix<R>, Vec<R>)> {
     let (context, k) = (rho.context(), d.len());
     if k == 1 {
-        return Ok((vec![formula!(d[0] + z[0] * z[0] * rho)], Matrix::identity_in(&context, 1)));
+        return Ok((vec![formula!(d[0] + z[0] * z[0] * rho)], Matrix::identity_in(&context, 1), z.to_vec()));
     }
     // Column i holds dⱼ - λᵢ, each to full relative accuracy.
     let mut gaps = Matrix::<R>::zeros_in(&context, k, k);
@@ -161,7 +161,7 @@ pub(super) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -
             },
         );
     });
-    Ok((values, gaps))
+    Ok((values, gaps, weights))
 }
 
 /// Löwner's formula, up to a common factor: ẑⱼ² = Πᵢ (λᵢ - dⱼ) / Πᵢ≠ⱼ (dᵢ - dⱼ).

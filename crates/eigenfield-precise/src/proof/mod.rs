@@ -1,11 +1,14 @@
 //! Eigenvalues and eigenvectors with proven digits.
 //!
 //! The `prover` has a `subject`, whose eigenvalues the `search` encloses by `discs` or by `sturm`'s counts, and compares with
-//! exact `marks`. `spans` encloses the eigenvectors, and `vectors` finds those that are not proven.
+//! exact `marks`. `spans` encloses the eigenvectors, and `vectors` finds those that are not proven. The other `problems`, such as
+//! a `pencil`, are turned into subjects.
 
 mod convert;
 mod discs;
 mod marks;
+mod pencil;
+mod problems;
 mod prover;
 mod search;
 mod spans;

@@ -28,19 +28,20 @@ const MOST_DIGITS: usize = 1_000_000;
 pub struct Prover {
     digits: usize,
     max_bits: Option<u32>,
-    selection: Selection<Surd>,
-    request: Request<Float>,
-    proves_vectors: bool,
+    pub(super) selection: Selection<Surd>,
+    pub(super) request: Request<Float>,
+    pub(super) proves_vectors: bool,
 }
 
 /// Proven eigenvalues, with the vectors that were asked for.
 #[derive(Clone, Debug)]
 pub struct Proven {
-    values: Vec<Enclosure>,
+    pub(super) values: Vec<Enclosure>,
     is_complete: bool,
     approximate: Option<Eigen<Float>>,
     vectors: Option<ProvenVectors>,
     bits: u32,
+    pub(super) infinite: usize,
 }
 
 impl Proven {
@@ -54,6 +55,11 @@ impl Proven {
     /// valid all the same.
     pub fn is_complete(&self) -> bool {
         self.is_complete
+    }
+
+    /// How many eigenvalues of a pencil are infinite. They have no discs, and their vectors come last.
+    pub fn infinite(&self) -> usize {
+        self.infinite
     }
 
     /// The highest precision at which the matrix was solved for its eigenvalues.
@@ -146,25 +152,11 @@ impl Prover {
     /// If the matrix is not square, the digits are out of range, or not even wide discs could be proven within the limits.
     pub fn prove<G: Normed<Real: Provable>>(&self, a: &Matrix<G>) -> Result<Proven> {
         a.checked_order()?;
-        self.prove_subject(a)
+        self.prove_subject(a, a)
     }
 
-    /// The roots of the polynomial with these coefficients, leading first, as the eigenvalues of its companion matrix.
-    ///
-    /// # Errors
-    /// As for [`prove`](Self::prove), and if every coefficient is zero.
-    pub fn prove_roots<G: Normed<Real: Provable>>(&self, coefficients: &[G]) -> Result<Proven> {
-        let first = coefficients
-            .iter()
-            .position(|x| !x.is_zero())
-            .ok_or_else(|| Error::invalid("every coefficient is zero"))?;
-        let (lead, rest) = (&coefficients[first], &coefficients[first + 1..]);
-        let entry =
-            |i: usize, j: usize| if i == 0 { rest[j].over(lead).negated() } else { lead.constant((i == j + 1).into()) };
-        self.prove(&Matrix::from_fn_in(&lead.context(), rest.len(), rest.len(), entry))
-    }
-
-    pub(super) fn prove_subject(&self, a: &dyn Subject) -> Result<Proven> {
+    /// `similar` has the eigenvalues of `a`, and the eigenvectors that are wanted.
+    pub(super) fn prove_subject(&self, a: &dyn Subject, similar: &dyn Subject) -> Result<Proven> {
         if !(1..=MOST_DIGITS).contains(&self.digits) {
             return Err(Error::invalid(format!("the digits must be from 1 to {MOST_DIGITS}")));
         }
@@ -173,11 +165,11 @@ impl Prover {
             return Err(Selection::<Surd>::needs_hermitian());
         }
         in_pool(64 * a.order().pow(3), || {
-            if a.is_real() { self.prove_in::<Float>(a) } else { self.prove_in::<Complex<Float>>(a) }
+            if a.is_real() { self.prove_in::<Float>(a, similar) } else { self.prove_in::<Complex<Float>>(a, similar) }
         })
     }
 
-    fn prove_in<F: Mpfr>(&self, subject: &dyn Subject) -> Result<Proven> {
+    fn prove_in<F: Mpfr>(&self, subject: &dyn Subject, similar: &dyn Subject) -> Result<Proven> {
         let ends = if let Selection::Interval(low, high) = &self.selection { vec![low, high] } else { Vec::new() };
         let keeps_basis = self.request.needs_right() || (self.proves_vectors && subject.blocks().is_empty());
         let search = Search {
@@ -221,13 +213,21 @@ impl Prover {
         };
         let (approximate, mut vectors) = (self.request.needs_right().then(approximate).transpose()?, None);
         if self.proves_vectors && !balls.is_empty() {
-            let (spans, has_digits) = search.spans(subject, basis, bits)?;
+            let (spans, has_digits) =
+                search.spans(similar, basis.filter(|_| subject.is_hermitian() == similar.is_hermitian()), bits)?;
             (vectors, is_complete) = (
                 Some(spans.rounded((&balls, subject.is_hermitian()), wanted.clone(), self.digits)?),
                 is_complete && has_digits,
             );
         }
-        Ok(Proven { values: values[wanted].to_vec(), is_complete, approximate, vectors, bits: bits as u32 })
+        Ok(Proven {
+            values: values[wanted].to_vec(),
+            is_complete,
+            approximate,
+            vectors,
+            bits: bits as u32,
+            infinite: 0,
+        })
     }
 
     /// A radius this many bits below the modulus leaves room for rounding the centre.

@@ -6,6 +6,7 @@ mod gershgorin;
 mod hessenberg;
 mod info;
 mod inverse;
+mod polyeig;
 mod power;
 mod qr;
 mod qr_algorithm;
@@ -15,6 +16,7 @@ mod schur;
 mod shared;
 mod simultaneous;
 mod subspace;
+mod svd;
 
 use crate::catalog::Entry;
 
@@ -22,6 +24,8 @@ use crate::catalog::Entry;
 pub const COMMANDS: &[Entry] = &[
     Entry::of::<eig::Eig>(),
     Entry::of::<schur::Schur>(),
+    Entry::of::<polyeig::Polyeig>(),
+    Entry::of::<svd::Svd>(),
     Entry::of::<charpoly::Charpoly>(),
     Entry::of::<roots::Roots>(),
     Entry::of::<gershgorin::Gershgorin>(),

@@ -1,19 +1,25 @@
 //! `schur`: A = QTQ*
 
+use super::shared::pencils;
 use super::shared::spectrum::check_rational;
 use crate::command::{Command, Freedom, Run};
 use crate::job::{Job, in_field};
+use crate::options::Operand;
 use crate::options::{Arithmetic, choice, options};
 use crate::report::Value;
 use eigenfield_core::{Complex, Matrix, Ordered, Result, Rounded};
 use eigenfield_exact::Spectrum;
+use eigenfield_exact::{Exact, ExactPencil};
 use eigenfield_io::Scalar;
+use eigenfield_linalg::pencil::PencilSchur;
 use eigenfield_linalg::{Region, Request, general};
 
 choice!(for Region { "lhp" => Self::LeftHalfPlane, "rhp" => Self::RightHalfPlane, "inside" => Self::InsideUnitCircle, "outside" => Self::OutsideUnitCircle });
 
 options! {
     pub(super) struct Schur {
+        /// The generalised form A = QSZ*, B = QTZ*
+        b: Option<Operand> = "MATRIX",
         /// Make T triangular, also for a real matrix with complex eigenvalues
         complex: bool,
         /// Put first the eigenvalues in an open half-plane, or inside or outside the unit circle
@@ -33,7 +39,11 @@ impl Run for Schur {
     }
 
     fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
-        if key == "Q" { Some(Freedom::ColumnSigns) } else { Freedom::usual(key) }
+        match key {
+            "Q" | "Z" => Some(Freedom::ColumnSigns),
+            "S" | "T" if self.b.is_some() => Some(Freedom::BothSigns),
+            _ => Freedom::usual(key),
+        }
     }
 }
 
@@ -50,6 +60,9 @@ impl Schur {
     }
 
     fn rounded<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
+        if let Some(b) = &self.b {
+            return self.rounded_pencil::<F>(job, context, b);
+        }
         let request = Request { monitor: job.monitor.clone(), ..Request::default() };
         let mut schur = general::Schur::with_request(&job.matrix::<F>(context)?, &request)?;
         super::shared::accuracy::remark(job, &schur.accuracy(), "eigenvalues");
@@ -64,7 +77,51 @@ impl Schur {
         Ok(())
     }
 
+    /// Infinity lies outside the unit circle, and in neither half-plane.
+    fn is_selected_or_infinite<R: Ordered>(&self, z: Option<&Complex<R>>) -> bool {
+        z.map_or(self.select == Some(Region::OutsideUnitCircle), |z| self.is_selected(z))
+    }
+
+    fn rounded_pencil<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context, b: &Operand) -> Result<()> {
+        let (source, rounded_b) = (job.source.clone(), b.get::<F>(context, &mut job.report.notes)?);
+        let mut schur = PencilSchur::with_monitor(&job.matrix::<F>(context)?, &rounded_b, &job.monitor)?;
+        if schur.is_nearly_singular() {
+            pencils::remark_singular(job, source.rows(), |budget| {
+                Ok([source.to_matrix(budget)?, b.source.to_matrix(budget)?])
+            })?;
+        }
+        let selected = schur.reorder(|z| self.is_selected_or_infinite(z))?;
+        if self.complex {
+            let schur = schur.to_complex()?;
+            self.put(job, &[("S", schur.s()), ("T", schur.t()), ("Q", schur.q()), ("Z", schur.z())], selected);
+        } else {
+            self.put(job, &[("S", schur.s()), ("T", schur.t()), ("Q", schur.q()), ("Z", schur.z())], selected);
+        }
+        Ok(())
+    }
+
+    fn exact_pencil(&self, job: &mut Job, b: &Operand) -> Result<()> {
+        let (b, a) = (b.get::<Exact>(&job.budget, &mut job.report.notes)?, job.exact_matrix()?);
+        let pencil = ExactPencil::new(&a, &b)?;
+        let ([s, t, q, z], spectrum) = (
+            pencil.schur([&a, &b], !self.complex, |z| self.is_selected_or_infinite(z))?,
+            Spectrum::new(pencil.matrix())?,
+        );
+        let is_selected = |(k, eigenvalue): &(usize, &eigenfield_exact::Eigenvalue)| {
+            self.is_selected_or_infinite(eigenvalue.value.as_ref().filter(|_| k + pencil.infinite() < a.rows()))
+        };
+        self.put(
+            job,
+            &[("S", &s), ("T", &t), ("Q", &q), ("Z", &z)],
+            spectrum.repeated().enumerate().filter(is_selected).count(),
+        );
+        Ok(())
+    }
+
     fn exact(&self, job: &mut Job) -> Result<()> {
+        if let Some(b) = &self.b {
+            return self.exact_pencil(job, b);
+        }
         let spectrum = Spectrum::new(&job.exact_matrix()?)?;
         check_rational(job, &spectrum)?;
         let (q, t) = spectrum.schur(!self.complex, |z| self.is_selected(z))?;

@@ -185,6 +185,7 @@ impl Numeral {
 }
 
 /// A matrix or vector beside the main one.
+#[derive(Clone)]
 pub(crate) struct Operand {
     name: String,
     pub(crate) source: Source,
@@ -216,6 +217,12 @@ impl Operand {
             source.to_matrix(context)
         };
         self.source.to_matrix(context).or_else(again).map_err(|error| error.at(&self.name))
+    }
+
+    /// The same operand as (A + A*)/2, and how far it was from that.
+    pub(crate) fn hermitian_part(&self) -> Result<(Self, f64)> {
+        let (source, distance) = self.source.hermitian_part().map_err(|error| error.at(&self.name))?;
+        Ok((Self { name: self.name.clone(), source }, distance))
     }
 
     pub(crate) fn vector<F: Scalar>(&self, context: &F::Context, notes: &mut Vec<String>) -> Result<Vec<F>> {

@@ -5,12 +5,15 @@ use super::lookup::Truth;
 use super::{Verdict, convention};
 use crate::command::Freedom;
 use crate::options::Arithmetic;
+use crate::report::Cells;
 use crate::report::{Record, Value};
 use eigenfield_core::{Error, Field, Matrix, Normed, Result};
 use eigenfield_exact::{Budget, Exact, Notation, Surd};
+use eigenfield_io::Claim;
 use eigenfield_io::Source;
 use eigenfield_io::{Claimed, Number, parse_number};
 use std::fmt;
+use std::sync::Arc;
 
 #[derive(Clone)]
 pub(super) struct Mistake {
@@ -73,6 +76,35 @@ fn wrong(note: Option<String>, mistakes: Vec<Mistake>) -> Result<Outcome> {
     Ok(Outcome { verdict: Verdict::Wrong, note, mistakes })
 }
 
+/// The finite entries of a list, which come first, after infinity is taken out of the claim too. If that settles it, the outcome.
+fn without_infinite(
+    cells: Arc<dyn Cells>,
+    claimed: &mut Claimed,
+    entry: Option<(usize, usize)>,
+) -> std::result::Result<Arc<dyn Cells>, Outcome> {
+    let (rows, is_infinite) = (if cells.shape().1 == 0 { 0 } else { cells.shape().0 }, |claim: &Option<Claim>| {
+        claim.as_ref().is_some_and(|claim| claim.is_infinite)
+    });
+    let finite: Vec<Number> = (0..rows).map(|i| cells.get(i, 0)).take_while(|x| !x.is_infinite()).collect();
+    let said = claimed.entries.iter().filter(|claim| is_infinite(claim)).count();
+    let right = entry.map_or(rows - finite.len(), |(i, _)| usize::from(i >= finite.len()));
+    let outcome = |verdict, note| Outcome { verdict, note, mistakes: Vec::new() };
+    if said != right {
+        return Err(outcome(Verdict::Wrong, Some(format!("{right} of its entries are infinite, not {said}"))));
+    }
+    if finite.len() == rows {
+        return Ok(cells);
+    }
+    claimed.entries.retain(|claim| !is_infinite(claim));
+    if entry.is_none() {
+        (claimed.rows, claimed.cols) = (claimed.entries.len(), 1);
+    }
+    if claimed.entries.is_empty() && (entry.is_some() || finite.is_empty()) {
+        return Err(outcome(Verdict::Exact, None));
+    }
+    Ok(Value::numbers(finite).cells().unwrap_or(cells))
+}
+
 pub(super) fn judge(
     truth: &Truth,
     text: &str,
@@ -88,8 +120,12 @@ pub(super) fn judge(
             _ => wrong(None, vec![Mistake { place: (1, 1), claimed: text.into(), right: truth.value.clone() }]),
         };
     };
+    let mut claimed = Claimed::parse(text, truth.entry.is_some() || cells.shape() == (1, 1))?;
+    let cells = match without_infinite(cells, &mut claimed, truth.entry) {
+        Ok(cells) => cells,
+        Err(outcome) => return Ok(outcome),
+    };
     let (rows, cols) = cells.shape();
-    let claimed = Claimed::parse(text, truth.entry.is_some() || (rows, cols) == (1, 1))?;
     let expected = truth.entry.map_or((rows, cols), |_| (1, 1));
     // A vector may be written as a row or as a column.
     if (claimed.rows, claimed.cols) != expected && (expected.1 != 1 || (claimed.cols, claimed.rows) != expected) {

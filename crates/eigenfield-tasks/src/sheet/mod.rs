@@ -105,7 +105,7 @@ impl Sheet {
                 written(text, version)
             )));
         }
-        const KEYS: [&str; 6] = ["command", "matrix", "options", "claims", "title", "version"];
+        const KEYS: [&str; 7] = ["command", "matrix", "matrices", "options", "claims", "title", "version"];
         if let Some((key, _, line)) = top.iter().find(|entry| !KEYS.contains(&entry.0)) {
             return Err(Error::invalid(format!("line {line}: a sheet has no key {key:?}, only {}", KEYS.join(", "))));
         }
@@ -122,9 +122,19 @@ impl Sheet {
                 .ok_or_else(|| Error::invalid(format!("line {line}: {key} must be a table"))),
             None => Ok(Vec::new()),
         };
+        let matrices = match find("matrices") {
+            Some((_, value, line)) => value
+                .get_ref()
+                .as_array()
+                .filter(|all| !all.is_empty() && find("matrix").is_none())
+                .map(|all| all.iter().map(|matrix| written(text, matrix)).collect())
+                .ok_or_else(|| Error::invalid(format!("line {line}: matrices must be a list, in place of matrix")))?,
+            None => vec![required("matrix")?],
+        };
         let mut task =
-            Task::new(&required("command")?, load(&required("matrix")?, folder).map_err(|error| error.at("matrix"))?)?;
+            Task::new(&required("command")?, load(&matrices[0], folder).map_err(|error| error.at("matrix"))?)?;
         task.folder = folder.into();
+        task = matrices[1..].iter().try_fold(task, |task, matrix| task.and_argument(matrix))?;
         for (key, value, line) in section("options")? {
             task = task.option(key, &written(text, value)).map_err(|error| error.at(format!("line {line}")))?;
         }

@@ -45,3 +45,12 @@ pub(crate) fn symmetrize(job: &mut Job, is_asked: bool) -> Result<()> {
 pub(crate) fn errors<R: Approximate + Scalar>(accuracy: &Accuracy<R>) -> Value {
     Value::numbers(accuracy.errors().iter().map(|error| error.to_number().rounded(2)).collect())
 }
+
+pub(crate) fn check_errors(job: &Job, is_asked: bool) -> Result<()> {
+    if is_asked && !job.arithmetic.is_rounded() {
+        return Err(eigenfield_core::Error::invalid(
+            "--errors is for the rounded fields; --digits gives proven radii, and --exact has no errors",
+        ));
+    }
+    Ok(())
+}

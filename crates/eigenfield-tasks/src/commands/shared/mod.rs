@@ -1,6 +1,7 @@
 //! What several commands have in common.
 
 pub(super) mod accuracy;
+pub(super) mod pencils;
 pub(super) mod pictures;
 #[cfg(feature = "mpfr")]
 pub(super) mod proofs;

@@ -14,7 +14,11 @@ pub(crate) fn plot_plane(job: &mut Job, name: &'static str) {
     {
         job.report.plot = Some(Plot::Plane {
             name,
-            points: (0..cells.shape().0).map(|i| to_f64(&cells.get(i, 0))).collect(),
+            points: (0..cells.shape().0)
+                .map(|i| cells.get(i, 0))
+                .filter(|x| !x.is_infinite())
+                .map(|x| to_f64(&x))
+                .collect(),
             discs: Vec::new(),
         });
     }

@@ -2,8 +2,10 @@
 
 use crate::job::Job;
 use crate::report::Value;
-use eigenfield_core::{Error, ErrorKind, Field, Result};
+use eigenfield_core::Field;
+use eigenfield_core::{Error, ErrorKind, Result};
 use eigenfield_exact::Budget;
+use eigenfield_exact::Exact;
 use eigenfield_exact::{Decimal, Enclosure};
 use eigenfield_io::Number;
 use eigenfield_precise::{Proven, ProvenVectors};
@@ -30,7 +32,7 @@ impl crate::report::Cells for ProvenVectors {
     }
 }
 
-pub(crate) fn put_vectors(job: &mut Job, vectors: &ProvenVectors) {
+fn put_vectors(job: &mut Job, vectors: &ProvenVectors) {
     let radius = |radius: &Decimal| Number::Rounded { re: radius.to_string(), im: None };
     job.result().put("eigenvectors", Value::Matrix(Arc::new(vectors.clone())));
     job.result().put("vector_radii", Value::numbers(vectors.radii().iter().map(radius).collect()));
@@ -49,4 +51,16 @@ pub(crate) fn check_complete(proven: &Proven, digits: usize) -> Result<()> {
         proven.bits()
     );
     if proven.is_complete() { Ok(()) } else { Err(Error::new(ErrorKind::Limit, cause)) }
+}
+
+/// The eigenvalues with their radii, and the vectors if they were proven.
+pub(crate) fn put_eigenvalues(job: &mut Job, proven: &Proven) {
+    let (discs, zero) = (proven.values(), Number::Exact(Exact::zero_in(&Budget::unlimited())));
+    job.result().put("eigenvalues", super::pencils::with_infinite(discs.iter().map(Number::centre), proven.infinite()));
+    job.result()
+        .put("radii", Value::numbers(discs.iter().map(Number::radius).chain(vec![zero; proven.infinite()]).collect()));
+    job.note(if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
+  "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
+ } else { "Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real." });
+    proven.vectors().into_iter().for_each(|vectors| put_vectors(job, vectors));
 }

@@ -1,4 +1,6 @@
-//! `eig`: Ax = λx
+//! `eig`: Ax = λx, and with `--b` the `pencil` Ax = λBx
+
+mod pencil;
 
 use super::shared::accuracy;
 use super::shared::pictures::plot_plane;
@@ -6,6 +8,7 @@ use super::shared::selection::SelectionOptions;
 use super::shared::spectrum::{self, check_rational};
 use crate::command::{Command, Freedom, Run};
 use crate::job::{Job, in_field};
+use crate::options::Operand;
 use crate::options::{Arithmetic, choice, options};
 use crate::report::Value;
 use eigenfield_core::Complex;
@@ -17,8 +20,12 @@ use eigenfield_precise::{Method, Solver};
 
 choice!(for Method { "auto" => Self::Auto, "direct" => Self::Direct, "refine" => Self::Refine });
 
+choice!(pub(super) enum Scale { "two" => Two, "b" => B });
+
 options! {
     pub(super) struct Eig {
+        /// Solve Ax = λBx
+        b: Option<Operand> = "MATRIX",
         /// Also the right eigenvectors
         vectors: bool,
         /// Also the left eigenvectors
@@ -33,6 +40,8 @@ options! {
         no_balance: bool,
         /// With --bits: solve in MPFR, or refine from f64 [default: auto]
         method: Option<Method>,
+        /// Scale each eigenvector to unit 2-norm, or to x*Bx = 1 [default: two]
+        normalize: Option<Scale>,
         selection: SelectionOptions,
     }
 }
@@ -46,9 +55,10 @@ impl Command for Eig {
 
 impl Run for Eig {
     fn run(&self, job: &mut Job) -> Result<()> {
-        if self.errors && !job.arithmetic.is_rounded() {
+        accuracy::check_errors(job, self.errors)?;
+        if self.normalize == Some(Scale::B) && (self.b.is_none() || !self.vectors || job.field.digits.is_some()) {
             return Err(Error::invalid(
-                "--errors is for the rounded fields; --digits gives proven radii, and --exact has no errors",
+                "--normalize b needs --b and --vectors, and does not go with --digits, which proves unit vectors",
             ));
         }
         accuracy::symmetrize(job, self.hermitian)?;
@@ -66,6 +76,9 @@ impl Run for Eig {
 
     fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
         match key {
+            "eigenvectors" | "left_eigenvectors" if self.b.is_some() => {
+                Some(if self.normalize == Some(Scale::B) { Freedom::ColumnSigns } else { Freedom::ColumnScales })
+            }
             "eigenvectors" | "left_eigenvectors" | "X" => Some(Freedom::ScalesAndOrder),
             "eigenspace" => Some(Freedom::Span),
             _ => Freedom::usual(key),
@@ -90,7 +103,11 @@ impl Eig {
             .conditions(self.condition)
             .balance(!self.no_balance);
         let solver = solver.selection(self.selection.get::<F::Real>(context)?).method(self.method.unwrap_or_default());
-        let eigen = solver.accuracy(true).monitor(job.monitor.clone()).solve(&job.matrix::<F>(context)?)?;
+        let solver = solver.accuracy(true).monitor(job.monitor.clone());
+        if let Some(b) = self.b(job)? {
+            return self.rounded_pencil::<F>(job, context, &solver, &b);
+        }
+        let eigen = solver.solve(&job.matrix::<F>(context)?)?;
         let (estimate, (values, right, left, conditions)) = (eigen.accuracy().cloned(), eigen.into_all_parts());
         job.result().put("eigenvalues", Value::vector(values));
         if let Some(estimate) = estimate {
@@ -107,6 +124,9 @@ impl Eig {
     }
 
     fn exact(&self, job: &mut Job) -> Result<()> {
+        if let Some(b) = self.b(job)? {
+            return self.exact_pencil(job, &b);
+        }
         let (selection, a) = (self.selection.get::<Surd>(&Budget::unlimited())?, job.exact_matrix()?);
         selection.validate(a.checked_order()?)?;
         if !matches!(selection, Selection::All) && !a.is_hermitian() {
@@ -156,15 +176,16 @@ impl Eig {
             .left_vectors(self.left)
             .conditions(self.condition);
         let prover = prover.selection(self.selection.get(&Budget::unlimited())?).monitor(job.monitor.clone());
-        let proven = prover.prove(&job.matrix::<Complex<eigenfield_exact::Computable>>(&proofs::budget(job))?)?;
-        proofs::put_discs(job, "eigenvalues", proven.values());
-        job.note(if proven.values().iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
-  "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
- } else { "Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real." });
+        let (budget, b) = (proofs::budget(job), self.b(job)?);
+        let a = job.matrix::<Complex<eigenfield_exact::Computable>>(&budget)?;
+        let proven = match b {
+            Some(b) => prover.prove_pencil(&a, &b.get(&budget, &mut job.report.notes)?),
+            None => prover.prove(&a),
+        }?;
+        proofs::put_eigenvalues(job, &proven);
         if self.method.is_some() || self.no_balance {
             job.note("The proof chooses its own method, so --method and --no-balance have no effect.");
         }
-        proven.vectors().into_iter().for_each(|vectors| proofs::put_vectors(job, vectors));
         if let Some(eigen) = proven.approximate() {
             // As exact numbers, they are printed to the digits that were asked for.
             let left = eigen.left_vectors().map(&Budget::unlimited(), eigenfield_exact::exact_value);

@@ -1,0 +1,186 @@
+//! The QZ iteration (Moler and Stewart, 1973): the QR algorithm on ST⁻¹, done on S and T without the inverse.
+//!
+//! A rotation from the left moves the bulge in S, and one from the right keeps T triangular. A zero on the diagonal of T is
+//! an infinite eigenvalue, and is moved to the corner and split off.
+
+use super::form::Form;
+use crate::Monitor;
+use crate::range::{no_convergence, sweep_limit, tiny};
+use crate::shift::{far_offset, near_eigenvalue};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula};
+use std::ops::Range;
+
+/// The entries a, b, c, d of ST⁻¹ for the 2×2 blocks at `k`.
+fn quotient<F: Rounded>(form: &Form<F>, k: usize) -> [F; 4] {
+    let (s, t) = (&form.s, &form.t);
+    let (a, c) = (s[(k, k)].over(&t[(k, k)]), s[(k + 1, k)].over(&t[(k, k)]));
+    let b = formula!((s[(k, k + 1)] - a * t[(k, k + 1)]) / t[(k + 1, k + 1)]);
+    let d = formula!((s[(k + 1, k + 1)] - c * t[(k, k + 1)]) / t[(k + 1, k + 1)]);
+    [a, b, c, d]
+}
+
+/// The eigenvalue of the trailing 2×2 pencil that is nearer its corner, or now and then a number nearby that breaks a cycle.
+fn shift<F: Rounded>(form: &Form<F>, end: usize, sweeps: usize) -> Result<Complex<F::Real>> {
+    let block = quotient(form, end - 2).map(|x| x.to_complex());
+    if !sweeps.is_multiple_of(10) {
+        return Ok(near_eigenvalue(block.each_ref(), &far_offset(block.each_ref())?));
+    }
+    let size = formula!(block[2].magnitude() + block[1].magnitude() / 16);
+    let part = |sixteenths: usize| formula!(size * size.constant(sixteenths as i64) / 16);
+    Ok(block[3].plus(&Complex::new(
+        part(12 - sweeps / 10 % 7),
+        part(if sweeps.is_multiple_of(20) { 0 } else { 5 + sweeps / 10 % 11 }),
+    )))
+}
+
+/// One sweep on `active` with this shift, and in a real field with its conjugate too. `extent` is kept up to date.
+fn sweep<F: Rounded>(
+    form: &mut Form<F>,
+    active: &Range<usize>,
+    extent: &Range<usize>,
+    shift: &Complex<F::Real>,
+) -> Result<()> {
+    let (first, zero) = (active.start, F::zero_in(form.s.context()));
+    let [a, b, c, d] = quotient(form, first);
+    let mut bulge = vec![F::from_complex(a.to_complex().minus(shift)), c.clone()];
+    if !F::COMPLEX && !shift.im.is_zero() && active.len() > 2 {
+        // The first column of (M - μI)(M - conj(μ)I), scaled so that no square overflows.
+        let (gap, next) =
+            (a.to_complex().minus(shift), form.s[(first + 2, first + 1)].over(&form.t[(first + 1, first + 1)]));
+        let scale = gap.magnitude().plus(&c.magnitude());
+        let (c, centre) = (c.unscaled(&scale), F::from_real(shift.re.clone()));
+        let square = F::from_complex(gap.times(&gap.conjugate().unscaled(&scale)));
+        bulge = vec![formula!(square + b * c), formula!((a - centre + (d - centre)) * c), next.times(&c)];
+    }
+    let height = bulge.len();
+    for k in first..active.end - 1 {
+        for i in (k..(k + height).min(active.end) - 1).rev() {
+            if k == first {
+                let pair = [bulge[i - k].clone(), bulge[i + 1 - k].clone()];
+                bulge[i - k] =
+                    crate::factor::householder::small_reflector(0, pair[0].clone(), pair[1].clone(), None)?.1;
+                form.turn_rows(i, pair, [k, i], extent.end)?;
+            } else {
+                form.turn_rows(
+                    i,
+                    [form.s[(i, k - 1)].clone(), form.s[(i + 1, k - 1)].clone()],
+                    [k - 1, i],
+                    extent.end,
+                )?;
+                form.s[(i + 1, k - 1)] = zero.clone();
+            }
+            form.restore_triangle(i, extent.start, (k + height + 1).min(active.end))?;
+        }
+    }
+    Ok(())
+}
+
+/// Moves the zero at (k, k) of T to the end of `active`, and splits it off.
+fn split_infinite<F: Rounded>(
+    form: &mut Form<F>,
+    k: usize,
+    active: &Range<usize>,
+    extent: &Range<usize>,
+) -> Result<()> {
+    let zero = F::zero_in(form.s.context());
+    form.t[(k, k)] = zero.clone();
+    for j in k..active.end {
+        let row = (j + 1).min(active.end - 1);
+        if row > j {
+            form.turn_rows(
+                j,
+                [form.t[(j, row)].clone(), form.t[(row, row)].clone()],
+                [j.max(active.start + 1) - 1, row],
+                extent.end,
+            )?;
+            form.t[(row, row)] = zero.clone();
+        }
+        if j > active.start {
+            form.turn_columns(
+                j - 1,
+                [form.s[(row, j - 1)].clone(), form.s[(row, j)].clone()],
+                extent.start,
+                [row + 1, j],
+            )?;
+            form.s[(row, j - 1)] = zero.clone();
+        }
+    }
+    Ok(())
+}
+
+/// Brings the block `range` of a Hessenberg–triangular pencil of about unit norm to Schur form. In a real field, S keeps a 2×2
+/// block for each complex pair. Without `whole`, only the diagonal blocks end up right. Entries of T up to `noise` are zero.
+pub(super) fn triangularize<F: Rounded>(
+    form: &mut Form<F>,
+    range: Range<usize>,
+    (whole, noise): (bool, &F::Real),
+    monitor: &Monitor,
+) -> Result<()> {
+    let context = form.s.context().clone();
+    let (ulp, limit) = (F::Real::ulp(&context), sweep_limit::<F::Real>(&context));
+    let (floor, norm) = (tiny::<F::Real>(&context).over(&ulp), form.s.largest_part());
+    let (mut end, mut sweeps) = (range.end, 0);
+    while end > range.start {
+        let is_negligible = |&k: &usize| {
+            let beside = form.s[(k - 1, k - 1)].magnitude().plus(&form.s[(k, k)].magnitude());
+            let scale = if beside.is_zero() || sweeps > 30 { beside.larger(norm.clone()) } else { beside };
+            form.s[(k, k - 1)].magnitude() <= scale.times(&ulp).larger(floor.clone())
+        };
+        let start = (range.start + 1..end).rev().find(is_negligible).unwrap_or(range.start);
+        if start > range.start {
+            form.s[(start, start - 1)] = F::zero_in(&context);
+        }
+        let (active, extent) = (start..end, if whole { 0..form.s.rows() } else { start..end });
+        if let Some(k) = active.clone().rev().find(|&k| form.t[(k, k)].magnitude() <= *noise) {
+            split_infinite(form, k, &active, &extent)?;
+            (end, sweeps) = (end - 1, 0);
+        } else if active.len() == 1 || (active.len() == 2 && !F::COMPLEX && !shift(form, end, 1)?.im.is_zero()) {
+            (end, sweeps) = (start, 0);
+        } else {
+            monitor.report("the QZ algorithm", range.end - end, range.len())?;
+            sweeps += 1;
+            if sweeps > limit {
+                return Err(no_convergence("the QZ algorithm", limit));
+            }
+            sweep(form, &active, &extent, &shift(form, end, sweeps)?)?;
+        }
+        form.flush();
+    }
+    Ok(())
+}
+
+/// The triangular form over the complex numbers. Of a real form's pair, the value with a positive imaginary part may come second.
+pub(super) fn split_pairs<F: Rounded>(form: &Form<F>) -> Result<Form<Complex<F::Real>>> {
+    let (mut complex, zero) = (form.to_complex(), F::Real::zero_in(form.s.context()));
+    for k in (0..form.s.rows()).filter(|&k| form.block_from(k) == 2) {
+        triangularize(&mut complex, k..k + 2, (true, &zero), &Monitor::default())?;
+    }
+    Ok(complex)
+}
+
+/// (α, β) for each place on the diagonal, with β real and not negative, and a real form's pairs exactly conjugate.
+pub(super) fn pairs<F: Rounded>(form: &Form<F>) -> Result<Vec<(Complex<F::Real>, F::Real)>> {
+    let (context, mut pairs) = (form.s.context(), Vec::new());
+    let pair =
+        |s: Complex<F::Real>, t: Complex<F::Real>| (s.times(&t.phase().conjugate()).plus(&s.constant(0)), t.modulus());
+    while pairs.len() < form.s.rows() {
+        let k = pairs.len();
+        if form.block_from(k) == 1 {
+            pairs.push(pair(form.s[(k, k)].to_complex(), form.t[(k, k)].to_complex()));
+            continue;
+        }
+        let ([s, t], none) =
+            ([&form.s, &form.t].map(|a| a.submatrix(k..k + 2, k..k + 2)), Matrix::zeros_in(context, 0, 2));
+        let small = split_pairs(&Form::new(s, t, none.clone(), none))?;
+        let [(alpha, beta), second] = [0, 1].map(|i| pair(small.s[(i, i)].clone(), small.t[(i, i)].clone()));
+        // Rounding may have parted a double real eigenvalue into two that are no conjugates.
+        let is_pair = alpha.im.is_below_zero() != second.0.im.is_below_zero() && !beta.is_zero() && !second.1.is_zero();
+        let real = |(alpha, beta): (Complex<F::Real>, F::Real)| (Complex::from_real(alpha.re), beta);
+        pairs.extend(if is_pair {
+            [(alpha.clone(), beta.clone()), (alpha.conjugate(), beta)]
+        } else {
+            [real((alpha, beta)), real(second)]
+        });
+    }
+    Ok(pairs)
+}

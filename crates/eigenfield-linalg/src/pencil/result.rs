@@ -1,0 +1,143 @@
+//! The eigenvalues of a pencil as pairs (α, β), with λ = α/β.
+
+use crate::{Accuracy, Eigen, ascending};
+use eigenfield_core::vector::{self};
+use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Result, Rounded};
+
+/// The order of the two matrices of a pencil, whose entries are all numbers.
+pub fn common_order<F: Field>(a: &Matrix<F>, b: &Matrix<F>) -> Result<usize> {
+    let (n, m) = (a.checked_order()?, b.checked_order().map_err(|error| error.at("B"))?);
+    if n == m {
+        Ok(n)
+    } else {
+        Err(Error::invalid(format!("A is {n}×{n} and B is {m}×{m}, but they must have the same size")))
+    }
+}
+
+/// The error for a pencil that has no eigenvalues.
+pub fn singular() -> Error {
+    Error::new(
+        ErrorKind::Singular,
+        "the problem is singular: its determinant is zero for every λ, so every number is an eigenvalue",
+    )
+}
+
+/// α/β, or `None` if that is infinite, or beyond the range of the field.
+pub(super) fn ratio<R: Approximate>((alpha, beta): &(Complex<R>, R)) -> Option<Complex<R>> {
+    (!beta.is_zero()).then(|| alpha.unscaled(beta)).filter(|value| value.validate().is_ok())
+}
+
+/// The eigenvalues of a pencil or a matrix polynomial, with the vectors and estimates that were asked for.
+///
+/// The finite values ascend by real part, then by imaginary part, and the infinite ones come last. Column j of a matrix of
+/// vectors belongs to value j, has unit norm, and its largest entry is real and positive.
+#[derive(Clone, Debug)]
+pub struct PencilEigen<R: Approximate> {
+    pub(super) pairs: Vec<(Complex<R>, R)>,
+    pub(super) vectors: Matrix<Complex<R>>,
+    pub(super) left: Matrix<Complex<R>>,
+    pub(super) conditions: Vec<R>,
+    /// The likely error of each value.
+    pub(super) errors: Vec<R>,
+    pub(super) is_nearly_singular: bool,
+}
+
+impl<R: Approximate> PencilEigen<R> {
+    /// (α, β) for each eigenvalue λ = α/β, with β real and not negative. β = 0 stands for infinity.
+    pub fn pairs(&self) -> &[(Complex<R>, R)] {
+        &self.pairs
+    }
+
+    /// Each α/β. `None` is infinity, or a number beyond the range of the field.
+    pub fn values(&self) -> Vec<Option<Complex<R>>> {
+        self.pairs.iter().map(ratio).collect()
+    }
+
+    /// The right eigenvectors, βAx = αBx. No columns unless they were asked for.
+    pub fn vectors(&self) -> &Matrix<Complex<R>> {
+        &self.vectors
+    }
+
+    /// The left eigenvectors, βy*A = αy*B. No columns unless they were asked for.
+    pub fn left_vectors(&self) -> &Matrix<Complex<R>> {
+        &self.left
+    }
+
+    /// 1/|y*Bx| for each finite eigenvalue, and 1/|y*Ax| for an infinite one. Empty unless they were asked for.
+    pub fn conditions(&self) -> &[R] {
+        &self.conditions
+    }
+
+    /// The estimated errors of the finite eigenvalues, if they were asked for.
+    pub fn accuracy(&self) -> Option<Accuracy<R>> {
+        let finite: Vec<_> = self.pairs.iter().map_while(ratio).collect();
+        let errors = self.errors.get(..finite.len()).filter(|_| !self.errors.is_empty())?;
+        Some(Accuracy::new(self.vectors.context(), &finite, errors.to_vec(), self.pairs.len().max(self.vectors.rows())))
+    }
+
+    /// Whether rounding errors could make the determinant vanish for every λ. Any eigenvalue may then be meaningless.
+    pub fn is_nearly_singular(&self) -> bool {
+        self.is_nearly_singular
+    }
+
+    /// The right eigenvectors scaled to x*Bx = 1.
+    ///
+    /// # Errors
+    /// If x*Bx is not positive for one of them, which it is if B is positive definite.
+    pub fn vectors_normalized_by<F: Rounded<Real = R, Context = R::Context>>(
+        &self,
+        b: &Matrix<F>,
+    ) -> Result<Matrix<Complex<R>>> {
+        let (context, mut x) = (self.vectors.context(), self.vectors.clone());
+        let image = Matrix::product(context, &b.map(context, F::to_complex), &x);
+        for j in 0..x.cols() {
+            let square = Complex::<R>::kernels().dot(context, x.column(j), image.column(j)).re;
+            if !b.is_hermitian() || square <= square.constant(0) {
+                return Err(Error::invalid("x*Bx = 1 needs a Hermitian positive definite B"));
+            }
+            vector::unscale(x.column_mut(j), &square.root());
+        }
+        Ok(x)
+    }
+
+    /// The pairs (λ, 1) of a standard problem.
+    pub(super) fn from_standard(eigen: Eigen<R>) -> Self {
+        let errors = eigen.accuracy().map_or(Vec::new(), |accuracy| accuracy.likely().to_vec());
+        let (values, vectors, left, conditions) = eigen.into_all_parts();
+        let pairs = values.into_iter().map(|value| (value, R::one_in(vectors.context()))).collect();
+        Self { pairs, vectors, left, conditions, errors, is_nearly_singular: false }
+    }
+
+    /// The eigenvalues at these places, in this order.
+    pub(super) fn select(&self, places: &[usize]) -> Self {
+        fn pick<T: Clone>(all: &[T], places: &[usize]) -> Vec<T> {
+            places.iter().filter_map(|&k| all.get(k).cloned()).collect()
+        }
+        let columns = |x: &Matrix<Complex<R>>| x.select_columns(if x.cols() == 0 { &[] } else { places });
+        let (pairs, conditions, errors) =
+            (pick(&self.pairs, places), pick(&self.conditions, places), pick(&self.errors, places));
+        Self { pairs, vectors: columns(&self.vectors), left: columns(&self.left), conditions, errors, ..*self }
+    }
+
+    pub(super) fn sorted(&self) -> Self {
+        let (values, mut order) = (self.values(), Vec::from_iter(0..self.pairs.len()));
+        order.sort_by(|&i, &j| match (&values[i], &values[j]) {
+            (Some(x), Some(y)) => ascending(x, y),
+            (x, y) => x.is_none().cmp(&y.is_none()),
+        });
+        self.select(&order)
+    }
+
+    /// The same result in another precision of its type.
+    pub(super) fn adopt(self, context: &R::Context) -> Self {
+        let all = |x: Vec<R>| x.into_iter().map(|x| x.adopt(context)).collect();
+        Self {
+            pairs: self.pairs.into_iter().map(|(alpha, beta)| (alpha.adopt(context), beta.adopt(context))).collect(),
+            vectors: self.vectors.map(context, Clone::clone),
+            left: self.left.map(context, Clone::clone),
+            conditions: all(self.conditions),
+            errors: all(self.errors),
+            ..self
+        }
+    }
+}

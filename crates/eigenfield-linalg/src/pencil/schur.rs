@@ -1,0 +1,164 @@
+//! The generalised Schur form: reduction to Hessenberg–triangular form, and then the QZ iteration.
+
+use super::form::Form;
+use super::result::{common_order, ratio, singular};
+use super::{qz, reduction};
+use crate::Monitor;
+use crate::range::restore;
+use eigenfield_core::vector::{self, exponent_of, times_power};
+use eigenfield_core::{
+    Approximate, Complex, Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, Rounded, memory,
+};
+
+/// A = QSZ* and B = QTZ*, with Q and Z unitary, and S and T upper triangular.
+///
+/// A real pencil has a real form, in which S has a 2×2 block for each complex pair.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::pencil::PencilSchur};
+/// let (a, b) = (matrix![1.0, 2.0; 3.0, 4.0], matrix![1.0, 0.0; 0.0, 0.0]);
+/// let mut schur = PencilSchur::new(&a, &b)?;
+/// assert_eq!(schur.reorder(|value| value.is_none())?, 1);
+/// assert_eq!(schur.t()[(0, 0)], 0.0);
+/// assert!((schur.q() * schur.s() * schur.z().adjoint() - a).largest_part() < 1e-14);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+#[derive(Clone, Debug)]
+pub struct PencilSchur<F: Rounded> {
+    form: Form<F>,
+    is_nearly_singular: bool,
+}
+
+/// Scales `a` to a largest part of about 1, and returns the exponent that undoes this.
+pub(super) fn to_unit_size<F: Rounded>(a: &mut Matrix<F>) -> i64 {
+    let size = a.iter().filter_map(exponent_of).max().unwrap_or(0);
+    vector::scale_by_power(&a.context().clone(), a.as_mut_slice(), -size);
+    size
+}
+
+/// The Schur form of a pencil of unit size, with Q and Z if `wanted`, and whether the pencil is nearly singular.
+pub(super) fn schur_form<F: Rounded>(
+    a: &Matrix<F>,
+    b: Matrix<F>,
+    wanted: bool,
+    monitor: &Monitor,
+) -> Result<(Form<F>, bool)> {
+    let (context, n) = (a.context(), a.rows());
+    let [a_noise, b_noise] = [a, &b].map(|x| vector::norm(context, x.as_slice()).times(&F::Real::ulp(context)));
+    let mut form = reduction::reduce(a, b, wanted, monitor)?;
+    qz::triangularize(&mut form, 0..n, (wanted, &b_noise), monitor)?;
+    let (pairs, margin) = (qz::pairs(&form)?, F::Real::integer(context, 100 * n as i64));
+    if pairs.iter().any(|(alpha, beta)| alpha.is_zero() && beta.is_zero()) {
+        return Err(singular());
+    }
+    let is_noise = |(alpha, beta): &(Complex<F::Real>, F::Real)| {
+        alpha.magnitude() <= a_noise.times(&margin) && *beta <= b_noise.times(&margin)
+    };
+    Ok((form, pairs.iter().any(is_noise)))
+}
+
+impl<F: Rounded> PencilSchur<F> {
+    /// The Schur form of the pencil A - λB.
+    ///
+    /// # Errors
+    /// If the matrices are not square, finite and of one size, the pencil is singular, the iteration does not converge, or the form overflows.
+    pub fn new(a: &Matrix<F>, b: &Matrix<F>) -> Result<Self> {
+        Self::with_monitor(a, b, &Monitor::default())
+    }
+
+    #[doc(hidden)]
+    pub fn with_monitor(a: &Matrix<F>, b: &Matrix<F>, monitor: &Monitor) -> Result<Self> {
+        let (n, context) = (common_order(a, b)?, a.context());
+        memory::ensure_matrices::<F>(context, 7, n, n)?;
+        let [mut a, mut b] = [a, b].map(|x| x.view().to_matrix(context));
+        let sizes = [&mut a, &mut b].map(to_unit_size);
+        let (mut form, is_nearly_singular) = schur_form(&a, b, true, monitor)?;
+        restore(context, form.s.as_mut_slice(), sizes[0]).and(restore(context, form.t.as_mut_slice(), sizes[1]))?;
+        Ok(Self { form, is_nearly_singular })
+    }
+
+    /// The triangular or quasi-triangular S.
+    pub fn s(&self) -> &Matrix<F> {
+        &self.form.s
+    }
+
+    /// The triangular T.
+    pub fn t(&self) -> &Matrix<F> {
+        &self.form.t
+    }
+
+    /// The unitary Q.
+    pub fn q(&self) -> &Matrix<F> {
+        &self.form.q
+    }
+
+    /// The unitary Z.
+    pub fn z(&self) -> &Matrix<F> {
+        &self.form.z
+    }
+
+    /// As [`PencilEigen::is_nearly_singular`](super::PencilEigen::is_nearly_singular).
+    pub fn is_nearly_singular(&self) -> bool {
+        self.is_nearly_singular
+    }
+
+    /// Runs `work` on the form at unit size, and returns the form that it gives at the size of this one.
+    fn rescaled<G: Rounded<Context = F::Context>>(
+        &self,
+        work: impl FnOnce(Form<F>) -> Result<Form<G>>,
+    ) -> Result<PencilSchur<G>> {
+        let (context, mut form) = (self.s().context(), self.form.clone());
+        let sizes = [&mut form.s, &mut form.t].map(to_unit_size);
+        let mut form = work(form)?;
+        restore(context, form.s.as_mut_slice(), sizes[0]).and(restore(context, form.t.as_mut_slice(), sizes[1]))?;
+        Ok(PencilSchur { form, is_nearly_singular: self.is_nearly_singular })
+    }
+
+    /// (α, β) for each eigenvalue λ = α/β, in the order of the diagonal. β is real and not negative.
+    ///
+    /// # Errors
+    /// If the iteration on a 2×2 block does not converge.
+    pub fn pairs(&self) -> Result<Vec<(Complex<F::Real>, F::Real)>> {
+        let mut form = self.form.clone();
+        let sizes = [&mut form.s, &mut form.t].map(to_unit_size);
+        Ok(qz::pairs(&form)?
+            .iter()
+            .map(|(alpha, beta)| (times_power(alpha, sizes[0]), times_power(beta, sizes[1])))
+            .collect())
+    }
+
+    /// Moves the selected eigenvalues to the top and returns their number. `None` is infinity. That many columns of Z then span
+    /// their deflating subspace. A pair of a real form moves if either of the two is selected.
+    ///
+    /// # Errors
+    /// [`ErrorKind::NoConvergence`] if two blocks are too close to exchange. The form is then unchanged.
+    pub fn reorder(&mut self, mut select: impl FnMut(Option<&Complex<F::Real>>) -> bool) -> Result<usize> {
+        let (values, mut count): (Vec<_>, _) = (self.pairs()?.iter().map(ratio).collect(), 0);
+        *self = self.rescaled(|mut form| {
+            let mut k = 0;
+            while k < values.len() {
+                let size = form.block_from(k);
+                if values[k..k + size].iter().any(|value| select(value.as_ref())) {
+                    if !form.move_up(k, count, size)? {
+                        return Err(Error::new(
+                            ErrorKind::NoConvergence,
+                            format!("eigenvalue {} is too close to one before it to be moved past it", k + 1),
+                        ));
+                    }
+                    count += size;
+                }
+                k += size;
+            }
+            Ok(form)
+        })?;
+        Ok(count)
+    }
+
+    /// The same factorisation over the complex numbers, with S triangular.
+    ///
+    /// # Errors
+    /// If the form overflows.
+    pub fn to_complex(&self) -> Result<PencilSchur<Complex<F::Real>>> {
+        self.rescaled(|form| qz::split_pairs(&form))
+    }
+}

@@ -1,0 +1,76 @@
+//! `eig --b`: Ax = λBx
+
+use super::super::shared::pencils;
+use super::{Eig, Scale};
+use crate::job::Job;
+use crate::options::Operand;
+use crate::report::Value;
+use eigenfield_core::{Error, Result, Rounded};
+use eigenfield_exact::ExactPencil;
+use eigenfield_exact::{Budget, Exact, Spectrum, Surd};
+use eigenfield_io::Scalar;
+use eigenfield_precise::Solver;
+
+impl Eig {
+    /// B as it is to be solved.
+    pub(super) fn b(&self, job: &mut Job) -> Result<Option<Operand>> {
+        let Some(b) = self.b.as_ref().filter(|_| self.hermitian) else { return Ok(self.b.clone()) };
+        let (b, distance) = b.hermitian_part()?;
+        if distance > 0.0 {
+            job.note(format!(
+                "Solved with (B + B*)/2. The entries of B - B* reach about {distance:.0e} of the largest of B."
+            ));
+        }
+        Ok(Some(b))
+    }
+
+    pub(super) fn rounded_pencil<F: Scalar + Rounded>(
+        &self,
+        job: &mut Job,
+        context: &F::Context,
+        solver: &Solver<F::Real>,
+        b: &Operand,
+    ) -> Result<()> {
+        let (source, rounded_b) = (job.source.clone(), b.get::<F>(context, &mut job.report.notes)?);
+        let eigen = solver.solve_pencil(&job.matrix::<F>(context)?, &rounded_b)?;
+        if eigen.is_nearly_singular() {
+            pencils::remark_singular(job, source.rows(), |budget| {
+                Ok([source.to_matrix(budget)?, b.source.to_matrix(budget)?])
+            })?;
+        }
+        let vectors = if self.normalize == Some(Scale::B) {
+            eigen.vectors_normalized_by(&rounded_b)?
+        } else {
+            eigen.vectors().clone()
+        };
+        pencils::put_values(job, &eigen, self.errors);
+        job.result().put_if(self.vectors, "eigenvectors", Value::matrix(vectors)).put_if(
+            self.left,
+            "left_eigenvectors",
+            Value::matrix(eigen.left_vectors().clone()),
+        );
+        job.result().put_if(self.condition, "conditions", Value::vector(eigen.conditions().to_vec()));
+        Ok(())
+    }
+
+    pub(super) fn exact_pencil(&self, job: &mut Job, b: &Operand) -> Result<()> {
+        if self.left || self.condition {
+            return Err(Error::invalid(
+                "--left and --condition of a pencil need a rounded field; use --bits, such as --bits 256",
+            ));
+        }
+        let (b, a) = (b.get::<Exact>(&job.budget, &mut job.report.notes)?, job.exact_matrix()?);
+        let (pencil, selection) = (ExactPencil::new(&a, &b)?, self.selection.get::<Surd>(&Budget::unlimited())?);
+        let spectrum = Spectrum::new(pencil.matrix())?;
+        let places = ExactPencil::places([&a, &b], &spectrum, &selection)?;
+        if let Some(x) = pencils::put_exact(job, &pencil, (&spectrum, places), self.vectors.then_some(a.rows()))? {
+            let x = if self.normalize == Some(Scale::B) {
+                ExactPencil::orthonormalized(&b, x, a.is_hermitian())?
+            } else {
+                x
+            };
+            job.result().put("eigenvectors", Value::matrix(x));
+        }
+        Ok(())
+    }
+}
