@@ -1,6 +1,6 @@
 """peers.py JOB FILE [ARGUMENT...]: prints the seconds that a Python peer takes.
 
-FILE has the order, then the entries row by row.
+FILE has the order, then the entries row by row: of one matrix, or of the two of a pencil.
 """
 
 import re
@@ -28,10 +28,10 @@ def best(work: Callable[[], object]) -> float:
     return min(times)
 
 
-def rows(path: str) -> list[list[str]]:
+def rows(path: str, matrix: int = 0) -> list[list[str]]:
     order, *words = Path(path).read_text().split()
     n = int(order)
-    return [words[i * n : (i + 1) * n] for i in range(n)]
+    return [words[i * n : (i + 1) * n] for i in range(matrix * n, (matrix + 1) * n)]
 
 
 def lapack(path: str, dtype: str, kind: str, vectors: str) -> float:
@@ -47,6 +47,17 @@ def lapack(path: str, dtype: str, kind: str, vectors: str) -> float:
     if kind == "symmetric":
         solvers = {True: np.linalg.eigh, False: np.linalg.eigvalsh}
     return best(lambda: solvers[wanted](a))
+
+
+def lapack_pencil(path: str, kind: str) -> float:
+    a, b = (np.array(rows(path, matrix), dtype=float) for matrix in (0, 1))
+    solver: Any = scipy.linalg.eigh if kind == "symmetric" else scipy.linalg.eig
+    return best(lambda: solver(a, b, check_finite=False))
+
+
+def lapack_svd(path: str) -> float:
+    a = np.array(rows(path), dtype=float)
+    return best(lambda: np.linalg.svd(a, full_matrices=False))
 
 
 def balls(path: str, bits: str) -> Any:
@@ -66,6 +77,12 @@ def complex_balls(words: list[list[str]], bits: int) -> Any:
 def flint_eig(path: str, bits: str) -> float:
     a = complex_balls(rows(path), int(bits))
     return best(lambda: a.eig(right=True, algorithm="approx"))
+
+
+def flint_pencil(path: str, bits: str) -> float:
+    a, b = (complex_balls(rows(path, matrix), int(bits)) for matrix in (0, 1))
+    quotient = b.solve(a, algorithm="approx")
+    return best(lambda: quotient.eig(right=True, algorithm="approx"))
 
 
 def flint_certified(path: str, digits: str) -> float:
@@ -121,7 +138,19 @@ def eigsh(_: str, dimensions: str, side: str, target: str, count: str) -> float:
 
 
 JOBS: dict[str, Callable[..., float]] = {
-    job.__name__: job for job in (lapack, flint_eig, flint_certified, flint_product, flint_charpoly, sympy_job, eigsh)
+    job.__name__: job
+    for job in (
+        lapack,
+        lapack_pencil,
+        lapack_svd,
+        flint_eig,
+        flint_pencil,
+        flint_certified,
+        flint_product,
+        flint_charpoly,
+        sympy_job,
+        eigsh,
+    )
 }
 
 if __name__ == "__main__":

@@ -7,9 +7,20 @@ use eigenfield::rug::Float;
 use eigenfield::{Complex, Matrix, Precision, Prover, Rounded, Solver};
 
 const FAMILIES: [(&str, usize, u32); 14] = [
-    ("quartic", 150, 512), ("legendre", 150, 512), ("hermite", 150, 256), ("mathieu", 101, 1024), ("hilbert", 100, 1024),
-    ("hankel", 60, 1024), ("entanglement", 120, 512), ("helium", 125, 256), ("helium_raw", 125, 256), ("grcar", 100, 256),
-    ("frank", 80, 512), ("clement", 100, 256), ("orr_sommerfeld", 80, 256), ("pt_cubic", 100, 256),
+    ("quartic", 150, 512),
+    ("legendre", 150, 512),
+    ("hermite", 150, 256),
+    ("mathieu", 101, 1024),
+    ("hilbert", 100, 1024),
+    ("hankel", 60, 1024),
+    ("entanglement", 120, 512),
+    ("helium", 125, 256),
+    ("helium_raw", 125, 256),
+    ("grcar", 100, 256),
+    ("frank", 80, 512),
+    ("clement", 100, 256),
+    ("orr_sommerfeld", 80, 256),
+    ("pt_cubic", 100, 256),
 ];
 
 pub fn rounded<F: Scalar<Context = Precision>>(a: &Matrix<Exact>, bits: u32) -> Matrix<F> {
@@ -23,18 +34,24 @@ fn solve<F: Rounded<Real = Float, Context = Precision>>(a: &Matrix<F>) -> [f64; 
 }
 
 pub fn run() {
-    heading("family | n | bits | vectors, s | faster peer | times faster | 50 proven digits, s | FLINT | times faster | lowest pair, times faster than all");
+    heading(
+        "family | n | bits | vectors, s | faster peer | times faster | 50 proven digits, s | FLINT | times faster | lowest pair, times faster than all",
+    );
     let mut ratios = Vec::new();
     for (name, n, bits) in FAMILIES {
         let a = family(name, n, bits).remove(0);
         let is_real = a.iter().all(|z| eigenfield::Field::is_zero(&z.im));
-        let [all, lowest] = if is_real { solve::<Float>(&rounded(&a, bits)) } else { solve::<Complex<Float>>(&rounded(&a, bits)) };
+        let [all, lowest] =
+            if is_real { solve::<Float>(&rounded(&a, bits)) } else { solve::<Complex<Float>>(&rounded(&a, bits)) };
         let kind = if a.is_hermitian() { "symmetric" } else { "general" };
         let peer = python("flint_eig", &[&bits], 1).min(if is_real { eigen(bits, kind) } else { f64::INFINITY });
         let proven = on_threads(1, || best(|| assert!(Prover::new(50).prove(&a).expect("it is proven").is_complete())));
         let certified = python("flint_certified", &[&50], 1);
         ratios.push([peer / all, certified / proven, all / lowest]);
-        row(format!("{name} | {n} | {bits}"), &[all, peer, peer / all, proven, certified, certified / proven, all / lowest]);
+        row(
+            format!("{name} | {n} | {bits}"),
+            &[all, peer, peer / all, proven, certified, certified / proven, all / lowest],
+        );
     }
     let column = |k: usize| ratios.iter().map(move |row| row[k]).filter(|ratio| ratio.is_finite());
     let mean = |k| (column(k).map(f64::ln).sum::<f64>() / column(k).count() as f64).exp();
@@ -51,7 +68,15 @@ pub fn growth() {
         let (seconds, bytes) = crate::measure::alone("grcar", n);
         let number = eigenfield_core::memory::bytes_of::<Float>(&Precision::new(256));
         let two = on_threads(2, || grcar(n));
-        row(n, &[seconds, seconds / (n as f64 / 100.0).powi(3), seconds / two, (bytes - baseline) / (n * n * number) as f64]);
+        row(
+            n,
+            &[
+                seconds,
+                seconds / (n as f64 / 100.0).powi(3),
+                seconds / two,
+                (bytes - baseline) / (n * n * number) as f64,
+            ],
+        );
     }
 }
 

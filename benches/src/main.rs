@@ -4,10 +4,14 @@ mod exact;
 mod families;
 mod hardware;
 mod measure;
+mod pencils;
 mod precise;
 mod subspace;
 
-const GROUPS: [(&str, fn()); 11] = [("families", families::run), ("grcar", families::growth),
+const GROUPS: [(&str, fn()); 12] = [
+    ("families", families::run),
+    ("pencils", pencils::run),
+    ("grcar", families::growth),
     ("f64", hardware::against_peers),
     ("small", hardware::small),
     ("phases", hardware::phases),
@@ -28,7 +32,7 @@ fn main() {
         let seconds = measure::on_threads(1, || match job.as_str() {
             "precise" => precise::alone(n),
             "subspace" => subspace::alone(n),
-"grcar" => families::grcar(n),
+            "grcar" => families::grcar(n),
             kind => hardware::alone(kind, n),
         });
         return println!("{seconds} {}", measure::peak_bytes());

@@ -62,20 +62,26 @@ pub fn random<F: Field>(context: &F::Context, n: usize, kind: &str, seed: u64) -
 
 /// Makes `a` the matrix that the next peers read.
 pub fn share<F: Scalar>(a: &Matrix<F>) {
-    let entries: Vec<String> = a.transpose().iter().map(|x| to_text(x, Notation::Ascii)).collect();
-    std::fs::write(INPUT, format!("{}\n{}\n", a.rows(), entries.join(" "))).expect("target/ can be written");
+    share_all(std::slice::from_ref(a));
+}
+
+/// The same for the matrices of a pencil.
+pub fn share_all<F: Scalar>(matrices: &[Matrix<F>]) {
+    let line = |a: &Matrix<F>| a.transpose().iter().map(|x| to_text(x, Notation::Ascii)).collect::<Vec<_>>().join(" ");
+    let lines: Vec<String> = matrices.iter().map(line).collect();
+    std::fs::write(INPUT, format!("{}\n{}\n", matrices[0].rows(), lines.join("\n"))).expect("target/ can be written");
 }
 
 /// The matrix of a family, or the two of a pencil, which the next peers then read.
 pub fn family(name: &str, n: usize, bits: u32) -> Vec<Matrix<Exact>> {
- let arguments = ["benches/peers/families.py", name, &n.to_string(), &bits.to_string()];
- let output = Command::new("target/python-bench/bin/python").args(arguments).output().expect("Python starts");
- std::fs::write(INPUT, &output.stdout).expect("target/ can be written");
- let matrix = |line: &str| {
-  let entries = line.split(' ').map(|word| parse_number(word).expect("a number")).collect();
-  Matrix::from_column_major(&Budget::unlimited(), n, n, entries).expect("a square").transpose()
- };
- String::from_utf8_lossy(&output.stdout).lines().skip(1).map(matrix).collect()
+    let arguments = ["benches/peers/families.py", name, &n.to_string(), &bits.to_string()];
+    let output = Command::new("target/python-bench/bin/python").args(arguments).output().expect("Python starts");
+    std::fs::write(INPUT, &output.stdout).expect("target/ can be written");
+    let matrix = |line: &str| {
+        let entries = line.split(' ').map(|word| parse_number(word).expect("a number")).collect();
+        Matrix::from_column_major(&Budget::unlimited(), n, n, entries).expect("a square").transpose()
+    };
+    String::from_utf8_lossy(&output.stdout).lines().skip(1).map(matrix).collect()
 }
 
 /// The numbers that a program prints, or none if it was stopped.
@@ -123,7 +129,9 @@ pub fn peak_bytes() -> f64 {
 
 /// Three significant digits.
 pub fn figure(x: f64) -> String {
-    if x.is_nan() { String::new() } else if x.is_infinite() {
+    if x.is_nan() {
+        String::new()
+    } else if x.is_infinite() {
         format!("> {CAP}")
     } else {
         format!("{x:.*}", (2.0 - x.log10().floor()).clamp(0.0, 9.0) as usize)

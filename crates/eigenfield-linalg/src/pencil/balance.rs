@@ -2,7 +2,7 @@
 //! (Lemonnier and Van Dooren, 2006). It leaves the eigenvalues as they are, and mostly makes them better conditioned.
 
 use eigenfield_core::vector::{exponent_of, times_power};
-use eigenfield_core::{Field, Matrix, Rounded};
+use eigenfield_core::{Matrix, Rounded};
 
 /// The pencil D₁(A, B)D₂, with the exponents of D₁ and of D₂.
 pub(super) struct Balance {

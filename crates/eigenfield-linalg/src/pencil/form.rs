@@ -2,7 +2,7 @@
 
 use crate::factor::householder::small_reflector;
 use eigenfield_core::kernels::SmallReflector;
-use eigenfield_core::{Complex, Field, Matrix, Result, Rounded};
+use eigenfield_core::{Complex, Matrix, Result, Rounded};
 
 /// A = QSZ* and B = QTZ*, which every transformation keeps. Q and Z have no rows if they are not wanted.
 #[derive(Clone, Debug)]

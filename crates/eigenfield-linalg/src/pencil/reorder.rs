@@ -4,7 +4,7 @@
 
 use super::form::Form;
 use crate::factor::{Lu, Qr};
-use eigenfield_core::{Approximate, Field, Matrix, Result, Rounded, formula};
+use eigenfield_core::{Approximate, Matrix, Result, Rounded, formula};
 
 impl<F: Rounded> Form<F> {
     /// Moves the block of order `size` that starts at `from` up to `to`. False if it got stuck at a block too close to exchange with.

@@ -6,9 +6,7 @@ use super::{qz, reduction};
 use crate::Monitor;
 use crate::range::restore;
 use eigenfield_core::vector::{self, exponent_of, times_power};
-use eigenfield_core::{
-    Approximate, Complex, Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, Rounded, memory,
-};
+use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Normed, Result, Rounded, memory};
 
 /// A = QSZ* and B = QTZ*, with Q and Z unitary, and S and T upper triangular.
 ///

@@ -8,7 +8,7 @@ use crate::hermitian::secular;
 use crate::{Monitor, ascending};
 use eigenfield_core::kernels::{Rotation, both, cost};
 use eigenfield_core::vector::{self, exponent_of};
-use eigenfield_core::{Approximate, Field, Matrix, Result, ViewMut, formula};
+use eigenfield_core::{Approximate, Matrix, Result, ViewMut, formula};
 
 /// Leaves the singular values in `d`, unsorted, and returns U and V.
 pub(super) fn solve<R: Approximate>(

@@ -6,7 +6,7 @@
 use crate::factor::givens::givens;
 use crate::range::{no_convergence, sweep_limit};
 use eigenfield_core::vector::{self};
-use eigenfield_core::{Approximate, Field, Ordered, Result, formula};
+use eigenfield_core::{Approximate, Result, formula};
 
 fn unshifted_sweep<R: Approximate>(d: &mut [R], e: &mut [R]) -> Result<()> {
     let (mut cosine, mut left) = (d[0].constant(1), (d[0].constant(1), d[0].constant(0)));

@@ -3,7 +3,7 @@
 use super::pencil::Quotient;
 use super::prover::{Proven, Prover};
 use super::subject::{Provable, exact};
-use eigenfield_core::{Error, Field, Matrix, Normed, Result};
+use eigenfield_core::{Error, Matrix, Normed, Result};
 use eigenfield_exact::{ExactPencil, has_nullity};
 use eigenfield_linalg::Selection;
 use eigenfield_linalg::pencil::{common_order, polynomial};

@@ -3,7 +3,7 @@
 use crate::job::Job;
 use crate::options::Arithmetic;
 use crate::report::Value;
-use eigenfield_core::{Approximate, Field, Result};
+use eigenfield_core::{Approximate, Result};
 use eigenfield_io::Scalar;
 use eigenfield_linalg::Accuracy;
 

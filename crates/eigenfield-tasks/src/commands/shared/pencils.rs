@@ -4,7 +4,7 @@ use super::accuracy;
 use super::spectrum::{self, check_rational};
 use crate::job::Job;
 use crate::report::Value;
-use eigenfield_core::{Approximate, Error, ErrorKind, Field, Matrix, Result};
+use eigenfield_core::{Approximate, Error, ErrorKind, Matrix, Result};
 use eigenfield_exact::{Budget, Eigenvalue, Exact, Spectrum};
 use eigenfield_exact::{ExactPencil, normalized};
 use eigenfield_io::{Number, Scalar};
