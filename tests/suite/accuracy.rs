@@ -189,3 +189,15 @@ fn the_proof_covers_formulas_and_stops_where_equality_is_open() {
     );
     assert!(prove("[pi 1; 0 pi]").is_complete() && !prove("[pi+1 1; -1 pi-1]").is_complete());
 }
+
+#[test]
+fn proven_vectors_go_with_their_own_eigenvalues() {
+    let found = json("eig", "[1 0 0; 0 2+1e-30 1; 0 2 3]", "--digits 10 --vectors");
+    let exact_one = (0..3).find(|&k| found["radii"][k] == "0").unwrap();
+    assert_near(&numbers(&found["eigenvectors"]).select_columns(&[exact_one]), &complex("[1; 0; 0]"), "1e-9");
+
+    let x = numbers(&json("eig", "[1 1 0; 0 1 0; 0 0 2]", "--digits 10 --vectors")["eigenvectors"]);
+    assert_near(&x.submatrix(2..3, 0..3), &complex("[0 0 1]"), "1e-9");
+    assert_near(&x.adjoint_times(&x), &complex("[1 0 0; 0 1 0; 0 0 1]"), "1e-8");
+    assert_eq!(numbers(&json("eig", "[pi]", "--digits 10 --vectors")["eigenvectors"]), complex("[1]"));
+}

@@ -165,3 +165,11 @@ fn an_ill_conditioned_b_is_right_or_says_so() {
         assert!(disc.re().to_surd().minus(&want.re().to_surd()).absolute() <= disc.radius().to_surd());
     }
 }
+
+#[test]
+fn a_huge_eigenvalue_is_not_taken_for_infinity() {
+    let options = "--b [1 0 0; 0 1 0; 0 0 0] --digits 10 --vectors";
+    let found = json("eig", "[1e40-5 2 0; 1 2/(1e40-5) 0; 0 0 1]", options);
+    assert_ne!(found["radii"][1], "0");
+    assert_near(&numbers(&found["eigenvectors"]).select_columns(&[1, 2]), &complex("[1 0; 0 0; 0 1]"), "1e-9");
+}

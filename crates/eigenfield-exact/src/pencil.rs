@@ -4,6 +4,7 @@
 //! high power of M belongs to the finite eigenvalues, and its kernel to the infinite ones.
 
 use crate::{Exact, ExactField, Spectrum, Surd, complexify, has_nullity};
+use eigenfield_core::formula;
 use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result};
 use eigenfield_core::{Error, ErrorKind};
 use eigenfield_linalg::Selection;
@@ -59,8 +60,8 @@ impl ExactPencil {
         let basis = Matrix::from_column_major(context, n, n, [finite.as_slice(), nilpotent.as_slice()].concat())?;
         let (inverse, count) = (Lu::new(basis.clone())?.inverse()?, n - infinite);
         let block = Lu::new(inverse.submatrix(0..count, 0..n) * m * finite)?.inverse()?.shifted(&shift.negated());
-        // No eigenvalue reaches the sum of all entries.
-        let bound = block.iter().fold(Surd::from(2), |sum, z| sum.plus(&z.magnitude())).round_at(0).to_surd();
+        // No eigenvalue passes the sum of all entries. Twice that is apart from them at any relative precision.
+        let bound = block.iter().fold(Surd::from(2), |sum, z| formula!(sum + 2 * z.magnitude())).round_at(0).to_surd();
         let mut blocks = Matrix::identity_in(context, n) * Complex::from_real(bound);
         blocks.block_mut(0..count, 0..count).copy_from(block.view());
         let matrix = basis * blocks * inverse;

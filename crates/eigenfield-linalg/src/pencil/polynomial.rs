@@ -9,7 +9,6 @@ use super::vectors::image;
 use crate::{Request, ascending, normalize};
 use eigenfield_core::vector::{self, exponent_of, times_power};
 use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Ordered, Result, Rounded, formula};
-use std::ops::Range;
 
 /// The order of the coefficients, of which there are at least two.
 pub fn common_order<F: Field>(coefficients: &[Matrix<F>]) -> Result<usize> {
@@ -63,7 +62,7 @@ fn backward_errors<F: Rounded>(
             residual
                 .iter_mut()
                 .zip(image.column(j))
-                .for_each(|(sum, term)| *sum = sum.times(&alpha).plus(&term.scaled(&weight)));
+                .for_each(|(sum, term)| *sum = formula!(sum * alpha + term.scaled(&weight)));
             (scale, weight) = (formula!(scale * alpha.modulus() + norm * weight), weight.times(&beta));
         }
         let (residual, length) = (vector::norm(context, &residual), vector::norm(context, x.column(j)));
@@ -118,30 +117,18 @@ impl<R: Approximate> Attempt<R> {
         vector::largest_part(self.eigen.vectors.context(), &self.backward)
     }
 
-    /// The eigenvalues at these places in ascending order of modulus. `None` if one of the ends is a tie.
-    fn by_modulus(&self, places: Range<usize>) -> Option<Self> {
-        let (moduli, mut order): (Vec<_>, _) = (
-            self.eigen.pairs.iter().map(|pair| Some(ratio(pair)?.modulus())).collect(),
-            Vec::from_iter(0..self.backward.len()),
-        );
-        order.sort_by(|&i, &j| {
-            moduli[i]
-                .as_ref()
-                .zip(moduli[j].as_ref())
-                .map_or(moduli[i].is_none().cmp(&moduli[j].is_none()), |(x, y)| ascending(x, y))
-        });
-        let is_apart = |k: usize| {
-            k == 0
-                || k == order.len()
-                || moduli[order[k - 1]].as_ref().is_some_and(|below| {
-                    moduli[order[k]].as_ref().is_none_or(|above| formula!(below + below / 64) < *above)
-                })
-        };
-        let kept = (is_apart(places.start) && is_apart(places.end)).then(|| &order[places])?;
-        Some(Self {
-            eigen: self.eigen.select(kept),
-            backward: kept.iter().map(|&k| self.backward[k].clone()).collect(),
-        })
+    fn select(&self, kept: &[usize]) -> Self {
+        Self { eigen: self.eigen.select(kept), backward: kept.iter().map(|&k| self.backward[k].clone()).collect() }
+    }
+
+    /// In ascending order of modulus, with the moduli of the finite eigenvalues.
+    fn by_modulus(&self) -> (Self, Vec<R>) {
+        let modulus = |k: usize| Some((ratio(&self.eigen.pairs[k])?.modulus(), k));
+        let mut finite: Vec<_> = (0..self.backward.len()).filter_map(modulus).collect();
+        finite.sort_by(|x, y| ascending(&x.0, &y.0));
+        let (moduli, mut order): (Vec<_>, Vec<_>) = finite.into_iter().unzip();
+        order.extend((0..self.backward.len()).filter(|&k| modulus(k).is_none()));
+        (self.select(&order), moduli)
     }
 
     fn joined(mut self, other: Self) -> Option<Self> {
@@ -158,6 +145,32 @@ impl<R: Approximate> Attempt<R> {
         self.backward.extend(other.backward);
         Some(self)
     }
+}
+
+/// Goes through the eigenvalues by modulus, and takes each from that attempt which makes the sum of the backward errors least.
+/// It changes attempts only where both see the same gap, so that no eigenvalue is taken twice.
+fn spliced<R: Approximate>(attempts: &[Attempt<R>]) -> Option<Attempt<R>> {
+    let (sorted, moduli): (Vec<_>, Vec<_>) = attempts.iter().map(Attempt::by_modulus).unzip();
+    let is_gap = |below: usize, above: usize, k: usize| {
+        moduli[below].get(k - 1).is_some_and(|x| moduli[above].get(k).is_none_or(|y| formula!(x + x / 64) < *y))
+    };
+    // For each attempt, the best choices so far that end with it.
+    let mut paths = vec![(R::zero_in(sorted[0].eigen.vectors.context()), Vec::new()); sorted.len()];
+    for k in 0..sorted[0].backward.len() {
+        let extended = |to: usize| {
+            let is_open = |&from: &usize| {
+                from == to || k == 0 || [from, to].iter().all(|&x| is_gap(x, from, k) && is_gap(x, to, k))
+            };
+            let (sum, choices) =
+                (0..paths.len()).filter(is_open).map(|from| &paths[from]).min_by(|x, y| ascending(&x.0, &y.0))?;
+            Some((sum.plus(&sorted[to].backward[k]), [&choices[..], &[(to, k)]].concat()))
+        };
+        paths = (0..sorted.len()).map(extended).collect::<Option<_>>()?;
+    }
+    let (_, choices) = paths.into_iter().min_by(|x, y| ascending(&x.0, &y.0))?;
+    let part =
+        |run: &[(usize, usize)]| Some(sorted[run[0].0].select(&Vec::from_iter(run.iter().map(|choice| choice.1))));
+    choices.chunk_by(|x, y| x.0 == y.0).map(part).reduce(|all, part| all?.joined(part?))?
 }
 
 /// The solution for coefficients of one size. `linear` solves a pencil.
@@ -182,25 +195,16 @@ pub fn solve<F: Rounded>(
         {
             corners.push(next);
         }
-        let mut parts = Vec::new();
-        for (at, edge) in corners.windows(2).enumerate().filter(|_| corners.len() > 2) {
-            let places = if at == 0 { 0 } else { n * edge[0].0 as usize }..n * if at + 2 == corners.len() {
-                degree
-            } else {
-                edge[1].0 as usize
-            };
-            parts.push(
-                match attempt(coefficients, &sizes, slope(edge[0], edge[1]).round() as i64, (request, linear)) {
-                    Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
-                    outcome => outcome.ok().and_then(|attempt| attempt.by_modulus(places)),
-                },
-            );
+        let mut attempts = vec![best];
+        for edge in corners.windows(2).filter(|_| corners.len() > 2) {
+            match attempt(coefficients, &sizes, slope(edge[0], edge[1]).round() as i64, (request, linear)) {
+                Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
+                outcome => attempts.extend(outcome),
+            }
         }
-        let joined = parts.into_iter().reduce(|all, part| all?.joined(part?)).flatten();
-        if let Some(mut joined) = joined.filter(|joined| joined.worst() < best.worst()) {
-            joined.eigen.is_nearly_singular &= best.eigen.is_nearly_singular;
-            best = joined;
-        }
+        let is_nearly_singular = attempts.iter().all(|attempt| attempt.eigen.is_nearly_singular);
+        best = spliced(&attempts).unwrap_or_else(|| attempts.swap_remove(0));
+        best.eigen.is_nearly_singular = is_nearly_singular;
     }
     let Attempt { mut eigen, backward } = best;
     // A backward error beyond rounding level moves its eigenvalue so many times further.

@@ -161,8 +161,8 @@ pub(super) fn split_pairs<F: Rounded>(form: &Form<F>) -> Result<Form<Complex<F::
 /// (α, β) for each place on the diagonal, with β real and not negative, and a real form's pairs exactly conjugate.
 pub(super) fn pairs<F: Rounded>(form: &Form<F>) -> Result<Vec<(Complex<F::Real>, F::Real)>> {
     let (context, mut pairs) = (form.s.context(), Vec::new());
-    let pair =
-        |s: Complex<F::Real>, t: Complex<F::Real>| (s.times(&t.phase().conjugate()).plus(&s.constant(0)), t.modulus());
+    // Adding 0 removes a negative zero.
+    let pair = |s: Complex<F::Real>, t: Complex<F::Real>| (formula!(s * t.phase().conjugate() + 0), t.modulus());
     while pairs.len() < form.s.rows() {
         let k = pairs.len();
         if form.block_from(k) == 1 {

@@ -1,12 +1,13 @@
 //! Eigenvalues and eigenvectors with proven digits.
 //!
 //! The `prover` has a `subject`, whose eigenvalues the `search` encloses by `discs` or by `sturm`'s counts, and compares with
-//! exact `marks`. `spans` encloses the eigenvectors, and `vectors` finds those that are not proven. The other `problems`, such as
+//! exact `marks`. `spans` encloses the eigenvectors, `matching` gives each its eigenvalue, and `vectors` finds those that are not proven. The other `problems`, such as
 //! a `pencil`, are turned into subjects.
 
 mod convert;
 mod discs;
 mod marks;
+mod matching;
 mod pencil;
 mod problems;
 mod prover;

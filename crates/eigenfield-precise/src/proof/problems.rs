@@ -3,8 +3,8 @@
 use super::pencil::Quotient;
 use super::prover::{Proven, Prover};
 use super::subject::{Provable, exact};
-use eigenfield_core::{Error, Matrix, Normed, Result};
-use eigenfield_exact::{ExactPencil, has_nullity};
+use eigenfield_core::{Error, ErrorKind, Matrix, Normed, Result};
+use eigenfield_exact::{Enclosure, ExactPencil, has_nullity};
 use eigenfield_linalg::Selection;
 use eigenfield_linalg::pencil::{common_order, polynomial};
 
@@ -43,13 +43,22 @@ impl Prover {
         }
         if !matches!(self.selection, Selection::All) {
             return Err(Error::invalid(
-                "eigenvalues can be selected only if A is Hermitian, and B Hermitian and positive definite",
+                "eigenvalues can be selected only if A is Hermitian, and B is Hermitian and can be proven positive definite",
             ));
         }
         if let (true, Some(a), Some(b)) = (is_singular, exact(a), exact(b)) {
             let pencil = ExactPencil::new(&a, &b)?;
             let mut proven = self.prove(pencil.matrix())?;
-            proven.values.truncate(a.rows() - pencil.infinite());
+            let stand_ins = proven.values.split_off(a.rows() - pencil.infinite());
+            let is_below = |x: &Enclosure, y: &Enclosure| {
+                x.re().to_surd() + x.radius().to_surd() < y.re().to_surd() - y.radius().to_surd()
+            };
+            if !proven.is_complete() && !proven.values.iter().all(|x| stand_ins.iter().all(|y| is_below(x, y))) {
+                return Err(Error::new(
+                    ErrorKind::Limit,
+                    "the finite eigenvalues could not be told from the infinite ones",
+                ));
+            }
             proven.infinite = pencil.infinite();
             return Ok(proven);
         }

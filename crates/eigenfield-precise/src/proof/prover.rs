@@ -197,7 +197,7 @@ impl Prover {
                 balls[run].iter_mut().for_each(|ball| ball.log_radius = widest);
             }
         }
-        let values: Vec<Enclosure> = balls.iter().map(|ball| ball.rounded(self.digits)).collect();
+        let mut values: Vec<Enclosure> = balls.iter().map(|ball| ball.rounded(self.digits)).collect();
         let approximate = || {
             // The rows of Y are too rough to serve as left vectors.
             let (both, precision) =
@@ -211,23 +211,19 @@ impl Prover {
             let a = rounded_in::<F>(subject, bits * if eigen.is_some() { 1 } else { multiplicity as i64 })?;
             vectors::for_discs(&a, &balls, wanted.clone(), eigen, self.needed_bits(), &self.request)
         };
-        let (approximate, mut vectors) = (self.request.needs_right().then(approximate).transpose()?, None);
+        let (approximate, mut vectors, mut reached) =
+            (self.request.needs_right().then(approximate).transpose()?, None, bits as u32);
         if self.proves_vectors && !balls.is_empty() {
             let (spans, has_digits) =
                 search.spans(similar, basis.filter(|_| subject.is_hermitian() == similar.is_hermitian()), bits)?;
-            (vectors, is_complete) = (
-                Some(spans.rounded((&balls, subject.is_hermitian()), wanted.clone(), self.digits)?),
-                is_complete && has_digits,
-            );
+            // Real eigenvalues have their order, which the subspaces are far enough apart to show.
+            let order =
+                if subject.is_hermitian() { Vec::from_iter(0..balls.len()) } else { spans.matched(&mut balls)? };
+            values = balls.iter().map(|ball| ball.rounded(self.digits)).collect();
+            is_complete &= has_digits && values[wanted.clone()].iter().all(|disc| disc.has_digits(self.digits));
+            (vectors, reached) = (Some(spans.rounded(&order[wanted.clone()], self.digits)?), reached.max(spans.bits()));
         }
-        Ok(Proven {
-            values: values[wanted].to_vec(),
-            is_complete,
-            approximate,
-            vectors,
-            bits: bits as u32,
-            infinite: 0,
-        })
+        Ok(Proven { values: values[wanted].to_vec(), is_complete, approximate, vectors, bits: reached, infinite: 0 })
     }
 
     /// A radius this many bits below the modulus leaves room for rounding the centre.

@@ -6,9 +6,9 @@
 
 use super::convert::{Mpfr, rounded};
 use super::discs::{self, ceil_log2};
+use super::matching;
 use super::search::{Search, unless_cancelled};
 use super::subject::{Subject, rounded_in};
-use super::vectors::nearest_free;
 use crate::refine::{Basis, Multi, continue_from, size_of_matrix};
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result, Seeded, vector};
 use eigenfield_exact::{Ball, Budget, Decimal, Exact, exact_value};
@@ -54,7 +54,8 @@ impl ProvenVectors {
 
 /// Unit vectors, each within 2^radius of a true one in the 2-norm.
 pub(super) struct Spans {
-    values: Vec<Complex<Float>>,
+    /// Each holds the eigenvalue of its column.
+    balls: Vec<Ball>,
     vectors: Vectors,
     radii: Vec<i64>,
     /// Columns with the same label belong to one invariant subspace.
@@ -84,11 +85,11 @@ fn from_discs<F: Mpfr>(a: &Matrix<F>, basis: &Basis<F>) -> Option<Spans> {
             (radii[k], labels[k]) = (unit_radius(coupling + of_x + 1 + ceil_log2(n), size - 1, n, bits), label);
         }
     }
-    let (values, order) = basis.sorted(a.context());
+    let (balls, order) = (discs::balls(basis, radius, false), basis.sorted(a.context()).1);
     let vectors = basis.clone().into_eigen(a.context(), &Request::default()).into_parts().1;
     let is_resolved = labels.iter().max() == Some(&(n - 1));
     let (radii, labels) = (order.iter().map(|&k| radii[k]).collect(), order.iter().map(|&k| labels[k]).collect());
-    Some(Spans { values: order.iter().map(|&k| values[k].clone()).collect(), vectors, radii, labels, is_resolved })
+    Some(Spans { balls: order.iter().map(|&k| balls[k].clone()).collect(), vectors, radii, labels, is_resolved })
 }
 
 /// From the `roots` of the polynomial, each as often as its multiplicity, with radii `bits` bits below their moduli.
@@ -127,7 +128,7 @@ fn from_roots(a: &Vectors, roots: &[Ball]) -> Result<Option<Spans>> {
         radii.extend(own.clone().map(|_| unit_radius(error, -1, n, bits)));
         labels.extend(own.clone().map(|_| own.start));
     }
-    Ok(Some(Spans { values, vectors, radii, labels, is_resolved: true }))
+    Ok(Some(Spans { balls: roots.to_vec(), vectors, radii, labels, is_resolved: true }))
 }
 
 impl Spans {
@@ -136,18 +137,20 @@ impl Spans {
         self.radii.iter().map(|radius| radius + needed).max().unwrap_or(0)
     }
 
-    /// The vectors of these `balls`, each rounded to `digits` digits of its largest entry, or to fewer if its radius is wider.
-    pub(super) fn rounded(
-        &self,
-        (balls, is_hermitian): (&[Ball], bool),
-        wanted: std::ops::Range<usize>,
-        digits: usize,
-    ) -> Result<ProvenVectors> {
-        let centres =
-            balls.iter().map(|ball| rounded(&ball.centre, self.vectors.context())).collect::<Result<Vec<_>>>()?;
-        // Real eigenvalues have their order, which the subspaces are far enough apart to show.
-        let order = if is_hermitian { Vec::from_iter(0..balls.len()) } else { nearest_free(&self.values, &centres) };
-        let (order, n) = (&order[wanted], self.vectors.rows());
+    /// The working precision.
+    pub(super) fn bits(&self) -> u32 {
+        self.vectors.context().bits()
+    }
+
+    /// The column of each of the `balls`. A ball that is not proven to hold the eigenvalue of its column gives way to one that is.
+    pub(super) fn matched(&self, balls: &mut [Ball]) -> Result<Vec<usize>> {
+        let labels = self.is_resolved.then_some(&self.labels[..]);
+        matching::columns(balls, (&self.balls, labels), self.vectors.context())
+    }
+
+    /// The columns in `order`, each rounded to `digits` digits of its largest entry, or to fewer if its radius is wider.
+    pub(super) fn rounded(&self, order: &[usize], digits: usize) -> Result<ProvenVectors> {
+        let n = self.vectors.rows();
         let (mut entries, mut radii, mut last_places) = (Vec::new(), Vec::new(), Vec::new());
         for &k in order {
             let column: Vec<Exact> = self.vectors.column(k).iter().map(exact_value).collect();
@@ -196,7 +199,15 @@ impl Search<'_> {
         for round in 0.. {
             let a = rounded_in::<F>(subject, bits)?;
             let mut spans = None;
-            if !is_defective && n > 1 && !a.iter().all(F::is_zero) {
+            if n == 1 {
+                let (value, vectors) = (a[(0, 0)].to_complex(), Matrix::identity_in(a.context(), 1));
+                let balls = vec![Ball::around(exact_value(&value), value.size().unwrap_or(0) + 2 - bits, None)];
+                return Ok((
+                    Spans { balls, vectors, radii: vec![-bits - needed], labels: vec![0], is_resolved: true },
+                    true,
+                ));
+            }
+            if !is_defective && !a.iter().all(F::is_zero) {
                 if round > 0 || basis.is_none() {
                     basis = unless_cancelled(continue_from(
                         &a,
@@ -219,9 +230,10 @@ impl Search<'_> {
                 spans
                     .iter_mut()
                     .for_each(|spans| spans.is_resolved |= spans.labels.iter().max() == Some(&(distinct - 1)));
-                is_defective |=
-                    spans.as_ref().is_none_or(|spans| spans.shortfall(needed) > 0 && !subject.is_hermitian())
-                        && (*distinct < n || n == 1);
+                is_defective |= spans
+                    .as_ref()
+                    .is_none_or(|spans| (spans.shortfall(needed) > 0 || !spans.is_resolved) && !subject.is_hermitian())
+                    && *distinct < n;
                 if is_defective
                     && let Some(roots) = unless_cancelled(p.balls(bits as usize, &Budget::unlimited(), self.monitor))?
                 {
