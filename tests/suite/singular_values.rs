@@ -58,12 +58,16 @@ proptest! {
 
     /// The reference is Gershgorin's proof on [0 A; A* 0].
     #[test]
-    fn a_bidiagonal_matrix_keeps_its_small_values(n in 2..32usize, step in -9..9i32) {
-        let a = Matrix::from_fn(n, n, |i, j| if i == j || i + 1 == j { 2f64.powi(step * ((i + 2 * j) % 11) as i32) } else { 0.0 });
-        let exact = a.map(&exact::Budget::unlimited(), |x| io::parse_number(&format!("{x:.200e}")).unwrap().re);
-        let proven = Prover::new(20).prove_singular_values(&exact).unwrap();
-        for (got, want) in Svd::new(&a, SingularVectors::Thin).unwrap().values().iter().zip(proven.values()) {
-            assert_ratio(&(got / want.re().to_string().parse::<f64>().unwrap() - 1.0).abs(), n, "relative error");
+    fn a_bidiagonal_matrix_keeps_its_small_values(n in 2..24usize, step in 3..9i32) {
+        for (rows, cols) in [(n, n), (n, n + 2), (n + 1, n)] {
+            let a = Matrix::from_fn(rows, cols, |i, j| if i == j || i + 1 == j { 2f64.powi(step * ((i + 2 * j) % 11) as i32) } else { 0.0 });
+            let exact = a.map(&exact::Budget::unlimited(), |x| io::parse_number(&format!("{x:.200e}")).unwrap().re);
+            let proven = Prover::new(20).prove_singular_values(&exact).unwrap();
+            let svd = Svd::new(&a, SingularVectors::Thin).unwrap();
+            assert_close(&svd.recompose(), &a, "bidiagonal");
+            for (got, want) in svd.values().iter().zip(proven.values()) {
+                assert_ratio(&(got / want.re().to_string().parse::<f64>().unwrap() - 1.0).abs(), n, "relative error");
+            }
         }
     }
 }

@@ -3,6 +3,7 @@
 use super::bidiagonal::Bidiagonal;
 use super::{divide, values};
 use crate::factor::blocking_of;
+use crate::factor::givens::{givens, rotate};
 use crate::hermitian::{open_ladder, recurrence};
 use crate::range::{leave_headroom, restore};
 use crate::{Accuracy, Monitor, Selection, ascending};
@@ -155,6 +156,26 @@ fn solve_bidiagonal<R: Approximate>(
     Ok((rough, vectors))
 }
 
+/// Turns a lower bidiagonal matrix with more rows than columns into an upper one, and returns (c, s) for each pair of rows.
+/// Reflectors would subtract, and lose the small values.
+fn raise_subdiagonal<F: Rounded>(a: &mut Matrix<F>) -> Result<Vec<(F, F)>> {
+    let cols = a.cols();
+    let step = |k: usize| {
+        let (c, s, r) = givens(&a[(k, k)], &a[(k + 1, k)])?;
+        (a[(k, k)], a[(k + 1, k)]) = (F::from_real(r), c.constant(0));
+        if k + 1 < cols {
+            rotate_pair(a.column_mut(k + 1), k, &c, &s);
+        }
+        Ok((c, s))
+    };
+    (0..cols).map(step).collect()
+}
+
+fn rotate_pair<F: Field>(x: &mut [F], k: usize, c: &F, s: &F) {
+    let (above, below) = x.split_at_mut(k + 1);
+    rotate(c, s, &mut above[k], &mut below[0]);
+}
+
 /// The decomposition of `a`, with progress reports.
 pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Monitor) -> Result<Svd<F>> {
     a.validate()?;
@@ -171,6 +192,7 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Moni
     let (was_bidiagonal, mut tall) =
         (fits(true) || fits(false), if is_turned { a.adjoint() } else { a.view().to_matrix(context) });
     let exponent = leave_headroom(context, tall.as_mut_slice());
+    let rotations = if long > short && fits(!is_turned) { raise_subdiagonal(&mut tall)? } else { Vec::new() };
     let (mut values, [mut u, mut v]) = in_pool(cost::<F>(long * short * short), || {
         let reduction = Bidiagonal::new(tall, blocking_of::<F>(context), monitor)?;
         let (values, small) = match short {
@@ -189,6 +211,9 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Moni
         let factors = factors.unwrap_or_else(|| [long, short].map(|rows| Matrix::zeros_in(context, rows, 0)));
         Ok::<_, Error>((order.iter().map(|&k| values[k].clone()).collect::<Vec<_>>(), factors))
     })?;
+    for (k, (c, s)) in rotations.iter().enumerate().rev() {
+        (0..u.cols()).for_each(|j| rotate_pair(u.column_mut(j), k, &c.conjugate(), &s.negated()));
+    }
     if is_turned {
         std::mem::swap(&mut u, &mut v);
     }
