@@ -173,3 +173,20 @@ fn a_huge_eigenvalue_is_not_taken_for_infinity() {
     assert_ne!(found["radii"][1], "0");
     assert_near(&numbers(&found["eigenvectors"]).select_columns(&[1, 2]), &complex("[1 0; 0 0; 0 1]"), "1e-9");
 }
+
+#[test]
+fn eigenvalues_beyond_the_range_of_the_field_say_so() {
+    let (a, b) = (matrix![1e300, 2e300; 3e300, 4e300], matrix![1e-300, 0.0; 1e-300, 1e-300]);
+    assert_eq!(Solver::new().solve_pencil(&a, &b).unwrap_err().kind(), ErrorKind::NotInField);
+    assert_eq!(PencilSchur::new(&a, &b).unwrap().reorder(|_| true).unwrap_err().kind(), ErrorKind::NotInField);
+    assert_eq!(
+        Solver::new().solve_polynomial(&[matrix![1e300], matrix![1e-300]]).unwrap_err().kind(),
+        ErrorKind::NotInField
+    );
+    for [a, b] in [[b, a], [matrix![1e-300], matrix![1e300]]] {
+        assert_eq!(
+            Solver::<f64>::new().accuracy(true).solve_pencil(&a, &b).unwrap().accuracy().unwrap().doubtful(),
+            a.rows()
+        );
+    }
+}

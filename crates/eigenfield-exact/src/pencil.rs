@@ -4,12 +4,9 @@
 //! high power of M belongs to the finite eigenvalues, and its kernel to the infinite ones.
 
 use crate::{Exact, ExactField, Spectrum, Surd, complexify, has_nullity};
-use eigenfield_core::formula;
-use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, Result};
-use eigenfield_core::{Error, ErrorKind};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, formula};
 use eigenfield_linalg::Selection;
-use eigenfield_linalg::factor::Cholesky;
-use eigenfield_linalg::factor::{Lu, kernel};
+use eigenfield_linalg::factor::{Cholesky, Lu, kernel};
 use eigenfield_linalg::iterate::{QrMethod, QrSteps};
 use eigenfield_linalg::pencil::{common_order, polynomial, singular};
 use std::ops::Range;

@@ -54,9 +54,13 @@ pub(crate) fn blocks(range: Range<usize>, is_cut: impl Fn(usize) -> bool) -> imp
 pub(crate) fn restore<F: Rounded>(context: &F::Context, x: &mut [F], exponent: i64) -> Result<()> {
     vector::scale_by_power(context, x, exponent);
     if x.iter().any(|x| x.validate().is_err()) {
-        return Err(Error::new(ErrorKind::NotInField, "the result is too large for this field"));
+        return Err(too_large());
     }
     Ok(())
+}
+
+pub(crate) fn too_large() -> Error {
+    Error::new(ErrorKind::NotInField, "the result is too large for this field")
 }
 
 /// The sweeps allowed for one eigenvalue. Defective ones converge linearly, so this grows with the precision.

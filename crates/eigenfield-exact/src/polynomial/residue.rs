@@ -3,8 +3,7 @@
 use crate::surd::is_prime;
 use dashu_int::ops::{ExtendedGcd, RemEuclid};
 use dashu_int::{IBig, UBig};
-use eigenfield_core::Field;
-use eigenfield_core::formula;
+use eigenfield_core::{Field, formula};
 use std::sync::Arc;
 
 /// What the two kinds of residue share.

@@ -1,5 +1,4 @@
-use super::budget::Budget;
-use super::budget::{Budgeted, Exceeded};
+use super::budget::{Budget, Budgeted, Exceeded};
 use super::print::{Notation, root, simplified, write};
 use super::tower::Value;
 use crate::decimal::pad_number;

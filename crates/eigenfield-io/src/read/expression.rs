@@ -4,8 +4,7 @@ use super::fault::{Fault, Located, fault, quoted};
 use super::literal;
 use crate::entry::Value;
 use crate::limits;
-use eigenfield_core::Ordered;
-use eigenfield_core::{Complex, Field, Normed, formula};
+use eigenfield_core::{Complex, Field, Normed, Ordered, formula};
 use eigenfield_exact::{Budget, Computable, Decimal, Function, Surd, power_of};
 
 pub(super) const MINUS: [char; 3] = ['-', '−', '–'];

@@ -4,8 +4,7 @@ use super::band::lower_bandwidth;
 use crate::Accuracy;
 use crate::accuracy::rounding_level;
 use crate::convention::{fix_phase, relative_residual};
-use eigenfield_core::Approximate;
-use eigenfield_core::{Field, Matrix, Ordered, Rounded, ViewMut, vector};
+use eigenfield_core::{Approximate, Field, Matrix, Ordered, Rounded, ViewMut, vector};
 
 /// The real eigenvalues of a Hermitian matrix in ascending order, with orthonormal eigenvectors in its own field.
 #[derive(Clone, Debug)]

@@ -4,7 +4,7 @@
 //! with more bits. For another, the residuals against A and B show whether the result can be used (Davies, Higham and Tisseur, 2001).
 
 use super::balance::Balance;
-use super::result::PencilEigen;
+use super::result::{PencilEigen, scaled_error};
 use super::solve::finished;
 use crate::accuracy::rounding_level;
 use crate::factor::Cholesky;
@@ -95,7 +95,7 @@ pub fn solve<F: Rounded>(
     let errors = of_c.map(|of_c| {
         let stretch = |j: usize| if is_ill { square(j) } else { F::Real::power_of_two(context, lost.max(0)) };
         (0..values.len())
-            .map(|j| times_power(&formula!(level(&values[j]) * stretch(j) + of_c[j] + misfits[j]), a_size - b_size))
+            .map(|j| scaled_error(&formula!(level(&values[j]) * stretch(j) + of_c[j] + misfits[j]), a_size - b_size))
             .collect::<Vec<_>>()
     });
     // B was divided by 2^size, which is no square if that is odd.

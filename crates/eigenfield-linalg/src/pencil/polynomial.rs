@@ -4,7 +4,7 @@
 //! the block of the pencil's vector with the least residual. If that leaves a large backward error, the coefficients differ too
 //! much for one γ. Each edge of their Newton polygon then gives the γ for the eigenvalues of its size (Hammarling, Munro and Tisseur, 2013).
 
-use super::result::{PencilEigen, ratio};
+use super::result::{PencilEigen, check_range, ratio, scaled_error};
 use super::vectors::image;
 use crate::{Request, ascending, normalize};
 use eigenfield_core::vector::{self, exponent_of, times_power};
@@ -107,7 +107,7 @@ fn attempt<F: Rounded>(
     eigen.pairs.iter_mut().for_each(|(alpha, beta)| {
         (*alpha, *beta) = (times_power(alpha, exponent / 2), times_power(beta, exponent / 2 - exponent))
     });
-    eigen.errors.iter_mut().for_each(|error| *error = times_power(error, exponent));
+    eigen.errors.iter_mut().for_each(|error| *error = scaled_error(error, exponent));
     (eigen.left, eigen.vectors) = (Matrix::zeros_in(context, n, 0), x);
     Ok(Attempt { eigen, backward })
 }
@@ -216,5 +216,5 @@ pub fn solve<F: Rounded>(
     if !request.vectors {
         eigen.vectors = Matrix::zeros_in(context, n, 0);
     }
-    Ok(eigen.sorted())
+    check_range(&eigen.pairs).map(|()| eigen.sorted())
 }

@@ -4,6 +4,7 @@
 //! an infinite eigenvalue, and is moved to the corner and split off.
 
 use super::form::Form;
+use super::result::Pair;
 use crate::Monitor;
 use crate::range::{no_convergence, sweep_limit, tiny};
 use crate::shift::{far_offset, near_eigenvalue};
@@ -159,7 +160,7 @@ pub(super) fn split_pairs<F: Rounded>(form: &Form<F>) -> Result<Form<Complex<F::
 }
 
 /// (α, β) for each place on the diagonal, with β real and not negative, and a real form's pairs exactly conjugate.
-pub(super) fn pairs<F: Rounded>(form: &Form<F>) -> Result<Vec<(Complex<F::Real>, F::Real)>> {
+pub(super) fn pairs<F: Rounded>(form: &Form<F>) -> Result<Vec<Pair<F::Real>>> {
     let (context, mut pairs) = (form.s.context(), Vec::new());
     // Adding 0 removes a negative zero.
     let pair = |s: Complex<F::Real>, t: Complex<F::Real>| (formula!(s * t.phase().conjugate() + 0), t.modulus());

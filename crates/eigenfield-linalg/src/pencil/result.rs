@@ -1,7 +1,8 @@
 //! The eigenvalues of a pencil as pairs (α, β), with λ = α/β.
 
+use crate::range::too_large;
 use crate::{Accuracy, Eigen, ascending};
-use eigenfield_core::vector::{self};
+use eigenfield_core::vector;
 use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Result, Rounded};
 
 /// The order of the two matrices of a pencil, whose entries are all numbers.
@@ -20,6 +21,20 @@ pub fn singular() -> Error {
         ErrorKind::Singular,
         "the problem is singular: its determinant is zero for every λ, so every number is an eigenvalue",
     )
+}
+
+/// (α, β) for the eigenvalue α/β.
+pub type Pair<R> = (Complex<R>, R);
+
+/// Refuses a finite eigenvalue that overflows, which would pass for an infinite one.
+pub(super) fn check_range<R: Approximate>(pairs: &[Pair<R>]) -> Result<()> {
+    if pairs.iter().any(|pair| !pair.1.is_zero() && ratio(pair).is_none()) { Err(too_large()) } else { Ok(()) }
+}
+
+/// An error times 2^`exponent`, which does not underflow to zero along with its eigenvalue.
+pub(super) fn scaled_error<R: Approximate>(error: &R, exponent: i64) -> R {
+    let (context, scaled) = (error.context(), vector::times_power(error, exponent));
+    if error.is_zero() || !scaled.is_zero() { scaled } else { R::safe_minimum(&context) }
 }
 
 /// α/β, or `None` if that is infinite, or beyond the range of the field.
@@ -48,7 +63,7 @@ impl<R: Approximate> PencilEigen<R> {
         &self.pairs
     }
 
-    /// Each α/β. `None` is infinity, or a number beyond the range of the field.
+    /// Each α/β. `None` is infinity.
     pub fn values(&self) -> Vec<Option<Complex<R>>> {
         self.pairs.iter().map(ratio).collect()
     }

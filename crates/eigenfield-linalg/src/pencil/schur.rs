@@ -1,7 +1,7 @@
 //! The generalised Schur form: reduction to Hessenberg–triangular form, and then the QZ iteration.
 
 use super::form::Form;
-use super::result::{common_order, ratio, singular};
+use super::result::{Pair, check_range, common_order, ratio, singular};
 use super::{qz, reduction};
 use crate::Monitor;
 use crate::range::restore;
@@ -116,7 +116,7 @@ impl<F: Rounded> PencilSchur<F> {
     ///
     /// # Errors
     /// If the iteration on a 2×2 block does not converge.
-    pub fn pairs(&self) -> Result<Vec<(Complex<F::Real>, F::Real)>> {
+    pub fn pairs(&self) -> Result<Vec<Pair<F::Real>>> {
         let mut form = self.form.clone();
         let sizes = [&mut form.s, &mut form.t].map(to_unit_size);
         Ok(qz::pairs(&form)?
@@ -129,9 +129,12 @@ impl<F: Rounded> PencilSchur<F> {
     /// their deflating subspace. A pair of a real form moves if either of the two is selected.
     ///
     /// # Errors
-    /// [`ErrorKind::NoConvergence`] if two blocks are too close to exchange. The form is then unchanged.
+    /// [`ErrorKind::NoConvergence`] if two blocks are too close to exchange, and [`ErrorKind::NotInField`] if an eigenvalue
+    /// overflows. The form is then unchanged.
     pub fn reorder(&mut self, mut select: impl FnMut(Option<&Complex<F::Real>>) -> bool) -> Result<usize> {
-        let (values, mut count): (Vec<_>, _) = (self.pairs()?.iter().map(ratio).collect(), 0);
+        let pairs = self.pairs()?;
+        check_range(&pairs)?;
+        let (values, mut count): (Vec<_>, _) = (pairs.iter().map(ratio).collect(), 0);
         *self = self.rescaled(|mut form| {
             let mut k = 0;
             while k < values.len() {

@@ -2,7 +2,7 @@
 
 use super::balance::{Balance, scale_rows};
 use super::qz;
-use super::result::{PencilEigen, ratio};
+use super::result::{Pair, PencilEigen, check_range, ratio, scaled_error};
 use super::schur::schur_form;
 use super::vectors::{self, image, sensitivities};
 use crate::accuracy::rounding_level;
@@ -22,7 +22,7 @@ fn likely_errors<F: Rounded>(
     sensitivities: &[F::Real],
 ) -> Vec<F::Real> {
     let [of_a, of_b] = pencil.map(|a| rounding_level(a, &[]));
-    let error = |(pair, kappa): (&(Complex<F::Real>, F::Real), &F::Real)| {
+    let error = |(pair, kappa): (&Pair<F::Real>, &F::Real)| {
         ratio(pair).map_or(kappa.constant(0), |value| formula!((of_a + value.modulus() * of_b) * kappa))
     };
     pairs.iter().zip(sensitivities).map(error).collect()
@@ -107,7 +107,7 @@ fn solve_balanced<F: Rounded>(
                 &(0..n).map(|k| complex.t[(k, k)].times(&x[(k, k)])).collect::<Vec<_>>(),
             );
             let errors = likely_errors([&form.s, &form.t], &eigen.pairs, &sensitivities([y, &x, &products]));
-            eigen.errors = errors.iter().map(|error| times_power(error, a_size - b_size)).collect();
+            eigen.errors = errors.iter().map(|error| scaled_error(error, a_size - b_size)).collect();
         }
         let back = |factor: &Vectors<F>, x: &Vectors<F>, exponents: &[i64]| {
             let mut x = Matrix::product(context, factor, x);
@@ -156,6 +156,7 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, b: &Matrix<F>, request: &Request<F::Real
                     || is_backward_stable([&a.adjoint(), &b.adjoint()], &conjugates, &eigen.left))
         };
         let eigen = balanced.filter(is_stable).map_or_else(|| solve_balanced(a, b, &Balance::none(n), request), Ok)?;
+        check_range(&eigen.pairs)?;
         Ok(finished(eigen, [a, b], request).sorted())
     })
 }

@@ -2,7 +2,7 @@
 
 use crate::range::tiny;
 use eigenfield_core::kernels::{cost, for_column_blocks, threads_for};
-use eigenfield_core::vector::{self};
+use eigenfield_core::vector;
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, formula};
 
 /// The right eigenvectors, as an upper triangular matrix. The pencil has about unit size.

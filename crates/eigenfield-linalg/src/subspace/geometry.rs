@@ -3,9 +3,8 @@
 use crate::factor::{Lu, echelon};
 use crate::iterate::{QrMethod, QrSteps};
 use crate::operator::{Operator, apply_to_columns, checked_order};
-use eigenfield_core::Error;
 use eigenfield_core::vector::{self, Norm};
-use eigenfield_core::{Field, Matrix, Normed, Result};
+use eigenfield_core::{Error, Field, Matrix, Normed, Result};
 
 /// The span of the columns of an n×p matrix Y of full rank: a point of the Grassmann manifold.
 ///

@@ -6,7 +6,7 @@ use crate::hermitian::{self, HermitianEigen};
 use crate::iterate::{make_positive, mirror_lower};
 use crate::operator::{Operator, Shifts};
 use eigenfield_core::kernels::{Update, for_column_blocks, matvec, threads_for};
-use eigenfield_core::vector::{self};
+use eigenfield_core::vector;
 use eigenfield_core::{Matrix, Normed, Result, Rounded};
 use std::sync::OnceLock;
 

@@ -6,7 +6,7 @@ use crate::Monitor;
 use crate::factor::householder::annihilate;
 use crate::factor::reflectors::Reflectors;
 use eigenfield_core::kernels::{Blocking, Update, matvec, multiply};
-use eigenfield_core::vector::{self};
+use eigenfield_core::vector;
 use eigenfield_core::{Field, Matrix, Result, Rounded};
 
 pub(super) struct Bidiagonal<F: Rounded> {

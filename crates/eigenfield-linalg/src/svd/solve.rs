@@ -8,7 +8,7 @@ use crate::hermitian::{open_ladder, recurrence};
 use crate::range::{leave_headroom, restore};
 use crate::{Accuracy, Monitor, Selection, ascending};
 use eigenfield_core::kernels::{cost, in_pool};
-use eigenfield_core::vector::{self};
+use eigenfield_core::vector;
 use eigenfield_core::{Approximate, Error, Field, Matrix, Result, Rounded, formula, memory};
 
 /// Which singular vectors of an m×n matrix are wanted.

@@ -5,7 +5,7 @@
 
 use crate::factor::givens::givens;
 use crate::range::{no_convergence, sweep_limit};
-use eigenfield_core::vector::{self};
+use eigenfield_core::vector;
 use eigenfield_core::{Approximate, Result, formula};
 
 fn unshifted_sweep<R: Approximate>(d: &mut [R], e: &mut [R]) -> Result<()> {

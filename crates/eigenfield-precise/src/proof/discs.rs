@@ -3,10 +3,8 @@
 
 use super::convert::Mpfr;
 use crate::refine::{Basis, Multi, size_of_matrix};
-use eigenfield_core::Precision;
-use eigenfield_core::{Complex, Field, Matrix};
-use eigenfield_exact::Ball;
-use eigenfield_exact::exact_value;
+use eigenfield_core::{Complex, Field, Matrix, Precision};
+use eigenfield_exact::{Ball, exact_value};
 use eigenfield_linalg::general::Schur;
 use eigenfield_linalg::{Monitor, Request};
 use rug::Float;

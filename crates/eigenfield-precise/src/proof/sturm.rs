@@ -6,8 +6,7 @@
 use super::convert::Mpfr;
 use crate::refine::Multi;
 use eigenfield_core::{Approximate, Field, Matrix, Result};
-use eigenfield_exact::Ball;
-use eigenfield_exact::exact_value;
+use eigenfield_exact::{Ball, exact_value};
 use eigenfield_linalg::hermitian::tridiagonal;
 use eigenfield_linalg::{Monitor, Selection, ascending};
 use rayon::prelude::*;

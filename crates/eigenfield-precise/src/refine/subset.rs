@@ -66,7 +66,7 @@ pub(super) fn refined<F: Multi>(
             gain,
         };
         first = kept.start;
-        let start_values = values[kept.clone()].iter().map(|value| F::Real::raise(value));
+        let start_values = values[kept.clone()].iter().map(F::Real::raise);
         let start = Basis::unitary(start_values, vectors.submatrix(0..n, kept).map(&F::coarse(), F::raise));
         newton::refine(a, start, f64::MANTISSA_DIGITS, goal, (!rest.is_empty()).then_some(&exterior))
     })?;

@@ -6,8 +6,7 @@ use crate::job::Job;
 use crate::options::{Arithmetic, options};
 use crate::report::{Record, Value};
 use eigenfield_core::{Field, Result};
-use eigenfield_exact::characteristic_polynomial;
-use eigenfield_exact::{Exact, Polynomial};
+use eigenfield_exact::{Exact, Polynomial, characteristic_polynomial};
 use eigenfield_io::Number;
 
 options! {

@@ -6,8 +6,7 @@ use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, options};
 use crate::report::Value;
 use eigenfield_core::{Complex, ErrorKind, Field, Result, Rounded};
-use eigenfield_exact::Properties;
-use eigenfield_exact::Spectrum;
+use eigenfield_exact::{Properties, Spectrum};
 use eigenfield_io::{Number, Scalar};
 use eigenfield_precise::Overview;
 

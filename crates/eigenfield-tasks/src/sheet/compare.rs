@@ -5,13 +5,10 @@ use super::lookup::Truth;
 use super::{Verdict, convention};
 use crate::command::Freedom;
 use crate::options::Arithmetic;
-use crate::report::Cells;
-use crate::report::{Record, Value};
+use crate::report::{Cells, Record, Value};
 use eigenfield_core::{Error, Field, Matrix, Normed, Result};
 use eigenfield_exact::{Budget, Exact, Notation, Surd};
-use eigenfield_io::Claim;
-use eigenfield_io::Source;
-use eigenfield_io::{Claimed, Number, parse_number};
+use eigenfield_io::{Claim, Claimed, Number, Source, parse_number};
 use std::fmt;
 use std::sync::Arc;
 

@@ -6,8 +6,7 @@ use crate::job::Job;
 use crate::options::Operand;
 use crate::report::Value;
 use eigenfield_core::{Error, Result, Rounded};
-use eigenfield_exact::ExactPencil;
-use eigenfield_exact::{Budget, Exact, Spectrum, Surd};
+use eigenfield_exact::{Budget, Exact, ExactPencil, Spectrum, Surd};
 use eigenfield_io::Scalar;
 use eigenfield_precise::Solver;
 

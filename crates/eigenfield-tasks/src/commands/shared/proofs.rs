@@ -2,11 +2,8 @@
 
 use crate::job::Job;
 use crate::report::Value;
-use eigenfield_core::Field;
-use eigenfield_core::{Error, ErrorKind, Result};
-use eigenfield_exact::Budget;
-use eigenfield_exact::Exact;
-use eigenfield_exact::{Decimal, Enclosure};
+use eigenfield_core::{Error, ErrorKind, Field, Result};
+use eigenfield_exact::{Budget, Decimal, Enclosure, Exact};
 use eigenfield_io::Number;
 use eigenfield_precise::{Proven, ProvenVectors};
 use std::sync::Arc;
