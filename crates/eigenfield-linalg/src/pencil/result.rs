@@ -24,7 +24,7 @@ pub fn singular() -> Error {
 }
 
 /// (α, β) for the eigenvalue α/β.
-pub type Pair<R> = (Complex<R>, R);
+pub(super) type Pair<R> = (Complex<R>, R);
 
 /// Refuses a finite eigenvalue that overflows, which would pass for an infinite one.
 pub(super) fn check_range<R: Approximate>(pairs: &[Pair<R>]) -> Result<()> {

@@ -10,7 +10,9 @@ use crate::command::{Command, Freedom, Run};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, Operand, choice, options};
 use crate::report::Value;
-use eigenfield_core::{Complex, Error, Field, Result, Rounded};
+#[cfg(feature = "mpfr")]
+use eigenfield_core::{Complex, Field};
+use eigenfield_core::{Error, Result, Rounded};
 use eigenfield_exact::{Budget, Eigenvalue, Spectrum, Surd};
 use eigenfield_io::Scalar;
 use eigenfield_linalg::Selection;
