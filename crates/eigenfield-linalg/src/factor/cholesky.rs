@@ -4,8 +4,8 @@
 use super::blocking_of;
 use super::lu::{Triangle, solve_triangular};
 use super::tridiagonal::hermitian_order;
-use eigenfield_core::kernels::{Update, matvec};
-use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, vector};
+use eigenfield_core::kernels::{Update, matvec, multiply};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, View, ViewMut, vector};
 
 /// PᵀAP = LDL* for a Hermitian positive definite A, with L unit lower triangular and D descending. It takes no root, and so
 /// runs on plain rationals too.
@@ -34,6 +34,39 @@ fn exchange<F: Field>(a: &mut Matrix<F>, k: usize, p: usize) {
         [a[(i, k)], a[(p, i)]] = [a[(p, i)].conjugate(), a[(i, k)].conjugate()];
     }
     a[(p, k)] = a[(p, k)].conjugate();
+}
+
+/// B ← BL⁻* for a unit lower triangular L. With `lower_only`, the entries of B above its diagonal end up meaningless.
+fn divide_rows<F: Field>(l: View<F>, mut b: ViewMut<F>, lower_only: bool) {
+    let (rows, n, half) = (b.rows(), l.rows(), l.rows() / 2);
+    if n <= 16 {
+        for j in 1..n {
+            let weights: Vec<F> = (0..j).map(|k| l[(j, k)].conjugate()).collect();
+            let (done, mut next) = b.reborrow().split_columns(j);
+            matvec(next.column_mut(0), Update::Subtract, done.view(), &weights);
+        }
+        return;
+    }
+    let ((mut first, second), kept) = (b.split_columns(half), if lower_only { half..rows } else { 0..rows });
+    divide_rows(l.block(0..half, 0..half), first.reborrow(), lower_only);
+    let mut second = second.into_block(kept.clone(), 0..n - half);
+    multiply(
+        second.reborrow(),
+        Update::Subtract,
+        first.view().block(kept, 0..half),
+        l.block(half..n, 0..half).adjoint(),
+    );
+    divide_rows(l.block(half..n, half..n), second, lower_only);
+}
+
+/// Each (i, j) with i ≥ j, tile by tile, so that the mirrored entries stay in cache.
+fn for_lower_triangle(n: usize, mut visit: impl FnMut(usize, usize)) {
+    const TILE: usize = 32;
+    for (left, top) in (0..n).step_by(TILE).flat_map(|left| (left..n).step_by(TILE).map(move |top| (left, top))) {
+        for j in left..n.min(left + TILE) {
+            (top.max(j)..n.min(top + TILE)).for_each(|i| visit(i, j));
+        }
+    }
 }
 
 impl<F: Normed> Cholesky<F> {
@@ -116,21 +149,38 @@ impl<F: Normed> Cholesky<F> {
         self.d.iter().map(Ordered::square_root).collect()
     }
 
+    fn reciprocal_roots(&self) -> Result<Vec<F::Real>> {
+        Ok(self.roots()?.iter().map(|root| root.constant(1).over(root)).collect())
+    }
+
     /// G⁻¹B
     pub(crate) fn divide(&self, b: &Matrix<F>) -> Result<Matrix<F>> {
-        let (context, roots) = (b.context(), self.roots()?);
+        let (context, reciprocals) = (b.context(), self.reciprocal_roots()?);
         let mut x = Matrix::from_fn_in(context, b.rows(), b.cols(), |i, j| b[(self.order[i], j)].clone());
         solve_triangular(context, self.l.view(), Triangle::UnitLower, x.view_mut());
-        let reciprocals: Vec<_> = roots.iter().map(|root| root.constant(1).over(root)).collect();
         (0..x.cols()).for_each(|j| x.column_mut(j).iter_mut().zip(&reciprocals).for_each(|(x, r)| x.scale_in(r)));
         Ok(x)
+    }
+
+    /// G⁻¹AG⁻* for a Hermitian A, whose entry (i, j) is given.
+    pub(crate) fn reduce(&self, entry: impl Fn(usize, usize) -> F) -> Result<Matrix<F>> {
+        let (n, reciprocals) = (self.d.len(), self.reciprocal_roots()?);
+        let mut c = Matrix::from_fn_in(self.l.context(), n, n, |i, j| entry(self.order[i], self.order[j]));
+        divide_rows(self.l.view(), c.view_mut(), false);
+        for_lower_triangle(n, |i, j| c[(i, j)] = c[(j, i)].conjugate());
+        divide_rows(self.l.view(), c.view_mut(), true);
+        for_lower_triangle(n, |i, j| {
+            let x = c[(i, j)].scaled(&reciprocals[i]).scaled(&reciprocals[j]);
+            [c[(j, i)], c[(i, j)]] =
+                if i == j { [(); 2].map(|()| F::from_real(x.re().clone())) } else { [x.conjugate(), x] };
+        });
+        Ok(c)
     }
 
     /// G⁻*B
     #[doc(hidden)]
     pub fn divide_adjoint(&self, mut b: Matrix<F>) -> Result<Matrix<F>> {
-        let (context, reciprocals): (_, Vec<_>) =
-            (self.l.context(), self.roots()?.iter().map(|root| root.constant(1).over(root)).collect());
+        let (context, reciprocals) = (self.l.context(), self.reciprocal_roots()?);
         (0..b.cols()).for_each(|j| b.column_mut(j).iter_mut().zip(&reciprocals).for_each(|(x, r)| x.scale_in(r)));
         solve_triangular(context, self.l.adjoint().view(), Triangle::Upper, b.view_mut());
         for j in 0..b.cols() {

@@ -9,7 +9,6 @@ use super::solve::finished;
 use crate::accuracy::rounding_level;
 use crate::factor::Cholesky;
 use crate::hermitian::{HermitianEigen, open_ladder};
-use crate::iterate::mirror_lower;
 use crate::{Eigen, Request, Selection};
 use eigenfield_core::vector::{self, exponent_of, times_power};
 use eigenfield_core::{Approximate, Field, Matrix, Normed, Ordered, Result, Rounded, Seeded, formula, memory};
@@ -46,9 +45,10 @@ pub fn solve<F: Rounded>(
     let balance = Balance { rows: scales.clone(), columns: scales };
     let factor = |context: &F::Context| {
         let (b, size) = balance.apply(context, b);
-        Cholesky::new(b.clone()).and_then(|cholesky| Ok((condition_bits(&cholesky)?, cholesky, b, size))).ok()
+        let level = rounding_level(&b, &[]);
+        Cholesky::new(b).and_then(|cholesky| Ok((condition_bits(&cholesky)?, cholesky, level, size))).ok()
     };
-    let Some((mut lost, mut cholesky, b, b_size)) = factor(context) else { return Ok(Outcome::Indefinite) };
+    let Some((mut lost, mut cholesky, of_b, b_size)) = factor(context) else { return Ok(Outcome::Indefinite) };
     let (is_ill, mut working) = (lost > WELL, context.clone());
     if let Some(ladder) = open_ladder::<F::Real>(context).filter(|_| is_ill) {
         working = ladder.context((bits + lost + WELL) as u32);
@@ -56,8 +56,7 @@ pub fn solve<F: Rounded>(
         (lost, cholesky) = (now - lost - WELL, wider);
     }
     let (a, a_size) = balance.apply(&working, a);
-    let mut c = cholesky.divide(&cholesky.divide(&a)?.adjoint())?;
-    mirror_lower(&mut c);
+    let c = cholesky.reduce(|i, j| a[(i, j)].clone())?;
     if c.validate().is_err() {
         return Ok(Outcome::Unstable);
     }
@@ -72,15 +71,16 @@ pub fn solve<F: Rounded>(
         &c,
         &Request { vectors: needs_vectors, left: false, conditions: false, selection, ..request.clone() },
     )?;
+    drop(c);
     let of_c = eigen.accuracy().map(|accuracy| accuracy.likely().to_vec());
     let (values, y) = eigen.into_parts();
     let mut x = cholesky.divide_adjoint(y)?;
-    let ([of_a, of_b], square) = ([&a.map(context, F::clone), &b].map(|m| rounding_level(m, &[])), |j: usize| {
-        vector::sum_of_squares(&working, x.column(j))
-    });
+    let of_a = if is_ill { rounding_level(&a.map(context, F::clone), &[]) } else { rounding_level(&a, &[]) };
+    let square = |j: usize| vector::sum_of_squares(&working, x.column(j));
     let level = |value: &F::Real| formula!(of_a + of_b * value.absolute());
     let mut misfits = vec![F::Real::zero_in(context); values.len()];
     if lost > WELL {
+        let b = balance.apply(context, b).0;
         let (mut residual, image) = (Matrix::product(&working, &a, &x), Matrix::product(&working, &b, &x));
         for (j, value) in values.iter().enumerate() {
             F::kernels().add_multiple(residual.column_mut(j), &F::from_real(value.negated()), image.column(j));
@@ -108,7 +108,11 @@ pub fn solve<F: Rounded>(
     }
     let mut values: Vec<_> = values.into_iter().map(|value| value.adopt(context)).collect();
     crate::range::restore(context, &mut values, a_size - b_size)?;
-    let x = if request.needs_right() { x.map(context, F::clone) } else { Matrix::zeros_in(context, n, 0) };
+    let x = match (request.needs_right(), is_ill) {
+        (false, _) => Matrix::zeros_in(context, n, 0),
+        (true, true) => x.map(context, F::clone),
+        (true, false) => x,
+    };
     Ok(Outcome::Solved(errors.into_iter().fold(HermitianEigen::assemble(values, x), HermitianEigen::with_errors)))
 }
 
