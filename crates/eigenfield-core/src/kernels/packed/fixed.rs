@@ -72,10 +72,9 @@ impl Engine {
     pub(in super::super) fn fixed_time(self, bits: u32, (m, k, n): (usize, usize, usize)) -> Option<f64> {
         let limbs = (self.fixed_format(bits, m).filter(|_| k <= MOST_TERMS)?.limbs - 1) as f64;
         let (m, k, n) = (m.next_multiple_of(2 * self.lanes) as f64, k as f64, n.next_multiple_of(BLOCK) as f64);
-        Some(
-            1e3 + m * k * n * 0.6 * self.pace * limbs * (limbs + 1.0) / 2.0
-                + (m * k + k * n + 2.0 * m * n) * (8.0 + 1.5 * limbs),
-        )
+        // Long numbers leave the cache, since each column of a product reads all limbs again.
+        let pace = 0.6 * self.pace * (limbs / 16.0).max(1.0);
+        Some(1e3 + m * k * n * pace * limbs * (limbs + 1.0) / 2.0 + (m * k + k * n + 2.0 * m * n) * (8.0 + 1.5 * limbs))
     }
 
     /// As [`Kernels::truncated_product`](crate::kernels::Kernels::truncated_product), for finite factors that are given entry
