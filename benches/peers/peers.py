@@ -1,9 +1,10 @@
-"""peers.py JOB FILE [ARGUMENT...]: prints the seconds that a Python peer takes.
+"""peers.py JOB FILE [ARGUMENT...]: prints the seconds that a Python peer takes, and its peak bytes.
 
 FILE has the order, then the entries row by row: of one matrix, or of the two of a pencil.
 """
 
 import re
+import resource
 import sys
 import time
 from collections.abc import Callable
@@ -137,6 +138,17 @@ def eigsh(_: str, dimensions: str, side: str, target: str, count: str) -> float:
     return best(lambda: scipy.sparse.linalg.eigsh(a, k=int(count), sigma=float(target)))
 
 
+def arpack(path: str, count: str, target: str) -> float:
+    """FILE has a row, a column and a value on each line. The target "none" asks for the largest."""
+    i, j, values = np.fromfile(path, sep=" ").reshape(-1, 3).T
+    a = scipy.sparse.csr_matrix((values, (i.astype(int), j.astype(int))))
+    del i, j, values
+    solver: Any = scipy.sparse.linalg.eigs if (a != a.T).nnz else scipy.sparse.linalg.eigsh
+    sigma = None if target == "none" else float(target)
+    a = a if sigma is None else a.tocsc()
+    return best(lambda: solver(a, k=int(count), sigma=sigma))
+
+
 JOBS: dict[str, Callable[..., float]] = {
     job.__name__: job
     for job in (
@@ -150,8 +162,9 @@ JOBS: dict[str, Callable[..., float]] = {
         flint_charpoly,
         sympy_job,
         eigsh,
+        arpack,
     )
 }
 
 if __name__ == "__main__":
-    print(JOBS[sys.argv[1]](*sys.argv[2:]))
+    print(JOBS[sys.argv[1]](*sys.argv[2:]), 1024 * resource.getrusage(resource.RUSAGE_SELF).ru_maxrss)

@@ -2,13 +2,14 @@
 
 mod exact;
 mod families;
+mod few;
 mod hardware;
 mod measure;
 mod pencils;
 mod precise;
 mod subspace;
 
-const GROUPS: [(&str, fn()); 12] = [
+const GROUPS: [(&str, fn()); 13] = [
     ("families", families::run),
     ("pencils", pencils::run),
     ("grcar", families::growth),
@@ -20,6 +21,7 @@ const GROUPS: [(&str, fn()); 12] = [
     ("precise", precise::against_peers),
     ("methods", precise::methods),
     ("exact", exact::run),
+    ("few", few::run),
     ("subspace", subspace::run),
 ];
 
@@ -33,6 +35,8 @@ fn main() {
             "precise" => precise::alone(n),
             "subspace" => subspace::alone(n),
             "grcar" => families::grcar(n),
+            "lowest" => few::lowest(n),
+            "quartic" => few::quartic(n),
             kind => hardware::alone(kind, n),
         });
         return println!("{seconds} {}", measure::peak_bytes());

@@ -72,6 +72,12 @@ pub fn share_all<F: Scalar>(matrices: &[Matrix<F>]) {
     std::fs::write(INPUT, format!("{}\n{}\n", matrices[0].rows(), lines.join("\n"))).expect("target/ can be written");
 }
 
+/// Makes a sparse matrix the one that the next peers read.
+pub fn share_sparse(a: &eigenfield::operator::Sparse<f64>) {
+    let lines: String = a.triplets().map(|(i, j, x)| format!("{i} {j} {x}\n")).collect();
+    std::fs::write(INPUT, lines).expect("target/ can be written");
+}
+
 /// The matrix of a family, or the two of a pencil, which the next peers then read.
 pub fn family(name: &str, n: usize, bits: u32) -> Vec<Matrix<Exact>> {
     let arguments = ["benches/peers/families.py", name, &n.to_string(), &bits.to_string()];
@@ -96,6 +102,11 @@ fn capped(command: &mut Command) -> f64 {
 }
 
 pub fn python(job: &str, arguments: &[&dyn ToString], threads: usize) -> f64 {
+    python_figures(job, arguments, threads).first().copied().unwrap_or(f64::INFINITY)
+}
+
+/// The seconds of a peer and the peak bytes of its process, or nothing if it was stopped.
+pub fn python_figures(job: &str, arguments: &[&dyn ToString], threads: usize) -> Vec<f64> {
     let mut command = Command::new("timeout");
     command.args([&CAP.to_string(), "target/python-bench/bin/python", "benches/peers/peers.py", job, INPUT]);
     // OpenBLAS must pick its own kernels.
@@ -103,7 +114,7 @@ pub fn python(job: &str, arguments: &[&dyn ToString], threads: usize) -> f64 {
         .env_remove("OPENBLAS_CORETYPE")
         .env_remove("OPENBLAS_L2_SIZE")
         .env("OPENBLAS_NUM_THREADS", threads.to_string());
-    capped(command.args(arguments.iter().map(|argument| argument.to_string())))
+    numbers(command.args(arguments.iter().map(|argument| argument.to_string())))
 }
 
 pub fn eigen(bits: u32, kind: &str) -> f64 {

@@ -1,5 +1,6 @@
 //! Eight eigenpairs of Laplacians, beside scipy's shift-invert `eigsh`.
 
+use crate::few::grid;
 use crate::measure::{self, best, heading, on_threads, once, python, row};
 use eigenfield::operator::{Operator, Sparse};
 use eigenfield::steps::Stop;
@@ -8,18 +9,6 @@ use eigenfield_core::Seeded;
 
 const COUNT: usize = 8;
 const TARGET: f64 = 1.1;
-
-/// On a line of `side` points, or on a square of them.
-fn laplacian(side: usize, dimensions: u32) -> Sparse<f64> {
-    let (n, mut entries) = (side.pow(dimensions), Vec::new());
-    for i in 0..n {
-        entries.push((i, i, f64::from(2 * dimensions)));
-        for stride in (0..dimensions).map(|axis| side.pow(axis)).filter(|stride| i / stride % side > 0) {
-            entries.extend([(i, i - stride, -1.0), (i - stride, i, -1.0)]);
-        }
-    }
-    Sparse::from_entries(&(), n, entries).expect("the entries are inside")
-}
 
 fn whole_run(a: &Sparse<f64>) {
     let last = SubspaceIteration::near(TARGET, COUNT).steps(a).expect("it is symmetric").last();
@@ -34,7 +23,7 @@ fn one_step(a: &Sparse<f64>) -> f64 {
 }
 
 pub fn alone(n: usize) -> f64 {
-    let a = laplacian(n, 1);
+    let a = grid(n, 1, 0.0);
     once(|| whole_run(&a))
 }
 
@@ -42,13 +31,13 @@ pub fn run() {
     heading("Laplacian | n | one step, s | whole run, s | peak MB | `eigsh`, s");
     for n in [10_000, 100_000, 1_000_000] {
         let (seconds, bytes) = measure::alone("subspace", n);
-        let step = on_threads(1, || one_step(&laplacian(n, 1)));
+        let step = on_threads(1, || one_step(&grid(n, 1, 0.0)));
         row(
             format!("tridiagonal | {n}"),
             &[step, seconds, bytes / 1e6, python("eigsh", &[&1, &n, &TARGET, &COUNT], 1)],
         );
     }
-    let a = laplacian(100, 2);
+    let a = grid(100, 2, 0.0);
     let [step, seconds, peer] = [
         on_threads(1, || one_step(&a)),
         on_threads(1, || best(|| whole_run(&a))),

@@ -6,6 +6,7 @@ mod commands;
 mod dependency;
 mod factorizations;
 mod faults;
+mod few;
 mod formats;
 mod inputs;
 mod iterations;

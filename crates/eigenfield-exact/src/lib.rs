@@ -1,6 +1,7 @@
 //! Exact square roots, polynomials and spectra. Depend on `eigenfield`, which re-exports what is stable.
 
 mod ball;
+mod choice;
 mod computable;
 mod decimal;
 mod eigenbasis;
@@ -15,6 +16,7 @@ mod surd;
 mod svd;
 
 pub use ball::Ball;
+pub use choice::choose;
 pub use computable::{Computable, Function, power_of};
 pub use decimal::Decimal;
 pub use eigenbasis::normalized;

@@ -60,6 +60,12 @@ impl Source {
         matches!(self.entries, Entries::Coordinate(_))
     }
 
+    /// The entries that are not zero.
+    #[doc(hidden)]
+    pub fn stored(&self) -> usize {
+        self.places().filter(|(_, _, entry)| !entry.re.is_zero() || !entry.im.is_zero()).count()
+    }
+
     /// Whether every entry is made of rationals and square roots, and so has a value in the exact fields.
     pub fn is_exact(&self) -> bool {
         let is_exact = |part: &Part| !matches!(part, Part::Other(x) if x.as_surd().is_none());

@@ -4,6 +4,7 @@ pub mod accuracy;
 mod convention;
 mod eigen;
 pub mod factor;
+pub mod few;
 pub mod finite;
 pub mod general;
 pub mod graph;

@@ -1,6 +1,7 @@
 //! The solver that picks its method, refinement to high precision, and proven digits.
 //! Depend on `eigenfield`, which re-exports what is stable.
 
+mod few;
 mod method;
 mod overview;
 mod pencils;
@@ -11,6 +12,7 @@ mod solver;
 #[cfg(feature = "mpfr")]
 pub use proof::{Provable, Proven, ProvenVectors, Prover};
 
+pub use few::{FewEigen, Wanted};
 pub use method::Method;
 pub use overview::Overview;
 pub use solver::Solver;

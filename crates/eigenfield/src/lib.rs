@@ -36,7 +36,7 @@ pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
 pub use eigenfield_linalg::pencil::{PencilEigen, PencilSchur};
 pub use eigenfield_linalg::svd::{SingularVectors, Svd};
 pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region};
-pub use eigenfield_precise::{Method, Overview, Solver};
+pub use eigenfield_precise::{FewEigen, Method, Overview, Solver, Wanted};
 pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]
 pub use {
@@ -69,7 +69,7 @@ pub mod steps {
     };
 }
 
-/// Banded, sparse and matrix-free input for the vector and subspace iterations.
+/// Banded, sparse and matrix-free input for [`Solver::solve_few`], and for the vector and subspace iterations.
 pub mod operator {
     pub use eigenfield_linalg::operator::{Band, Operator, Sparse};
 }

@@ -25,11 +25,12 @@ pub struct Cholesky<F: Normed> {
 }
 
 /// Exchanges rows and columns k < p of a Hermitian matrix, of which the lower triangle is stored.
-fn exchange<F: Field>(a: &mut Matrix<F>, k: usize, p: usize) {
+pub(crate) fn exchange<F: Field>(mut a: ViewMut<F>, k: usize, p: usize) {
     let n = a.rows();
     a.block_mut(0..n, 0..k).swap_rows(k, p);
     a.block_mut(p + 1..n, 0..n).swap_columns(k, p);
-    a.as_mut_slice().swap(k + k * n, p + p * n);
+    let [first, second] = a.column_pair(k, p);
+    std::mem::swap(&mut first[k], &mut second[p]);
     for i in k + 1..p {
         [a[(i, k)], a[(p, i)]] = [a[(p, i)].conjugate(), a[(i, k)].conjugate()];
     }
@@ -84,7 +85,7 @@ impl<F: Normed> Cholesky<F> {
             for k in first..end {
                 let p = (k + 1..n).fold(k, |best, i| if rest[i] > rest[best] { i } else { best });
                 if p > k {
-                    exchange(&mut a, k, p);
+                    exchange(a.view_mut(), k, p);
                     rest.swap(k, p);
                     order.swap(k, p);
                 }

@@ -1,7 +1,7 @@
 //! Factorisations and reductions in finitely many steps.
 
 pub(crate) mod band;
-mod cholesky;
+pub(crate) mod cholesky;
 pub(crate) mod echelon;
 pub(crate) mod givens;
 pub(crate) mod hessenberg;

@@ -180,10 +180,12 @@ impl<F: Normed> State<'_, F> {
         let (k, mut w) = (last.k + 1, last.v.clone());
         if let Some(shifts) = &self.shifts {
             let shift = self.options.shift.clone().unwrap_or_else(|| w[0].constant(0));
-            if self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none()) {
-                self.factors = Some(shifts.at(last.lambda.clone()));
-            }
-            let factors = self.factors.get_or_insert_with(|| shifts.at(shift));
+            let is_moving = self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none());
+            let factors = match self.factors.take().filter(|_| !is_moving) {
+                Some(factors) => factors,
+                None => shifts.at(if is_moving { last.lambda.clone() } else { shift }).map_err(in_step(k))?,
+            };
+            let factors = self.factors.insert(factors);
             match factors.null_vector() {
                 Some(eigenvector) => w = eigenvector,
                 None => shifts.solve(factors, &mut w, || last.residual.value()).map_err(in_step(k))?,

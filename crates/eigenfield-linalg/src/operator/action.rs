@@ -1,13 +1,14 @@
-use super::band::Band;
+use super::band::{Band, bandwidths};
+use super::sparse::Sparse;
 use crate::factor::band::add_multiple;
 use eigenfield_core::kernels::{Update, matvec};
-use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, Seeded, vector};
+use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, Seeded, memory, vector};
 use std::borrow::Cow;
 
 /// A square matrix that can be applied to a vector.
 ///
-/// Shifted systems are solved by a pivoted band factorisation if [`band`](Self::band) gives one, and otherwise by
-/// MINRES, which needs a Hermitian operator over a rounded field.
+/// Shifted systems are solved by a pivoted factorisation if [`sparse`](Self::sparse) or [`band`](Self::band) gives the entries, and
+/// otherwise by MINRES, which needs a Hermitian operator over a rounded field.
 ///
 /// ```
 /// # use eigenfield_linalg::{iterate::VectorIteration, operator::Operator};
@@ -40,6 +41,16 @@ pub trait Operator<F: Normed>: Sync {
     /// The matrix in band storage, if factoring it is affordable.
     fn band(&self) -> Option<Cow<'_, Band<F>>> {
         None
+    }
+
+    /// The entries that are not zero, if they are known. By default those of [`dense`](Self::dense) or of [`band`](Self::band).
+    fn sparse(&self) -> Option<Cow<'_, Sparse<F>>> {
+        let (context, n) = (self.context(), self.order());
+        Some(Cow::Owned(match self.dense() {
+            Some(a) if a.cols() != n => return None,
+            Some(a) => Sparse::from_rows(&context, n, (0..n).flat_map(|i| (0..n).map(move |j| (i, j, &a[(i, j)])))),
+            None => Sparse::from_rows(&context, n, self.band()?.by_rows()),
+        }))
     }
 
     /// The matrix, if it is stored densely.
@@ -105,8 +116,43 @@ impl<F: Normed> Operator<F> for Band<F> {
     }
 }
 
+impl<F: Normed> Operator<F> for Sparse<F> {
+    fn order(&self) -> usize {
+        self.rows()
+    }
+
+    fn context(&self) -> F::Context {
+        self.context.clone()
+    }
+
+    fn is_hermitian(&self) -> bool {
+        self.triplets().all(|(i, j, x)| self.get(j, i).map_or_else(|| x.is_zero(), |y| *y == x.conjugate()))
+    }
+
+    fn apply(&self, x: &[F], y: &mut [F]) {
+        let zero = F::zero_in(&self.context);
+        for (i, y) in y.iter_mut().enumerate() {
+            y.set(&zero);
+            self.row(i).iter().for_each(|(j, a)| y.add_mul(a, &x[*j]));
+        }
+    }
+
+    fn band(&self) -> Option<Cow<'_, Band<F>>> {
+        let (lower, upper) = bandwidths(self.triplets());
+        let size = (2 * lower + upper + 1).saturating_mul(self.order());
+        let is_needed = || F::precision(&self.context).is_none() || !self.is_hermitian();
+        let is_granted = || memory::ensure_matrices::<F>(&self.context, 1, lower + upper + 1, self.order()).is_ok();
+        ((size <= (32 * self.stored()).max(1 << 22) || (size <= 1 << 27 && is_needed())) && is_granted())
+            .then(|| Cow::Owned(Band::from_entries(&self.context, self.order(), || self.triplets())))
+    }
+
+    fn sparse(&self) -> Option<Cow<'_, Self>> {
+        Some(Cow::Borrowed(self))
+    }
+}
+
 /// The order of an operator that an iteration can start on.
-pub(crate) fn checked_order<F: Normed>(a: &dyn Operator<F>) -> Result<usize> {
+pub fn checked_order<F: Normed>(a: &dyn Operator<F>) -> Result<usize> {
     match a.dense().map_or(Ok(a.order()), Matrix::checked_order)? {
         0 => Err(Error::invalid("the matrix has no entries")),
         n => Ok(n),
@@ -114,7 +160,7 @@ pub(crate) fn checked_order<F: Normed>(a: &dyn Operator<F>) -> Result<usize> {
 }
 
 /// AX
-pub(crate) fn apply_to_columns<F: Normed>(a: &dyn Operator<F>, x: &Matrix<F>) -> Matrix<F> {
+pub fn apply_to_columns<F: Normed>(a: &dyn Operator<F>, x: &Matrix<F>) -> Matrix<F> {
     let mut y = Matrix::zeros_in(x.context(), x.rows(), x.cols());
     (0..x.cols()).for_each(|j| a.apply(x.column(j), y.column_mut(j)));
     y

@@ -60,6 +60,14 @@ impl<F: Normed> Band<F> {
         self.packed.rows() - self.upper - 1
     }
 
+    pub(super) fn by_rows(&self) -> impl Iterator<Item = (usize, usize, &F)> {
+        let n = self.packed.cols();
+        (0..n).flat_map(move |i| {
+            (i.saturating_sub(self.lower())..n.min(i + self.upper + 1))
+                .map(move |j| (i, j, &self.packed[(self.upper + i - j, j)]))
+        })
+    }
+
     /// The least magnitude on the diagonal that is not zero.
     pub(super) fn least_diagonal(&self) -> Option<F::Real> {
         self.packed.row(self.upper).filter(|x| !x.is_zero()).map(F::magnitude).reduce(Ordered::smaller)

@@ -2,79 +2,158 @@
 
 use super::action::Operator;
 use super::band::{self, Band};
+use super::frontal::{Analysis, Factors, MEMORY_LIMIT, Pattern, ShiftedPencil};
 use super::minres;
+use super::sparse::Sparse;
+use crate::Monitor;
 use crate::factor::band::BandLu;
 use crate::range::unit_roundoff;
+use eigenfield_core::kernels::is_software;
 use eigenfield_core::{Error, ErrorKind, Field, Normed, Ordered, Result, formula, memory};
 use std::borrow::Cow;
+
+/// A sparse matrix with no more diagonals than this beside the main one is factored as a band.
+const NARROW: usize = 16;
+/// MINRES is likely to beat a factorisation with more multiply-adds than this for each entry.
+const MOST_WORK: f64 = 5e4;
+
+enum Storage<'a, F: Normed> {
+    Band(Cow<'a, Band<F>>),
+    Sparse { entries: Cow<'a, Sparse<F>>, analysis: Analysis, is_hermitian: bool },
+    Action,
+}
 
 /// Solves shifted systems with one operator.
 pub(crate) struct Shifts<'a, F: Normed> {
     /// `None` if the band is all there is.
     a: Option<&'a dyn Operator<F>>,
-    band: Option<Cow<'a, Band<F>>>,
+    storage: Storage<'a, F>,
     norm: F::Real,
-    /// The size below which a pivot is a rounding error: less than the norm's, or a graded matrix would lose its small end.
     grain: F::Real,
+    monitor: Monitor,
 }
 
 /// (A - μI)⁻¹ for one μ.
-pub(crate) struct Shifted<F: Normed> {
-    shift: F,
-    factors: Option<BandLu<F>>,
+pub(crate) enum Shifted<F: Normed> {
+    Band(BandLu<F>),
+    Sparse(Factors<F>),
+    Iterative(F),
+}
+
+/// The size below which a pivot is a rounding error: less than the norm's, or a graded matrix would lose its small end.
+pub(crate) fn grain<R: Ordered>(least_diagonal: Option<R>, norm: &R) -> R {
+    match (least_diagonal, unit_roundoff::<R>(&norm.context())) {
+        // Near underflow, the reciprocal of a smaller pivot would overflow.
+        (Some(least), Some(ulp)) if norm.is_moderate() => {
+            least.larger(formula!(norm * ulp * ulp)).smaller(norm.clone())
+        }
+        _ => norm.clone(),
+    }
+}
+
+impl<'a, F: Normed> Storage<'a, F> {
+    fn of(a: &'a dyn Operator<F>) -> Result<Self> {
+        let (context, n, is_hermitian) = (a.context(), a.order(), a.is_hermitian());
+        let can_iterate = is_hermitian && F::precision(&context).is_some();
+        let is_wide = |entries: &Cow<Sparse<F>>| {
+            <[_; 2]>::from(band::bandwidths(entries.triplets())).iter().sum::<usize>() > NARROW
+        };
+        if let Some(dense) = a.dense() {
+            let (lower, upper) = band::bandwidths(dense.iter().enumerate().map(|(at, x)| (at % n, at / n, x)));
+            memory::ensure_matrices::<F>(&context, 1, lower + upper + 1, n)?;
+        } else if let Some(entries) = a.sparse().filter(is_wide) {
+            let analysis = Analysis::new(&Pattern::new(&entries, None)?, !is_software::<F>())?;
+            let room = analysis.ensure::<F>(&context, if is_hermitian { 2 } else { 4 }, MEMORY_LIMIT);
+            if can_iterate && (room.is_err() || analysis.work() > MOST_WORK * entries.stored() as f64) {
+                return Ok(Self::Action);
+            }
+            room.map_err(|error| error.advise("the power method needs none"))?;
+            return Ok(Self::Sparse { entries, analysis, is_hermitian });
+        }
+        match a.band() {
+            Some(band) => band.ensure_factors().map(|()| Self::Band(band)),
+            None if can_iterate => Ok(Self::Action),
+            None => Err(Error::new(
+                ErrorKind::Limit,
+                "the matrix cannot be factored, and MINRES needs a Hermitian matrix in a rounded field",
+            )),
+        }
+    }
 }
 
 impl<'a, F: Normed> Shifts<'a, F> {
     pub(crate) fn new(a: &'a dyn Operator<F>, norm: &F::Real) -> Result<Self> {
-        if let Some(dense) = a.dense() {
-            let (lower, upper) =
-                band::bandwidths(dense.iter().enumerate().map(|(at, x)| (at % a.order(), at / a.order(), x)));
-            memory::ensure_matrices::<F>(&a.context(), 1, lower + upper + 1, a.order())?;
-        }
-        let band = a.band();
-        band.as_deref().map_or(Ok(()), Band::ensure_factors)?;
-        if band.is_none() && (!a.is_hermitian() || F::precision(&a.context()).is_none()) {
-            let message =
-                "the matrix is too wide a band to factor, and MINRES needs a Hermitian matrix in a rounded field";
-            return Err(Error::new(ErrorKind::Limit, message));
-        }
-        Ok(Self::holding(Some(a), band, norm))
+        Ok(Self::holding(Some(a), Storage::of(a)?, norm))
     }
 
     pub(crate) fn of_band(band: Band<F>, norm: &F::Real) -> Self {
-        Self::holding(None, Some(Cow::Owned(band)), norm)
+        Self::holding(None, Storage::Band(Cow::Owned(band)), norm)
     }
 
-    fn holding(a: Option<&'a dyn Operator<F>>, band: Option<Cow<'a, Band<F>>>, norm: &F::Real) -> Self {
-        let grain = match (band.as_deref(), unit_roundoff::<F::Real>(&norm.context())) {
-            // Near underflow, the reciprocal of a smaller pivot would overflow.
-            (Some(band), Some(ulp)) if norm.is_moderate() => {
-                let least = band.least_diagonal().unwrap_or_else(|| norm.clone());
-                least.larger(formula!(norm * ulp * ulp)).smaller(norm.clone())
-            }
-            _ => norm.clone(),
+    fn holding(a: Option<&'a dyn Operator<F>>, storage: Storage<'a, F>, norm: &F::Real) -> Self {
+        let least = match &storage {
+            Storage::Band(band) => band.least_diagonal(),
+            Storage::Sparse { entries, .. } => entries.least_diagonal(),
+            Storage::Action => None,
         };
-        Self { a, band, norm: norm.clone(), grain }
+        Self { a, storage, norm: norm.clone(), grain: grain(least, norm), monitor: Monitor::default() }
     }
 
     pub(crate) fn operator(&self) -> &dyn Operator<F> {
-        self.a.or(self.band().map(|band| band as _)).expect("there is an operator or a band")
+        match &self.storage {
+            Storage::Band(band) => self.a.unwrap_or(&**band),
+            _ => self.a.expect("there is an operator or a band"),
+        }
     }
 
     pub(crate) fn norm(&self) -> &F::Real {
         &self.norm
     }
 
-    pub(crate) fn band(&self) -> Option<&Band<F>> {
-        self.band.as_deref()
+    /// No eigenvalue has a larger modulus, by Gershgorin's theorem. `None` if the matrix is not factored.
+    pub(crate) fn spectral_bound(&self) -> Option<F::Real> {
+        match &self.storage {
+            Storage::Band(band) => Some(band.spectral_bound()),
+            Storage::Sparse { entries, .. } => Some(entries.norm()),
+            Storage::Action => None,
+        }
+    }
+
+    fn pencil(&self, shift: F, floor: Option<F::Real>) -> Option<ShiftedPencil<'_, F>> {
+        let Storage::Sparse { entries, analysis, is_hermitian } = &self.storage else { return None };
+        let is_hermitian = *is_hermitian && shift.im().is_none_or(Field::is_zero);
+        Some(ShiftedPencil {
+            a: entries,
+            b: None,
+            shift,
+            is_hermitian,
+            floor,
+            analysis,
+            memory_limit: MEMORY_LIMIT,
+            monitor: &self.monitor,
+        })
+    }
+
+    /// The eigenvalues of a factored Hermitian matrix below `x`, and the size of what was rounded in counting them.
+    pub(crate) fn count_below(&self, x: &F::Real, floor: &F::Real) -> Result<(usize, F::Real)> {
+        if let Storage::Band(band) = &self.storage {
+            return Ok(band.count_below(x, floor));
+        }
+        let inertia =
+            self.pencil(F::from_real(x.clone()), Some(floor.clone())).expect("the matrix is factored").inertia()?;
+        Ok((inertia.negative, inertia.largest))
     }
 
     /// In a rounded field a singular shift is moved by a rounding error, as in section 6.2 of Absil et al.
-    pub(crate) fn at(&self, shift: F) -> Shifted<F> {
+    pub(crate) fn at(&self, shift: F) -> Result<Shifted<F>> {
         let scale = Some(self.grain.plus(&shift.magnitude())).filter(|scale| !scale.is_zero());
         let floor = unit_roundoff::<F::Real>(&self.norm.context())
             .map(|ulp| scale.map_or(ulp.clone(), |scale| scale.times(&ulp)));
-        Shifted { factors: self.band().map(|band| band.factor(&shift, floor.as_ref())), shift }
+        if let Storage::Band(band) = &self.storage {
+            return Ok(Shifted::Band(band.factor(&shift, floor.as_ref())));
+        }
+        self.pencil(shift.clone(), floor)
+            .map_or(Ok(Shifted::Iterative(shift)), |pencil| pencil.factor().map(Shifted::Sparse))
     }
 
     /// x ← (A - μI)⁻¹x. An iterative solve is only as accurate as the eigenproblem's `residual` calls for.
@@ -84,13 +163,14 @@ impl<'a, F: Normed> Shifts<'a, F> {
         x: &mut [F],
         residual: impl FnOnce() -> Result<F::Real>,
     ) -> Result<()> {
-        match &shifted.factors {
-            Some(factors) => factors.solve(x),
-            None if self.norm.is_zero() => {}
-            None => {
+        match shifted {
+            Shifted::Band(factors) => factors.solve(x),
+            Shifted::Sparse(factors) => factors.solve(x),
+            Shifted::Iterative(_) if self.norm.is_zero() => {}
+            Shifted::Iterative(shift) => {
                 let hundred = self.norm.constant(100);
                 let tolerance = formula!((residual()? / self.norm).smaller(hundred.constant(1).over(&hundred)) / 10);
-                minres::solve(self.operator(), &shifted.shift, &self.norm, x, &tolerance)?;
+                minres::solve(self.operator(), shift, &self.norm, x, &tolerance)?;
             }
         }
         Ok(())
@@ -100,6 +180,10 @@ impl<'a, F: Normed> Shifts<'a, F> {
 impl<F: Normed> Shifted<F> {
     /// An eigenvector, if the shift is exactly an eigenvalue.
     pub(crate) fn null_vector(&self) -> Option<Vec<F>> {
-        self.factors.as_ref()?.null_vector()
+        match self {
+            Self::Band(factors) => factors.null_vector(),
+            Self::Sparse(factors) => factors.null_vector(),
+            Self::Iterative(_) => None,
+        }
     }
 }

@@ -1,12 +1,8 @@
-use super::band::bandwidths;
-use super::{Band, Operator};
-use eigenfield_core::{Error, Field, Normed, Result, memory};
-use std::borrow::Cow;
+use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, memory};
 
 /// A square matrix that stores only its nonzero entries, row by row.
 ///
-/// It is factored as a band if that takes at most 2²² entries or 32 times its own, and solved by MINRES otherwise.
-/// Where MINRES cannot serve, a band of up to 2²⁷ entries is accepted.
+/// Shifted systems are solved by a sparse LDL* or LU factorisation, or as a band if that is narrow.
 ///
 /// ```
 /// # use eigenfield_linalg::operator::{Operator, Sparse};
@@ -18,7 +14,7 @@ use std::borrow::Cow;
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sparse<F: Field> {
-    context: F::Context,
+    pub(super) context: F::Context,
     /// Row i is `entries[starts[i]..starts[i + 1]]`, by ascending column.
     starts: Vec<usize>,
     entries: Vec<(usize, F)>,
@@ -52,46 +48,104 @@ impl<F: Normed> Sparse<F> {
         entries.shrink_to_fit();
         Ok(Self { context: context.clone(), starts, entries })
     }
-
-    fn row(&self, i: usize) -> &[(usize, F)] {
-        &self.entries[self.starts[i]..self.starts[i + 1]]
-    }
-
-    fn triplets(&self) -> impl Iterator<Item = (usize, usize, &F)> {
-        (0..self.order()).flat_map(|i| self.row(i).iter().map(move |(j, x)| (i, *j, x)))
-    }
 }
 
-impl<F: Normed> Operator<F> for Sparse<F> {
-    fn order(&self) -> usize {
+#[doc(hidden)]
+impl<F: Normed> Sparse<F> {
+    /// The entries that are not zero, which come row by row.
+    pub(super) fn from_rows<'a>(
+        context: &F::Context,
+        n: usize,
+        all: impl Iterator<Item = (usize, usize, &'a F)>,
+    ) -> Self {
+        let (mut starts, mut entries) = (vec![0; n + 1], Vec::new());
+        for (i, j, x) in all.filter(|entry| !entry.2.is_zero()) {
+            starts[i + 1] += 1;
+            entries.push((j, x.clone()));
+        }
+        (0..n).for_each(|i| starts[i + 1] += starts[i]);
+        Self { context: context.clone(), starts, entries }
+    }
+
+    pub fn rows(&self) -> usize {
         self.starts.len() - 1
     }
 
-    fn context(&self) -> F::Context {
-        self.context.clone()
+    /// The number of entries.
+    pub fn stored(&self) -> usize {
+        self.entries.len()
     }
 
-    fn is_hermitian(&self) -> bool {
-        self.triplets().all(|(i, j, x)| match self.row(j).binary_search_by_key(&i, |entry| entry.0) {
-            Ok(at) => self.row(j)[at].1 == x.conjugate(),
-            Err(_) => x.is_zero(),
-        })
+    #[inline]
+    pub fn row(&self, i: usize) -> &[(usize, F)] {
+        &self.entries[self.starts[i]..self.starts[i + 1]]
     }
 
-    fn apply(&self, x: &[F], y: &mut [F]) {
-        let zero = F::zero_in(&self.context);
-        for (i, y) in y.iter_mut().enumerate() {
-            y.set(&zero);
-            self.row(i).iter().for_each(|(j, a)| y.add_mul(a, &x[*j]));
+    #[inline]
+    pub fn get(&self, i: usize, j: usize) -> Option<&F> {
+        self.row(i).binary_search_by_key(&j, |entry| entry.0).ok().map(|at| &self.row(i)[at].1)
+    }
+
+    pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, &F)> {
+        (0..self.rows()).flat_map(|i| self.row(i).iter().map(move |(j, x)| (i, *j, x)))
+    }
+
+    /// The matrix of the `convert(entry)`, in another field.
+    pub fn try_map<G: Field>(
+        &self,
+        context: &G::Context,
+        mut convert: impl FnMut(&F) -> Result<G>,
+    ) -> Result<Sparse<G>> {
+        memory::ensure(self.stored() * (memory::bytes_of::<G>(context) + 8), || "a copy of the sparse matrix".into())?;
+        let mut entries = Vec::with_capacity(self.stored());
+        for (i, j, x) in self.triplets() {
+            entries.push((j, convert(x).map_err(|error| error.at(format!("entry ({}, {})", i + 1, j + 1)))?));
         }
+        Ok(Sparse { context: context.clone(), starts: self.starts.clone(), entries })
     }
 
-    fn band(&self) -> Option<Cow<'_, Band<F>>> {
-        let (lower, upper) = bandwidths(self.triplets());
-        let size = (2 * lower + upper + 1).saturating_mul(self.order());
-        let is_needed = || F::precision(&self.context).is_none() || !self.is_hermitian();
-        let is_granted = || memory::ensure_matrices::<F>(&self.context, 1, lower + upper + 1, self.order()).is_ok();
-        ((size <= (32 * self.entries.len()).max(1 << 22) || (size <= 1 << 27 && is_needed())) && is_granted())
-            .then(|| Cow::Owned(Band::from_entries(&self.context, self.order(), || self.triplets())))
+    pub fn adjoint(&self) -> Result<Self> {
+        Self::from_entries(&self.context, self.rows(), self.triplets().map(|(i, j, x)| (j, i, x.conjugate())).collect())
+    }
+
+    pub fn to_dense(&self) -> Result<Matrix<F>> {
+        memory::ensure_matrices::<F>(&self.context, 1, self.rows(), self.rows())?;
+        let mut a = Matrix::<F>::zeros_in(&self.context, self.rows(), self.rows());
+        self.triplets().for_each(|(i, j, x)| a[(i, j)] = x.clone());
+        Ok(a)
+    }
+
+    /// The largest sum of magnitudes in a row.
+    pub fn norm(&self) -> F::Real {
+        let zero = F::Real::zero_in(&self.context);
+        let sum = |i: usize| self.row(i).iter().fold(zero.clone(), |sum, (_, x)| sum.plus(&x.magnitude()));
+        (0..self.rows()).map(sum).fold(zero.clone(), Ordered::larger)
+    }
+
+    /// The least magnitude on the diagonal that is not zero.
+    pub(crate) fn least_diagonal(&self) -> Option<F::Real> {
+        (0..self.rows())
+            .filter_map(|i| self.get(i, i))
+            .filter(|x| !x.is_zero())
+            .map(F::magnitude)
+            .reduce(Ordered::smaller)
+    }
+
+    /// An interval that holds the eigenvalues of a Hermitian matrix, by Gershgorin's theorem.
+    pub(crate) fn gershgorin(&self) -> [F::Real; 2] {
+        let zero = F::Real::zero_in(&self.context);
+        let disc = |i: usize| {
+            let radius = self
+                .row(i)
+                .iter()
+                .filter(|entry| entry.0 != i)
+                .fold(zero.clone(), |sum, (_, x)| sum.plus(&x.magnitude()));
+            let centre = self.get(i, i).map_or(&zero, F::re);
+            [centre.minus(&radius), centre.plus(&radius)]
+        };
+        (0..self.rows())
+            .map(disc)
+            .reduce(|[a, b], [c, d]| [a.smaller(c), b.larger(d)])
+            .unwrap_or_else(|| [zero.clone(), zero.clone()])
     }
 }

@@ -112,7 +112,7 @@ fn solve_perturbed<F: Normed>(
         }
         let polynomial = Sparse::from_entries(&context, n, entries)?;
         let shifts = Shifts::new(&polynomial, norm)?;
-        let factors = shifts.at(F::zero_in(&context));
+        let factors = shifts.at(F::zero_in(&context))?;
         if factors.null_vector().is_none() {
             let mut z = eliminated_rhs(|x| apply_to_columns(a, x), &b, y, &chi);
             (0..z.cols()).try_for_each(|j| shifts.solve(&factors, z.column_mut(j), || Ok(norm.clone())))?;

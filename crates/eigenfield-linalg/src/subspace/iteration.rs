@@ -64,7 +64,7 @@ pub struct SubspaceStep<F: Normed> {
     /// False if it is, but an estimate is so near zero that the error leaves it few right digits, or none.
     pub is_resolved: bool,
     /// On the converged step of [`SubspaceIteration::near`]: whether an inertia count has confirmed that no other
-    /// eigenvalue is nearer. There is none without a band factorisation.
+    /// eigenvalue is nearer. There is none without a factorisation.
     pub confirmed: bool,
     pub(super) x: Arc<Matrix<F>>,
     pub(super) z: Option<Matrix<F>>,

@@ -1,10 +1,10 @@
 //! A start for the eigenvalues nearest a target, and the proof that none was missed.
 
 use super::ritz::{Ritz, positive_qr, solve_columns};
-use crate::operator::{Band, Operator, Shifts};
+use crate::operator::Shifts;
 use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, Seeded, formula, vector};
 
-/// After this many rounds the best start so far is used, if there is no band to count in.
+/// After this many rounds the best start so far is used, if there is no factorisation to count with.
 const MOST_ROUNDS: usize = 300;
 /// Bisection costs about as much as this many rounds.
 const ROUNDS_BEFORE_BISECTION: usize = 30;
@@ -16,7 +16,7 @@ fn noise<F: Rounded>(shifts: &Shifts<F>) -> F::Real {
 /// A target with the same nearest eigenvalues, whose distances to them rounding cannot blur.
 pub(super) fn within_reach<F: Rounded>(shifts: &Shifts<F>, target: F::Real) -> Result<F::Real> {
     target.validate()?;
-    Ok(match shifts.band().map(Band::spectral_bound) {
+    Ok(match shifts.spectral_bound() {
         Some(bound) => target.larger(bound.negated()).smaller(bound),
         None => target,
     })
@@ -31,9 +31,10 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
         return Err(Error::invalid(format!("the dimension must be from 1 to {n}")));
     }
     // Tied eigenvalues never stand clear, and with MINRES it is slow to go on to rounding level.
-    let coarse =
-        shifts.band().map_or_else(|| shifts.norm().times(&F::Real::ulp(&context).root()), |_| target.constant(0));
-    let (width, factors) = (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.clone())));
+    let coarse = shifts
+        .spectral_bound()
+        .map_or_else(|| shifts.norm().times(&F::Real::ulp(&context).root()), |_| target.constant(0));
+    let (width, factors) = (n.min(p + (p / 2).max(3)), shifts.at(F::from_real(target.clone()))?);
     let floor = noise(shifts).times(&target.constant(p as i64)).larger(coarse);
     let (mut x, mut round) = (Seeded::new(3).matrix::<F>(&context, n, width), 0);
     let mut accuracy = shifts.norm().over(&target.constant(1000));
@@ -73,13 +74,15 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
                 && formula!((values[j] - target).absolute() - residuals[j]) < *furthest
         };
         round += 1;
-        let is_settled = || confirms(shifts, target, &found, &accuracy).unwrap_or_else(|| !spare.iter().any(is_open));
-        if round == MOST_ROUNDS || (round > 1 && is_clear && is_settled()) {
+        let is_settled = || {
+            confirms(shifts, target, &found, &accuracy).map(|count| count.unwrap_or_else(|| !spare.iter().any(is_open)))
+        };
+        if round == MOST_ROUNDS || (round > 1 && is_clear && is_settled()?) {
             return Ok(x.select_columns(chosen));
         }
-        if let Some(band) = shifts.band().filter(|_| round == ROUNDS_BEFORE_BISECTION) {
+        if let Some(bound) = shifts.spectral_bound().filter(|_| round == ROUNDS_BEFORE_BISECTION) {
             drop((x, factors));
-            return by_bisection(shifts, band, target, p);
+            return by_bisection(shifts, &bound, target, p);
         }
         // A vector that the solves magnify hugely must come first, or orthogonalising would mix it into the others.
         x = x.select_columns(&order);
@@ -87,25 +90,25 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
 }
 
 /// Finds the `p` nearest eigenvalues by inertia counts, and their vectors by inverse iteration with a shift each.
-fn by_bisection<F: Rounded>(shifts: &Shifts<F>, band: &Band<F>, target: &F::Real, p: usize) -> Result<Matrix<F>> {
-    let (context, n, bound) = (band.context(), band.order(), band.spectral_bound());
+fn by_bisection<F: Rounded>(shifts: &Shifts<F>, bound: &F::Real, target: &F::Real, p: usize) -> Result<Matrix<F>> {
+    let (context, n) = (bound.context(), shifts.operator().order());
     let floor = noise(shifts).over(&target.constant(32)).larger(F::Real::safe_minimum(&context));
     let eigenvalue = |k: usize| {
         let (mut low, mut high) = (bound.negated(), bound.clone());
         // The iteration itself finds any further bits faster.
         for _ in 0..F::Real::significand_bits(&context).min(128) {
             let middle = low.plus(&high).halved();
-            (low, high) = if band.count_below(&middle, &floor).0 > k { (low, middle) } else { (middle, high) };
+            (low, high) = if shifts.count_below(&middle, &floor)?.0 > k { (low, middle) } else { (middle, high) };
         }
-        low
+        Ok(low)
     };
-    let split = band.count_below(target, &floor).0;
+    let split = shifts.count_below(target, &floor)?.0;
     let (mut below, mut above) = ((0..split).rev().map(eigenvalue).peekable(), (split..n).map(eigenvalue).peekable());
     let nearer = || match (below.peek(), above.peek()) {
-        (Some(low), Some(high)) if high.minus(target) < target.minus(low) => above.next(),
+        (Some(Ok(low)), Some(Ok(high))) if high.minus(target) < target.minus(low) => above.next(),
         _ => below.next().or_else(|| above.next()),
     };
-    let values: Vec<F::Real> = std::iter::from_fn(nearer).take(p).collect();
+    let values: Vec<F::Real> = std::iter::from_fn(nearer).take(p).collect::<Result<_>>()?;
     let mut x = Seeded::new(3).matrix::<F>(&context, n, p);
     for _ in 0..3 {
         solve_columns(shifts, &mut x, &values, &floor)?;
@@ -115,25 +118,29 @@ fn by_bisection<F: Rounded>(shifts: &Shifts<F>, band: &Band<F>, target: &F::Real
 }
 
 /// Whether every eigenvalue that is clearly nearer the target than the furthest Ritz value has a Ritz value of its own.
-/// `None` without a band to count in.
+/// `None` without a factorisation to count with.
 pub(super) fn confirms<F: Rounded>(
     shifts: &Shifts<F>,
     target: &F::Real,
     ritz: &[F::Real],
     residual: &F::Real,
-) -> Option<bool> {
-    let (band, floor) = (shifts.band()?, noise(shifts).larger(F::Real::safe_minimum(&target.context())));
+) -> Result<Option<bool>> {
+    if shifts.spectral_bound().is_none() {
+        return Ok(None);
+    }
+    let floor = noise(shifts).larger(F::Real::safe_minimum(&target.context()));
     let ulp = F::Real::ulp(&target.context());
     let mut margin = formula!(residual + floor + target.absolute() * ulp);
     let distances = || ritz.iter().map(|value| value.minus(target).absolute());
     loop {
-        let radius = formula!(distances().reduce(Ordered::larger)? - (margin + margin));
-        let [above, below] = [target.plus(&radius), target.minus(&radius)].map(|end| band.count_below(&end, &floor));
+        let radius = formula!(distances().fold(target.constant(0), Ordered::larger) - (margin + margin));
+        let [above, below] =
+            [shifts.count_below(&target.plus(&radius), &floor)?, shifts.count_below(&target.minus(&radius), &floor)?];
         let found = distances().filter(|distance| *distance <= radius.plus(&margin)).count();
         let is_whole = radius.is_below_zero() || above.0.saturating_sub(below.0) <= found;
         let blur = formula!(above.1.larger(below.1) * ulp * 4).smaller(shifts.norm().clone());
         if is_whole || blur <= margin {
-            return Some(is_whole);
+            return Ok(Some(is_whole));
         }
         // A tiny pivot has blurred the count. The blur falls as the margin grows, so they meet at their geometric mean.
         margin = formula!(margin.root() * blur.root() * 2);

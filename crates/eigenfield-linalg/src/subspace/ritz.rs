@@ -57,7 +57,9 @@ pub(super) fn solve_columns<F: Rounded>(
     for_column_blocks(z.view_mut(), threads, &|first, mut z| {
         for j in 0..z.cols() {
             let factors = shifts.at(F::from_real(values[first + j].clone()));
-            if let Err(error) = shifts.solve(&factors, z.column_mut(j), || Ok(residual.clone())) {
+            if let Err(error) =
+                factors.and_then(|factors| shifts.solve(&factors, z.column_mut(j), || Ok(residual.clone())))
+            {
                 failure.get_or_init(|| error);
             }
         }

@@ -145,7 +145,7 @@ impl<F: Rounded> State<'_, F> {
         };
         self.options.judge(self.shifts.operator(), &mut self.criterion, &mut step, self.shifts.norm())?;
         if let Some(target) = self.target.as_ref().filter(|_| step.converged) {
-            match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual()) {
+            match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual())? {
                 Some(false) => {
                     let message = "an inertia count shows that a nearer eigenvalue was missed; try a larger dimension";
                     return Err(Error::new(ErrorKind::NoConvergence, message));

@@ -2,10 +2,12 @@
 //!
 //! The `prover` has a `subject`, whose eigenvalues the `search` encloses by `discs` or by `sturm`'s counts, and compares with
 //! exact `marks`. `spans` encloses the eigenvectors, `matching` gives each its eigenvalue, and `vectors` finds those that are not proven. The other `problems`, such as
-//! a `pencil`, are turned into subjects.
+//! a `pencil`, are turned into subjects. A `few` eigenvalues of a large Hermitian problem are proven by `inertia` instead.
 
 mod convert;
 mod discs;
+mod few;
+mod inertia;
 mod marks;
 mod matching;
 mod pencil;

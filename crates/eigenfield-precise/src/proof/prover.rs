@@ -26,8 +26,8 @@ const MOST_DIGITS: usize = 1_000_000;
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Prover {
-    digits: usize,
-    max_bits: Option<u32>,
+    pub(super) digits: usize,
+    pub(super) max_bits: Option<u32>,
     pub(super) selection: Selection<Surd>,
     pub(super) request: Request<Float>,
     pub(super) proves_vectors: bool,
@@ -37,11 +37,12 @@ pub struct Prover {
 #[derive(Clone, Debug)]
 pub struct Proven {
     pub(super) values: Vec<Enclosure>,
-    is_complete: bool,
-    approximate: Option<Eigen<Float>>,
-    vectors: Option<ProvenVectors>,
-    bits: u32,
+    pub(super) is_complete: bool,
+    pub(super) approximate: Option<Eigen<Float>>,
+    pub(super) vectors: Option<ProvenVectors>,
+    pub(super) bits: u32,
     pub(super) infinite: usize,
+    pub(super) is_tied: bool,
 }
 
 impl Proven {
@@ -60,6 +61,19 @@ impl Proven {
     /// How many eigenvalues of a pencil are infinite. They have no discs, and their vectors come last.
     pub fn infinite(&self) -> usize {
         self.infinite
+    }
+
+    /// Whether the proof could not tell one of a [few](Prover::prove_few) eigenvalues from one that is left out, by how wanted they are.
+    pub fn is_tied(&self) -> bool {
+        self.is_tied
+    }
+
+    pub(super) fn select(self, places: &[usize], is_tied: bool) -> Self {
+        let (values, vectors) = (
+            places.iter().map(|&j| self.values[j].clone()).collect(),
+            self.vectors.map(|vectors| vectors.select(places)),
+        );
+        Self { values, vectors, infinite: 0, is_tied, ..self }
     }
 
     /// The highest precision at which the matrix was solved for its eigenvalues.
@@ -157,9 +171,7 @@ impl Prover {
 
     /// `similar` has the eigenvalues of `a`, and the eigenvectors that are wanted.
     pub(super) fn prove_subject(&self, a: &dyn Subject, similar: &dyn Subject) -> Result<Proven> {
-        if !(1..=MOST_DIGITS).contains(&self.digits) {
-            return Err(Error::invalid(format!("the digits must be from 1 to {MOST_DIGITS}")));
-        }
+        self.check_digits()?;
         self.selection.validate(a.order())?;
         if !matches!(self.selection, Selection::All) && !a.is_hermitian() {
             return Err(Selection::<Surd>::needs_hermitian());
@@ -223,11 +235,30 @@ impl Prover {
             is_complete &= has_digits && values[wanted.clone()].iter().all(|disc| disc.has_digits(self.digits));
             (vectors, reached) = (Some(spans.rounded(&order[wanted.clone()], self.digits)?), reached.max(spans.bits()));
         }
-        Ok(Proven { values: values[wanted].to_vec(), is_complete, approximate, vectors, bits: reached, infinite: 0 })
+        Ok(Proven {
+            values: values[wanted].to_vec(),
+            is_complete,
+            approximate,
+            vectors,
+            bits: reached,
+            infinite: 0,
+            is_tied: false,
+        })
+    }
+
+    pub(super) fn check_digits(&self) -> Result<()> {
+        if !(1..=MOST_DIGITS).contains(&self.digits) {
+            return Err(Error::invalid(format!("the digits must be from 1 to {MOST_DIGITS}")));
+        }
+        Ok(())
+    }
+
+    pub(super) fn with_digits(self, digits: usize) -> Self {
+        Self { digits: digits.min(MOST_DIGITS), ..self }
     }
 
     /// A radius this many bits below the modulus leaves room for rounding the centre.
-    fn needed_bits(&self) -> i64 {
+    pub(super) fn needed_bits(&self) -> i64 {
         ((self.digits + 1) as f64 * std::f64::consts::LOG2_10) as i64 + 3
     }
 }

@@ -45,6 +45,16 @@ impl ProvenVectors {
         &self.groups
     }
 
+    pub(super) fn select(&self, columns: &[usize]) -> Self {
+        let group = |group: &Vec<usize>| (0..columns.len()).filter(|&j| group.contains(&columns[j])).collect();
+        Self {
+            vectors: self.vectors.select_columns(columns),
+            radii: columns.iter().map(|&j| self.radii[j].clone()).collect(),
+            groups: self.groups.iter().map(group).filter(|group: &Vec<usize>| !group.is_empty()).collect(),
+            last_places: columns.iter().map(|&j| self.last_places[j]).collect(),
+        }
+    }
+
     /// The power of ten of the last digit in column j.
     #[doc(hidden)]
     pub fn last_place(&self, j: usize) -> i64 {
@@ -65,7 +75,7 @@ pub(super) struct Spans {
 }
 
 /// log₂ of a bound on the distance from x/‖x‖, as it is computed, to v/‖v‖, where no entry of x - v reaches 2^`error`.
-fn unit_radius(error: i64, size_of_x: i64, n: usize, bits: i64) -> i64 {
+pub(super) fn unit_radius(error: i64, size_of_x: i64, n: usize, bits: i64) -> i64 {
     (error + ceil_log2(n) + 2 - size_of_x).max(ceil_log2(n) + 6 - bits) + 1
 }
 
@@ -132,9 +142,34 @@ fn from_roots(a: &Vectors, roots: &[Ball]) -> Result<Option<Spans>> {
 }
 
 impl Spans {
+    /// Vectors of a Hermitian problem.
+    pub(super) fn new(balls: Vec<Ball>, vectors: Vectors, radii: Vec<i64>, labels: Vec<usize>) -> Self {
+        Self { balls, vectors, radii, labels, is_resolved: false }
+    }
+
+    pub(super) fn joined(self, more: Self) -> Result<Self> {
+        let (precision, n, cols) = (*more.vectors.context(), more.vectors.rows(), self.balls.len() + more.balls.len());
+        let vectors = Matrix::from_column_major(
+            &precision,
+            n,
+            cols,
+            [self.vectors.into_vec(), more.vectors.into_vec()].concat(),
+        )?;
+        Ok(Self::new(
+            [self.balls, more.balls].concat(),
+            vectors,
+            [self.radii, more.radii].concat(),
+            [self.labels, more.labels].concat(),
+        ))
+    }
+
     /// The further bits that radii of 2^-`needed` take.
     fn shortfall(&self, needed: i64) -> i64 {
-        self.radii.iter().map(|radius| radius + needed).max().unwrap_or(0)
+        self.shortfall_of(&Vec::from_iter(0..self.radii.len()), needed)
+    }
+
+    pub(super) fn shortfall_of(&self, columns: &[usize], needed: i64) -> i64 {
+        columns.iter().map(|&j| self.radii[j] + needed).max().unwrap_or(0)
     }
 
     /// The working precision.

@@ -93,11 +93,24 @@ impl Sealed for Computable {
     }
 }
 
+/// The number, if its parts are surds.
+pub(super) fn exact_number<G: Field<Real: Provable>>(z: &G) -> Option<Exact> {
+    Some(Complex::new(z.re().surd()?.clone(), z.im().map_or(Some(0.into()), |im| im.surd().cloned())?))
+}
+
+/// The number with each part within one unit in its last place.
+pub(super) fn rounded_number<G: Field<Real: Provable>>(z: &G, precision: &Precision) -> Result<Complex<Float>> {
+    let part = |x: &G::Real| match x.surd() {
+        _ if x.is_zero() => Ok(Float::zero_in(precision)),
+        Some(x) => round_to_float(x, precision),
+        None => round_to_float(&x.near(precision.bits() as usize + 32)?, precision),
+    };
+    Ok(Complex::new(part(z.re())?, z.im().map_or_else(|| Ok(Float::zero_in(precision)), part)?))
+}
+
 /// The matrix, if all its entries are surds.
 pub(super) fn exact<G: Field<Real: Provable>>(a: &Matrix<G>) -> Option<Matrix<Exact>> {
-    let entry =
-        |z: &G| Some(Complex::new(z.re().surd()?.clone(), z.im().map_or(Some(0.into()), |im| im.surd().cloned())?));
-    let entries: Vec<Exact> = a.iter().map(entry).collect::<Option<_>>()?;
+    let entries: Vec<Exact> = a.iter().map(exact_number).collect::<Option<_>>()?;
     let budget = entries.first().map_or_else(eigenfield_exact::Budget::unlimited, |z| z.re.context());
     Matrix::from_column_major(&budget, a.rows(), a.cols(), entries).ok()
 }
@@ -128,15 +141,9 @@ impl<G: Normed<Real: Provable>> Subject for Matrix<G> {
     }
 
     fn rounded(&self, precision: &Precision) -> Result<Matrix<Complex<Float>>> {
-        let part = |x: &G::Real| match x.surd() {
-            _ if x.is_zero() => Ok(Float::zero_in(precision)),
-            Some(x) => round_to_float(x, precision),
-            None => round_to_float(&x.near(precision.bits() as usize + 32)?, precision),
-        };
         let entry = |(at, z): (usize, &G)| {
-            let entry = || Ok(Complex::new(part(z.re())?, z.im().map_or_else(|| Ok(Float::zero_in(precision)), part)?));
-            entry()
-                .map_err(|error: Error| error.at(format!("entry ({}, {})", at % self.rows() + 1, at / self.rows() + 1)))
+            rounded_number(z, precision)
+                .map_err(|error| error.at(format!("entry ({}, {})", at % self.rows() + 1, at / self.rows() + 1)))
         };
         Matrix::from_column_major(
             precision,

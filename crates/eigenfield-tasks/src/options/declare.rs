@@ -211,12 +211,22 @@ impl Operand {
 
     /// The matrix in a field. What had to be changed for that goes to `notes`.
     pub(crate) fn get<F: Scalar>(&self, context: &F::Context, notes: &mut Vec<String>) -> Result<Matrix<F>> {
+        self.read::<F, _>(context, notes, Source::to_matrix)
+    }
+
+    /// The same for any way to `round` a source.
+    pub(crate) fn read<F: Scalar, T>(
+        &self,
+        context: &F::Context,
+        notes: &mut Vec<String>,
+        round: fn(&Source, &F::Context) -> Result<T>,
+    ) -> Result<T> {
         let again = |error: Error| {
             let mut source = self.source.clone();
             notes.push(format!("{}: {}", self.name, source.flush_negligible::<F>(context).ok_or(error)?));
-            source.to_matrix(context)
+            round(&source, context)
         };
-        self.source.to_matrix(context).or_else(again).map_err(|error| error.at(&self.name))
+        round(&self.source, context).or_else(again).map_err(|error| error.at(&self.name))
     }
 
     /// The same operand as (A + A*)/2, and how far it was from that.

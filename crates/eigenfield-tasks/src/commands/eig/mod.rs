@@ -1,5 +1,6 @@
-//! `eig`: Ax = λx, and with `--b` the `pencil` Ax = λBx
+//! `eig`: Ax = λx, with `--b` the `pencil` Ax = λBx, and with `--count` only a `few` eigenvalues
 
+mod few;
 mod pencil;
 
 use super::shared::accuracy;
@@ -11,7 +12,7 @@ use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, Operand, choice, options};
 use crate::report::Value;
 #[cfg(feature = "mpfr")]
-use eigenfield_core::{Complex, Field};
+use eigenfield_core::Field;
 use eigenfield_core::{Error, Result, Rounded};
 use eigenfield_exact::{Budget, Eigenvalue, Spectrum, Surd};
 use eigenfield_io::Scalar;
@@ -43,6 +44,7 @@ options! {
         /// Scale each eigenvector to unit 2-norm, or to x*Bx = 1 [default: two]
         normalize: Option<Scale>,
         selection: SelectionOptions,
+        few: few::FewOptions,
     }
 }
 
@@ -61,6 +63,7 @@ impl Run for Eig {
                 "--normalize b needs --b and --vectors, and does not go with --digits, which proves unit vectors",
             ));
         }
+        self.few.check(&self.selection)?;
         accuracy::symmetrize(job, self.hermitian)?;
         in_field!(
             job,
@@ -104,6 +107,9 @@ impl Eig {
             .balance(!self.no_balance);
         let solver = solver.selection(self.selection.get::<F::Real>(context)?).method(self.method.unwrap_or_default());
         let solver = solver.accuracy(true).monitor(job.monitor.clone());
+        if let Some(wanted) = self.wanted::<F::Real>(job, context)? {
+            return self.rounded_few::<F>(job, context, &solver, &wanted);
+        }
         if let Some(b) = self.b(job)? {
             return self.rounded_pencil::<F>(job, context, &solver, &b);
         }
@@ -138,7 +144,9 @@ impl Eig {
             Selection::Indices(indices) => indices,
             Selection::Interval(low, high) => spectrum.indices_within(&low, &high)?,
         };
-        let kept: Vec<&Eigenvalue> = spectrum.repeated().take(places.end).skip(places.start).collect();
+        let (all, chosen): (Vec<&Eigenvalue>, _) =
+            (spectrum.repeated().collect(), self.few.among(job, &spectrum, places.clone())?);
+        let (kept, columns): (Vec<_>, Vec<_>) = chosen.iter().map(|&k| (all[k], k - places.start)).unzip();
         let record = |copies: &[&Eigenvalue]| {
             let mut record = spectrum::record(copies[0]);
             if self.vectors {
@@ -156,13 +164,14 @@ impl Eig {
         if let Some(Ok((x, d))) = (self.vectors && kept.len() == a.rows()).then(|| spectrum.diagonalize()) {
             job.result().put("X", Value::matrix(x)).put("D", Value::matrix(d));
         }
-        let (right, left) = (
-            || spectrum.vectors(places.clone()).map(Value::matrix),
-            || spectrum.left_vectors(places.clone()).map(Value::matrix),
-        );
-        if let Err(error) =
-            self.put_vectors(job, [&right, &left, &|| spectrum.conditions(places.clone()).map(Value::vector)])
-        {
+        let right = || spectrum.vectors(places.clone()).map(|x| Value::matrix(x.select_columns(&columns)));
+        let left = || spectrum.left_vectors(places.clone()).map(|y| Value::matrix(y.select_columns(&columns)));
+        let conditions = || {
+            spectrum
+                .conditions(places.clone())
+                .map(|all| Value::vector(columns.iter().map(|&j| all[j].clone()).collect()))
+        };
+        if let Err(error) = self.put_vectors(job, [&right, &left, &conditions]) {
             job.note(format!("There is no matrix of unit eigenvectors: {error}. Use --digits for approximate ones."));
         }
         Ok(())
@@ -170,17 +179,19 @@ impl Eig {
 
     #[cfg(feature = "mpfr")]
     fn proven(&self, job: &mut Job, digits: usize) -> Result<()> {
-        use super::shared::proofs;
+        use super::shared::proofs::{self, Formula};
         let prover = eigenfield_precise::Prover::new(digits)
             .proven_vectors(self.vectors)
             .left_vectors(self.left)
             .conditions(self.condition);
         let prover = prover.selection(self.selection.get(&Budget::unlimited())?).monitor(job.monitor.clone());
         let (budget, b) = (proofs::budget(job), self.b(job)?);
-        let a = job.matrix::<Complex<eigenfield_exact::Computable>>(&budget)?;
-        let proven = match b {
-            Some(b) => prover.prove_pencil(&a, &b.get(&budget, &mut job.report.notes)?),
-            None => prover.prove(&a),
+        let proven = match (self.wanted::<Surd>(job, &Budget::unlimited())?, b) {
+            (Some(wanted), b) => few::prove(job, &prover, (b, &budget), &wanted),
+            (None, Some(b)) => {
+                prover.prove_pencil(&job.matrix::<Formula>(&budget)?, &b.get(&budget, &mut job.report.notes)?)
+            }
+            (None, None) => prover.prove(&job.matrix::<Formula>(&budget)?),
         }?;
         proofs::put_eigenvalues(job, &proven);
         if self.method.is_some() || self.no_balance {

@@ -53,6 +53,11 @@ impl Eig {
     }
 
     pub(super) fn exact_pencil(&self, job: &mut Job, b: &Operand) -> Result<()> {
+        if self.few.count.is_some() {
+            return Err(Error::invalid(
+                "--count of a pencil needs a rounded field or --digits; --exact gives all of its eigenvalues",
+            ));
+        }
         if self.left || self.condition {
             return Err(Error::invalid(
                 "--left and --condition of a pencil need a rounded field; use --bits, such as --bits 256",

@@ -8,6 +8,9 @@ use eigenfield_io::Number;
 use eigenfield_precise::{Proven, ProvenVectors};
 use std::sync::Arc;
 
+/// An entry of any kind, to any precision.
+pub(crate) type Formula = eigenfield_core::Complex<eigenfield_exact::Computable>;
+
 /// The matrix may be as long as it was typed. Only its exact polynomial, if that is needed, has a limit on work.
 pub(crate) fn budget(job: &Job) -> Budget {
     if job.field.budget.is_some() { job.budget.clone() } else { Budget::unlimited().work(100_000_000_000) }

@@ -39,6 +39,10 @@ options! {
 }
 
 impl SelectionOptions {
+    pub(crate) fn is_given(&self) -> bool {
+        self.index.is_some() || self.range.is_some()
+    }
+
     pub(crate) fn get<R: Scalar + Ordered>(&self, context: &R::Context) -> Result<Selection<R>> {
         exclusive!(self.index, self.range)?;
         Ok(match (&self.index, &self.range) {

@@ -1,0 +1,175 @@
+//! The order of elimination and its tree, which do not depend on the numbers.
+
+use super::pattern::Pattern;
+use eigenfield_core::{Error, ErrorKind, Field, Result, memory};
+
+/// The bytes that a factorisation may take, unless the caller says otherwise.
+pub const MEMORY_LIMIT: u64 = 1 << 32;
+const NONE: u32 = u32::MAX;
+
+/// Consecutive unknowns that are eliminated in one front.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Node {
+    pub(super) end: u32,
+    pub(super) children: u32,
+}
+
+/// How to factor any matrix with one pattern. Unknowns are numbered by their places in the order.
+#[derive(Clone, Debug)]
+pub struct Analysis {
+    /// The unknown at each place.
+    pub(super) order: Vec<u32>,
+    starts: Vec<u32>,
+    later: Vec<u32>,
+    /// Each after its children.
+    pub(super) nodes: Vec<Node>,
+    /// The entries below the diagonal of L, unless pivots are delayed.
+    pub(super) fill: u64,
+    work: f64,
+    widest: u64,
+}
+
+fn inverse(order: &[u32]) -> Vec<u32> {
+    let mut places = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(place, &i)| places[i as usize] = place as u32);
+    places
+}
+
+/// The parent of each place is the first row below the diagonal in its column of L (Liu, 1986).
+fn elimination_tree(pattern: &Pattern, order: &[u32]) -> Vec<u32> {
+    let (places, mut parents, mut shortcuts) = (inverse(order), vec![NONE; order.len()], vec![NONE; order.len()]);
+    for (row, &i) in (0..).zip(order) {
+        for mut column in pattern.neighbours(i as usize).map(|j| places[j]) {
+            while column < row {
+                let next = std::mem::replace(&mut shortcuts[column as usize], row);
+                if next == NONE {
+                    parents[column as usize] = row;
+                }
+                column = next;
+            }
+        }
+    }
+    parents
+}
+
+/// New places at which every subtree is a run that ends with its root, and the size of each subtree.
+fn postorder(parents: &[u32]) -> (Vec<u32>, Vec<u32>) {
+    let n = parents.len();
+    let (mut sizes, mut places, mut free, mut roots) = (vec![1; n], vec![0; n], vec![0; n], n as u32);
+    (0..n).filter(|&j| parents[j] != NONE).for_each(|j| sizes[parents[j] as usize] += sizes[j]);
+    for j in (0..n).rev() {
+        let end = free.get_mut(parents[j] as usize).unwrap_or(&mut roots);
+        places[j] = *end - 1;
+        *end -= sizes[j];
+        free[j] = places[j];
+    }
+    (places, sizes)
+}
+
+impl Analysis {
+    /// With `pads`, fronts are merged at the price of some zeros, which pays where arithmetic is cheap.
+    pub fn new(pattern: &Pattern, pads: bool) -> Result<Self> {
+        let first_order = pattern.minimum_degree()?;
+        let first_parents = elimination_tree(pattern, &first_order);
+        let (moved, sizes) = postorder(&first_parents);
+        let sources = inverse(&moved);
+        let carried = |all: &[u32]| sources.iter().map(|&j| all[j as usize]).collect::<Vec<u32>>();
+        let (order, sizes) = (carried(&first_order), carried(&sizes));
+        let parents: Vec<u32> =
+            carried(&first_parents).into_iter().map(|j| moved.get(j as usize).copied().unwrap_or(NONE)).collect();
+        let (places, mut starts, mut later) = (inverse(&order), vec![0], Vec::new());
+        for (place, &i) in (0..).zip(&order) {
+            later.extend(pattern.neighbours(i as usize).map(|j| places[j]).filter(|&other| other > place));
+            starts.push(later.len() as u32);
+        }
+        let mut analysis = Self { order, starts, later, nodes: Vec::new(), fill: 0, work: 0.0, widest: 0 };
+        analysis.group(&parents, &analysis.column_counts(&parents, &sizes), pads);
+        Ok(analysis)
+    }
+
+    /// The neighbours of a place that come after it.
+    pub(super) fn later(&self, place: usize) -> &[u32] {
+        &self.later[self.starts[place] as usize..self.starts[place + 1] as usize]
+    }
+
+    /// The entries in each column of L, in about the time of reading A (Gilbert, Ng and Peyton, 1994).
+    ///
+    /// Row i of L is a subtree with the root i. With +1 at its leaves, -1 where the paths from consecutive leaves meet and -1 above
+    /// its root, the sum below a place is 1 if the row has an entry there.
+    fn column_counts(&self, parents: &[u32], sizes: &[u32]) -> Vec<i64> {
+        let n = parents.len();
+        let mut counts: Vec<i64> = sizes.iter().map(|&size| i64::from(size == 1)).collect();
+        let (mut last_leaves, mut merged) = (vec![NONE; n], Vec::from_iter(0..n as u32));
+        for j in 0..n {
+            for &i in self.later(j) {
+                let previous = std::mem::replace(&mut last_leaves[i as usize], j as u32);
+                counts[j] += 1;
+                if previous != NONE {
+                    // This is j itself, which undoes the 1, if j is no leaf.
+                    let mut meeting = previous as usize;
+                    while merged[meeting] as usize != meeting {
+                        merged[meeting] = merged[merged[meeting] as usize];
+                        meeting = merged[meeting] as usize;
+                    }
+                    counts[meeting] -= 1;
+                }
+            }
+            debug_assert!(sizes[j] == 1 || last_leaves[j] != NONE);
+            if parents[j] != NONE {
+                counts[parents[j] as usize] += counts[j] - 1;
+                merged[j] = parents[j];
+            }
+        }
+        counts
+    }
+
+    /// Joins each place to the node of its last child while their columns have about the same rows.
+    fn group(&mut self, parents: &[u32], counts: &[i64], pads: bool) {
+        let (n, mut children) = (parents.len(), vec![0; parents.len()]);
+        let (mut first, mut zeros) = (0, 0);
+        for j in 0..n {
+            let (width, height) = ((j + 1 - first) as i64, counts[j] - 1);
+            if parents[j] as usize == j + 1 {
+                let more = width * (counts[j + 1] - height);
+                if more == 0 || (pads && zeros + more <= 12.max(width * (height + width / 2) / 10)) {
+                    zeros += more;
+                    continue;
+                }
+            }
+            self.nodes.push(Node { end: j as u32 + 1, children: children[first..=j].iter().sum() });
+            children.get_mut(parents[j] as usize).into_iter().for_each(|count| *count += 1);
+            self.fill += (width * height + width * (width - 1) / 2) as u64;
+            self.work += (height..height + width).map(|below| (below * below) as f64 / 2.0).sum::<f64>();
+            self.widest = self.widest.max((width + height) as u64);
+            (first, zeros) = (j + 1, 0);
+        }
+    }
+
+    /// The multiply-adds of LDL*. LU takes twice as many.
+    pub fn work(&self) -> f64 {
+        self.work
+    }
+
+    /// The entries below the diagonal of L.
+    pub fn fill(&self) -> u64 {
+        self.fill
+    }
+
+    /// Checks that there is room for the fronts, and for so many triangles.
+    pub fn ensure<F: Field>(&self, context: &F::Context, triangles: u64, limit: u64) -> Result<()> {
+        let entries = triangles * (self.fill + self.order.len() as u64) + 3 * self.widest.pow(2);
+        let bytes = entries.saturating_mul(memory::bytes_of::<F>(context) as u64);
+        if bytes > limit {
+            return Err(too_large(bytes, limit));
+        }
+        memory::ensure(usize::try_from(bytes).unwrap_or(usize::MAX), || "the sparse factorisation".into())
+    }
+}
+
+pub(super) fn too_large(bytes: u64, limit: u64) -> Error {
+    let [bytes, limit] = [bytes, limit].map(|bytes| bytes.div_ceil(1 << 20));
+    Error::new(
+        ErrorKind::Limit,
+        format!("the sparse factorisation would take {bytes} MiB, more than the limit of {limit} MiB"),
+    )
+}

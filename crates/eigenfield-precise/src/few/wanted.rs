@@ -1,0 +1,113 @@
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Ordered, Result};
+use eigenfield_linalg::Selection;
+use eigenfield_linalg::few::Part;
+use eigenfield_linalg::operator::frontal::MEMORY_LIMIT;
+use std::ops::Range;
+
+#[derive(Clone, Debug)]
+pub(crate) enum Goal<R> {
+    Smallest(usize),
+    Part(Part<R>),
+    Interval(R, R),
+}
+
+/// Which few eigenvalues [`Solver::solve_few`](crate::Solver::solve_few) finds, counted with multiplicity, and what it may spend.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct Wanted<R> {
+    pub(crate) goal: Goal<R>,
+    pub(crate) products: Option<usize>,
+    pub(crate) memory: u64,
+}
+
+impl<R: Ordered> Wanted<R> {
+    pub(crate) fn of(goal: Goal<R>) -> Self {
+        Self { goal, products: None, memory: MEMORY_LIMIT }
+    }
+
+    /// Those of the largest modulus.
+    pub fn largest(count: usize) -> Self {
+        Self::of(Goal::Part(Part::Largest(count)))
+    }
+
+    /// Those of the least modulus.
+    pub fn smallest(count: usize) -> Self {
+        Self::of(Goal::Smallest(count))
+    }
+
+    /// Those of the largest real part.
+    pub fn rightmost(count: usize) -> Self {
+        Self::of(Goal::Part(Part::Rightmost(count)))
+    }
+
+    /// Those of the least real part.
+    pub fn leftmost(count: usize) -> Self {
+        Self::of(Goal::Part(Part::Leftmost(count)))
+    }
+
+    /// Those nearest `target`, which may be an eigenvalue. One off the real axis needs a matrix in a complex field.
+    pub fn near<F: Field<Real = R>>(target: F, count: usize) -> Self {
+        Self::of(Goal::Part(Part::Near(target.to_complex(), count)))
+    }
+
+    /// Those of a Hermitian matrix or definite pencil at these places in ascending order, counted from 0.
+    pub fn indices(indices: Range<usize>) -> Self {
+        Self::of(Goal::Part(Part::Indices(indices)))
+    }
+
+    /// Those of a Hermitian matrix or definite pencil from `low` to `high`, both included.
+    pub fn interval(low: R, high: R) -> Self {
+        Self::of(Goal::Interval(low, high))
+    }
+
+    /// The products with the matrix, or solves, after which an iteration gives up. By default 1000 for each bit of precision.
+    pub fn max_products(mut self, products: usize) -> Self {
+        self.products = Some(products);
+        self
+    }
+
+    /// The bytes that a sparse factorisation may take. By default 4 GiB.
+    pub fn memory_limit(mut self, bytes: u64) -> Self {
+        self.memory = bytes;
+        self
+    }
+
+    /// The part, unless an interval is wanted.
+    #[doc(hidden)]
+    pub fn part(&self, context: &R::Context) -> Option<Part<R>> {
+        match &self.goal {
+            Goal::Smallest(count) => Some(Part::Near(Complex::zero_in(context), *count)),
+            Goal::Part(part) => Some(part.clone()),
+            Goal::Interval(..) => None,
+        }
+    }
+
+    /// The selection, if it is one that only a Hermitian problem has.
+    pub(crate) fn selection(&self) -> Option<Selection<R>> {
+        match &self.goal {
+            Goal::Part(Part::Indices(indices)) => Some(Selection::Indices(indices.clone())),
+            Goal::Interval(low, high) => Some(Selection::Interval(low.clone(), high.clone())),
+            _ => None,
+        }
+    }
+
+    /// Checks it against the orders of A and B.
+    #[doc(hidden)]
+    pub fn validate(&self, context: &R::Context, n: usize, of_b: Option<usize>) -> Result<()> {
+        if let Some(m) = of_b.filter(|&m| m != n) {
+            return Err(Error::invalid(format!("A is {n}×{n} and B is {m}×{m}, but they must have the same size")));
+        }
+        if let Some(selection) = self.selection() {
+            return selection.validate(n);
+        }
+        match self.part(context) {
+            Some(part) if part.count() > n => {
+                Err(Error::invalid(format!("{} eigenvalues were asked for, but the matrix has {n}", part.count())))
+            }
+            Some(Part::Near(target, _)) if target.validate().is_err() => {
+                Err(Error::new(ErrorKind::NotFinite, "the target is not finite"))
+            }
+            _ => Ok(()),
+        }
+    }
+}
