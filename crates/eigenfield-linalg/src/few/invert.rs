@@ -31,6 +31,10 @@ impl<F: Rounded> Nearest<F> {
         let (bits, huge) =
             (i64::from(F::Real::significand_bits(context)), formula!(1 / F::Real::safe_minimum(context)));
         let shifts = (!problem.has_entries()).then(|| without_entries(problem)).transpose()?;
+        if shifts.is_some() {
+            // MINRES cannot solve a singular system, so it never gets the target itself, which may be an eigenvalue.
+            shift.re_mut().sub_in(&formula!(problem.scale() * F::Real::power_of_two(context, -bits / 3) / 3));
+        }
         for moves in 0..=MOVES {
             let factors = shifts.is_none().then(|| problem.factor(&shift)).transpose()?;
             let is_singular = problem.b.is_some() && factors.as_ref().is_some_and(|factors| factors.is_singular());
