@@ -26,9 +26,13 @@ fn format(matches: &ArgMatches) -> Format {
 fn task(name: &str, matches: &ArgMatches) -> Result<Task> {
     let words: Vec<&str> = matches.get_many::<String>("matrix").into_iter().flatten().map(String::as_str).collect();
     let is_list = COMMANDS.iter().any(|command| command.name == name && command.input == Input::Coefficients);
+    let [symbols, values] =
+        ["symbols", "let"].map(|option| matches.get_one::<String>(option).map_or("", String::as_str));
     let task = match words[..] {
-        [_, _, ..] if is_list => Task::from_argument(name, &format!("[{}]", words.join(", "))),
-        _ => words[1..].iter().try_fold(Task::from_argument(name, words[0])?, |task, matrix| task.and_argument(matrix)),
+        [_, _, ..] if is_list => Task::with_letters(name, &format!("[{}]", words.join(", ")), symbols, values),
+        _ => words[1..]
+            .iter()
+            .try_fold(Task::with_letters(name, words[0], symbols, values)?, |task, matrix| task.and_argument(matrix)),
     };
     let mut task = task?.timed(matches.get_flag("time"));
     task.input_notes().iter().for_each(|note| say(format_args!("note: {note}")));

@@ -2,6 +2,7 @@
 
 use crate::{Exact, Spectrum, Surd};
 use eigenfield_core::{Field, Matrix, Normed, Result};
+use eigenfield_linalg::Scaling;
 use eigenfield_linalg::factor::Lu;
 use eigenfield_linalg::iterate::{QrMethod, QrSteps};
 use std::ops::Range;
@@ -9,16 +10,16 @@ use std::ops::Range;
 /// Unit columns whose largest entries are real and positive.
 pub fn normalized(x: &Matrix<Exact>) -> Result<Matrix<Exact>> {
     let mut x = x.clone();
+    Scaling::Two.apply(&mut x).map(|_| x)
+}
+
+/// Each column times the positive rational that leaves no fraction and no common factor in it.
+pub fn integral(x: &Matrix<Exact>) -> Result<Matrix<Exact>> {
+    let mut x = x.clone();
     for j in 0..x.cols() {
-        let column = x.column_mut(j);
-        let largest = column
-            .iter()
-            .reduce(|best, z| if z.modulus_squared() > best.modulus_squared() { z } else { best })
-            .cloned();
-        let Some(largest) = largest.filter(|largest| !largest.is_zero()) else { continue };
-        column.iter_mut().for_each(|z| z.div_in(&largest));
-        let length = eigenfield_core::vector::try_norm(&largest.context(), column)?;
-        eigenfield_core::vector::unscale(column, &length);
+        if let Some(content) = Surd::common_content(x.column(j).iter().flat_map(|z| [&z.re, &z.im])) {
+            eigenfield_core::vector::unscale(x.column_mut(j), &content);
+        }
     }
     x.validate().map(|()| x)
 }

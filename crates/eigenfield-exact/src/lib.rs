@@ -6,6 +6,8 @@ mod computable;
 mod decimal;
 mod eigenbasis;
 mod enclosure;
+mod formula;
+mod jordan;
 #[cfg(feature = "mpfr")]
 mod mpfr;
 mod pencil;
@@ -14,21 +16,27 @@ mod spectrum;
 mod structure;
 mod surd;
 mod svd;
+mod symbolic;
+mod terms;
 
 pub use ball::Ball;
 pub use choice::choose;
 pub use computable::{Computable, Function, power_of};
 pub use decimal::Decimal;
-pub use eigenbasis::normalized;
+pub use eigenbasis::{integral, normalized};
 pub use enclosure::Enclosure;
+pub use formula::{Formula, complex_text};
+pub use jordan::{Jordan, JordanBlock};
 #[cfg(feature = "mpfr")]
 pub use mpfr::{exact_value, round_to_float};
 pub use pencil::ExactPencil;
-pub use polynomial::{Polynomial, Roots, characteristic_polynomial, complex_text, has_nullity, structural_rank};
+pub use polynomial::{Polynomial, Roots, characteristic_polynomial, has_nullity, structural_rank};
 pub use spectrum::{Eigenvalue, Spectrum};
 pub use structure::{Disc, DiscGroup, Gershgorin, Properties};
 pub use surd::{Budget, Notation, Surd};
 pub use svd::ExactSvd;
+pub use symbolic::{Parameters, Symbolic, SymbolicEigenvalue, SymbolicSpectrum, other_spelling};
+pub use terms::{ClosedForm, Term};
 
 use eigenfield_core::{Complex, Field, Matrix};
 

@@ -122,6 +122,14 @@ impl Spectrum {
         &self.polynomial
     }
 
+    /// The monic polynomial of least degree that A satisfies.
+    ///
+    /// # Errors
+    /// If the budget is exceeded.
+    pub fn minimal_polynomial(&self) -> Result<Polynomial> {
+        self.polynomial.minimal_of(&self.a)
+    }
+
     /// The places, counted with multiplicity from 0, of the eigenvalues from `low` to `high`, both included.
     ///
     /// # Errors

@@ -58,6 +58,13 @@ pub struct Disc<F: Field> {
     pub radius: F::Real,
 }
 
+impl<F: Field> Disc<F> {
+    /// The ends of its diameter along the real axis, which is all that the eigenvalues of a Hermitian matrix can reach.
+    pub fn interval(&self) -> [F::Real; 2] {
+        [self.centre.re().minus(&self.radius), self.centre.re().plus(&self.radius)]
+    }
+}
+
 /// Discs whose union is connected and apart from the others. It holds as many eigenvalues as it has discs.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]

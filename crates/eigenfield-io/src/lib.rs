@@ -8,6 +8,6 @@ mod scalar;
 mod source;
 
 pub use number::Number;
-pub use read::{Claim, Claimed, ROUNDED_BODY, parse_matrix, parse_number, parse_value, read_text};
+pub use read::{Claim, Claimed, Letters, ROUNDED_BODY, parse_matrix, parse_number, parse_value, read_text};
 pub use scalar::{Scalar, to_text};
 pub use source::Source;

@@ -1,5 +1,5 @@
 use eigenfield_core::{Complex, Field};
-use eigenfield_exact::{Decimal, Enclosure, Exact, Notation, complex_text};
+use eigenfield_exact::{Decimal, Enclosure, Exact, Formula, Notation, complex_text};
 
 /// A number of any field, ready to be written.
 #[derive(Clone, Debug)]
@@ -13,6 +13,8 @@ pub enum Number {
         /// The imaginary part.
         im: Option<String>,
     },
+    /// An expression with letters or functions.
+    Formula(std::sync::Arc<Formula>),
 }
 
 /// The decimal that is nearest to `text` with at most this many significant digits.
@@ -53,17 +55,27 @@ impl Number {
         Self::Rounded { re: enclosure.radius().to_string(), im: None }
     }
 
+    /// Whether it is a formula with letters.
+    pub fn has_letters(&self) -> bool {
+        matches!(self, Self::Formula(formula) if formula.value().is_none())
+    }
+
     /// Whether it has an imaginary part.
     pub fn is_complex(&self) -> bool {
         match self {
             Self::Exact(z) => !z.im.is_zero(),
             Self::Rounded { im, .. } => im.is_some(),
+            Self::Formula(formula) => formula.value().is_some_and(|z| !z.im.is_zero()),
         }
     }
 
     /// The real and the imaginary part.
     pub fn parts(&self) -> [Self; 2] {
         match self {
+            Self::Formula(formula) => formula.value().map_or_else(
+                || [self.clone(), Self::Exact(Complex::from_real(0.into()))],
+                |z| Self::Exact(z.clone()).parts(),
+            ),
             Self::Exact(z) => [&z.re, &z.im].map(|part| Self::Exact(Complex::from_real(part.clone()))),
             Self::Rounded { re, im } => {
                 [re, im.as_deref().unwrap_or("0")].map(|part| Self::Rounded { re: part.into(), im: None })
@@ -75,6 +87,9 @@ impl Number {
     #[must_use]
     pub fn rounded(&self, digits: usize) -> Self {
         match self {
+            Self::Formula(formula) => {
+                formula.value().map_or_else(|| self.clone(), |z| Self::Exact(z.clone()).rounded(digits))
+            }
             Self::Exact(z) => {
                 let [re, im] = [&z.re, &z.im].map(|x| match x.to_decimal(digits) {
                     decimal if decimal.to_surd().as_rational() == x.as_rational() => decimal.trimmed(),
@@ -96,6 +111,7 @@ impl Number {
         };
         match self {
             Self::Exact(z) => complex_text(&z.re, &z.im, notation),
+            Self::Formula(formula) => formula.to_text(notation).into(),
             _ if self.is_infinite() && notation == Notation::Latex => "\\infty".into(),
             Self::Rounded { re, im: None } => part(re),
             Self::Rounded { re, im: Some(im) } => {
@@ -109,5 +125,11 @@ impl Number {
                 }
             }
         }
+    }
+}
+
+impl From<Formula> for Number {
+    fn from(formula: Formula) -> Self {
+        Self::Formula(formula.into())
     }
 }

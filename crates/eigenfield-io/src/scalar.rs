@@ -4,7 +4,7 @@ use crate::Number;
 use crate::entry::{Entry, Part, Value, surd};
 use dashu_ratio::RBig;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Ordered, Result};
-use eigenfield_exact::{Budget, Computable, Decimal, Exact, Notation, Surd};
+use eigenfield_exact::{Budget, Computable, Decimal, Exact, Notation, Parameters, Surd, Symbolic};
 use num_rational::BigRational;
 
 /// A formula is enclosed to so many more bits than it is then rounded to.
@@ -141,6 +141,24 @@ impl Real for Computable {
         let near = |x: &Self| x.approximate(150).unwrap_or_else(|_| 0.into());
         let number = Surd::number(&near(re), im.map(near).as_ref());
         if re.as_surd().is_some() && im.is_none_or(|im| im.as_surd().is_some()) { number } else { number.rounded(40) }
+    }
+}
+
+impl Real for Symbolic {
+    fn bytes(_: &Parameters) -> usize {
+        1024
+    }
+
+    fn from_part(part: &Part, parameters: &Parameters) -> Result<Self> {
+        parameters.evaluate(&part.value())
+    }
+
+    /// Letters stand for real numbers, so only a number without them has an imaginary part.
+    fn number(re: &Self, im: Option<&Self>) -> Number {
+        match (re.as_surd(), im.and_then(Self::as_surd)) {
+            (Some(re), im) => Surd::number(&re, im.as_ref()),
+            (None, _) => re.to_formula().into(),
+        }
     }
 }
 

@@ -1,7 +1,7 @@
 //! Finite algorithms that only add, multiply and divide, and so run in any exact field.
 
-use crate::factor::Lu;
 use crate::factor::lu::best_pivot;
+use crate::factor::{Lu, kernel};
 use crate::general::{check_shapes, shared_eigenvalue};
 use eigenfield_core::{ErrorKind, Field, Matrix, Result, memory};
 
@@ -61,6 +61,55 @@ pub fn characteristic_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
         minors.push(minor);
     }
     Ok(minors.swap_remove(n))
+}
+
+/// The coefficients of the minimal polynomial of a matrix over an exact field, leading first.
+///
+/// ```
+/// # use {eigenfield_core::matrix, eigenfield_linalg::finite::minimal_coefficients};
+/// assert_eq!(minimal_coefficients(&matrix![2.0, 0.0; 0.0, 2.0])?, [1.0, -2.0]);
+/// # Ok::<(), eigenfield_core::Error>(())
+/// ```
+///
+/// # Errors
+/// If the matrix is not square, or the numbers outgrow the field's budget.
+pub fn minimal_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
+    let (n, context) = (a.checked_order()?, a.context());
+    memory::ensure_matrices::<F>(context, 3, n, n)?;
+    let mut product = vec![F::one_in(context)];
+    // With p the product so far, the next factor is the least q with q(A)p(A)eⱼ = 0.
+    for j in 0..n {
+        let mut x = Matrix::<F>::zeros_in(context, n, 1);
+        for coefficient in &product {
+            x = a * x;
+            x[(j, 0)].add_in(coefficient);
+        }
+        x.validate()?;
+        let mut sequence = x.as_slice().to_vec();
+        let relation = loop {
+            let powers = sequence.len() / n;
+            if let Some(relation) =
+                kernel(&Matrix::from_column_major(context, n, powers, sequence.clone())?)?.columns().next()
+            {
+                break relation[..=relation.iter().rposition(|x| !x.is_zero()).unwrap_or(0)].to_vec();
+            }
+            for _ in 0..powers.min(n + 1 - powers) {
+                x = a * x;
+                sequence.extend_from_slice(x.as_slice());
+            }
+        };
+        let mut longer = vec![F::zero_in(context); product.len() + relation.len() - 1];
+        relation
+            .iter()
+            .rev()
+            .enumerate()
+            .for_each(|(k, q)| F::kernels().add_multiple(&mut longer[k..k + product.len()], q, &product));
+        product = longer;
+        if product.len() > n {
+            break;
+        }
+    }
+    product.iter().try_for_each(F::validate).map(|()| product)
 }
 
 /// For χ = det(xI - B) and AX - XB = C, the right-hand side of χ(A)X = Σₖ χₖ (AᵏX - XBᵏ), by Horner's rule.

@@ -4,7 +4,7 @@ use crate::command::{Command, Run};
 use crate::options::{Declared, FieldOptions, Reader};
 use eigenfield_core::Result;
 
-pub use crate::command::Input;
+pub use crate::command::{Group, Input};
 pub use crate::options::{Setting, Takes};
 
 /// A command in the list.
@@ -20,6 +20,9 @@ pub struct Entry {
     pub plots: bool,
     /// What it takes before its options.
     pub input: Input,
+    /// What it is for.
+    pub group: Group,
+    pub(crate) takes_letters: bool,
     settings: fn() -> Vec<Setting>,
     pub(crate) read: fn(&mut Reader) -> Result<Box<dyn Run>>,
 }
@@ -39,6 +42,8 @@ impl Entry {
             example: C::EXAMPLE,
             plots: C::PLOTS,
             input: C::INPUT,
+            group: C::GROUP,
+            takes_letters: C::LETTERS,
             settings: settings_of::<C>,
             read,
         }

@@ -1,5 +1,6 @@
 //! What a command declares.
 
+use crate::freedom::{Freedom, Law};
 use crate::job::Job;
 use crate::options::{Arithmetic, Declared};
 use eigenfield_core::Result;
@@ -15,6 +16,17 @@ pub enum Input {
     Matrices,
 }
 
+/// What a command is for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Group {
+    /// Eigenvalues and decompositions.
+    Solvers,
+    /// What a textbook derives from them.
+    Structure,
+    /// The classical algorithms, step by step.
+    Steps,
+}
+
 /// A command's options are its own fields, declared with `options!`.
 pub(crate) trait Command: Declared + Run + 'static {
     const NAME: &'static str;
@@ -25,6 +37,10 @@ pub(crate) trait Command: Declared + Run + 'static {
     /// Whether it can draw a picture.
     const PLOTS: bool = false;
     const INPUT: Input = Input::Matrix;
+    /// Whether it runs on rational functions in letters.
+    const LETTERS: bool = false;
+    /// Where it stands in the help.
+    const GROUP: Group;
 }
 
 pub(crate) trait Run {
@@ -35,34 +51,9 @@ pub(crate) trait Run {
     fn freedom(&self, key: &str, _k: Option<usize>, _arithmetic: Arithmetic) -> Option<Freedom> {
         Freedom::usual(key)
     }
-}
 
-/// The choices in an item that a book may make differently.
-#[derive(Clone, Copy, PartialEq)]
-pub(crate) enum Freedom {
-    ColumnSigns,
-    RowSigns,
-    /// D₁AD₂
-    BothSigns,
-    /// D*AD
-    SimilaritySigns,
-    ColumnScales,
-    /// Columns may also come in any order.
-    ScalesAndOrder,
-    /// The entries of a vector, or the diagonal of a matrix.
-    Order,
-    /// Any basis of the span of the columns.
-    Span,
-}
-
-impl Freedom {
-    /// That of the keys which mean the same in every command.
-    pub(crate) fn usual(key: &str) -> Option<Self> {
-        match key {
-            "eigenvalues" | "roots" | "ritz" | "value" | "approx" | "D" => Some(Self::Order),
-            "eigenvector" => Some(Self::ColumnScales),
-            "A" | "H" | "T" => Some(Self::SimilaritySigns),
-            _ => None,
-        }
+    /// The equations by which `check` judges items of the result that have more freedom than that, or only make sense together.
+    fn laws(&self) -> Vec<Law> {
+        Vec::new()
     }
 }

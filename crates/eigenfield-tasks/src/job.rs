@@ -1,9 +1,9 @@
 //! A task at work: its field, its matrix, and the report so far.
 
 use crate::options::{Arithmetic, FieldOptions};
-use crate::report::{Record, Report};
+use crate::report::{Record, Report, Value};
 use eigenfield_core::{Error, ErrorKind, Matrix, Result};
-use eigenfield_exact::{Budget, Exact, Surd};
+use eigenfield_exact::{Budget, Exact, Parameters, Surd, Symbolic};
 use eigenfield_io::{Scalar, Source};
 use eigenfield_linalg::Monitor;
 use std::time::Instant;
@@ -13,14 +13,21 @@ pub(crate) fn needs_mpfr() -> Error {
     Error::invalid("--bits and --digits need MPFR, which this build lacks; enable the feature \"mpfr\"")
 }
 
+/// The largest matrix whose results `check` judges by their equations.
+const MOST_GIVEN: usize = 100;
+
 pub(crate) struct Job {
     pub(crate) field: FieldOptions,
     pub(crate) arithmetic: Arithmetic,
     pub(crate) budget: Budget,
+    /// The letters without a value, if there are any.
+    pub(crate) parameters: Option<Parameters>,
     /// Whether the matrix, or a number or matrix among the options, is complex.
     pub(crate) is_complex: bool,
     pub(crate) monitor: Monitor,
     pub(crate) plots: bool,
+    /// Whether the report is only for `check`, and so may hold what books print beside the result.
+    pub(crate) is_checked: bool,
     pub(crate) source: Source,
     /// The matrices after the first.
     pub(crate) more: Vec<crate::options::Operand>,
@@ -73,6 +80,23 @@ impl Job {
         self.matrix(&self.budget.clone())
     }
 
+    /// Gives `check` a matrix that the equations of a law have.
+    pub(crate) fn put_given(&mut self, key: &'static str, source: &Source) -> Result<()> {
+        if self.is_checked && source.rows().max(source.cols()) <= MOST_GIVEN {
+            let value = match &self.parameters {
+                Some(parameters) => Value::matrix(source.to_matrix::<Symbolic>(parameters)?),
+                None => Value::matrix(source.approximated(2000)?.to_matrix::<Exact>(&Budget::unlimited())?),
+            };
+            self.result().put(key, value);
+        }
+        Ok(())
+    }
+
+    /// The same for the main matrix, as A.
+    pub(crate) fn put_matrix(&mut self) -> Result<()> {
+        if self.is_checked { self.put_given("A", &self.source.clone()) } else { Ok(()) }
+    }
+
     pub(crate) fn result(&mut self) -> &mut Record {
         &mut self.report.result
     }
@@ -119,17 +143,17 @@ impl Job {
 /// With a last expression, that stands in for the exact fields.
 macro_rules! in_field {
     ($job:ident, |$F:ident, $context:ident| $body:expr) => {
-        in_field!($job, |$F, $context| $body, in_field!(@exact $job, |$F, $context| $body))
+        $crate::job::in_field!($job, |$F, $context| $body, $crate::job::in_field!(@exact $job, |$F, $context| $body))
     };
     (@exact $job:ident, |$F:ident, $context:ident| $body:expr) => {
-        in_field!(@over $job, eigenfield_exact::Surd, $job.budget.clone(), |$F, $context| $body)
+        $crate::job::in_field!(@over $job, eigenfield_exact::Surd, $job.budget.clone(), |$F, $context| $body)
     };
     ($job:ident, |$F:ident, $context:ident| $body:expr, $exact:expr) => {
         match $job.arithmetic {
-            $crate::options::Arithmetic::F32 => in_field!(@over $job, f32, (), |$F, $context| $body),
-            $crate::options::Arithmetic::F64 => in_field!(@over $job, f64, (), |$F, $context| $body),
+            $crate::options::Arithmetic::F32 => $crate::job::in_field!(@over $job, f32, (), |$F, $context| $body),
+            $crate::options::Arithmetic::F64 => $crate::job::in_field!(@over $job, f64, (), |$F, $context| $body),
             #[cfg(feature = "mpfr")]
-            $crate::options::Arithmetic::Bits(bits) => in_field!(@over $job, rug::Float, eigenfield_core::Precision::new(bits), |$F, $context| $body),
+            $crate::options::Arithmetic::Bits(bits) => $crate::job::in_field!(@over $job, rug::Float, eigenfield_core::Precision::new(bits), |$F, $context| $body),
             #[cfg(not(feature = "mpfr"))]
             $crate::options::Arithmetic::Bits(_) => Err($crate::job::needs_mpfr()),
             _ => $exact,
@@ -147,3 +171,19 @@ macro_rules! in_field {
     }};
 }
 pub(crate) use in_field;
+
+/// As [`in_field`], for steps that take no root and so also run on letters.
+macro_rules! in_any_field {
+    ($job:ident, |$F:ident, $context:ident| $body:expr) => {
+        match &$job.parameters.clone() {
+            Some($context) => {
+                type $F = eigenfield_exact::Symbolic;
+                let outcome = $body;
+                $job.report.keep_general();
+                outcome
+            }
+            None => $crate::job::in_field!($job, |$F, $context| $body),
+        }
+    };
+}
+pub(crate) use in_any_field;

@@ -3,6 +3,7 @@
 pub mod catalog;
 mod command;
 mod commands;
+mod freedom;
 mod job;
 mod options;
 mod plot;

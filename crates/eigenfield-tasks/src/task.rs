@@ -5,7 +5,8 @@ use crate::job::Job;
 use crate::options::{Arithmetic, Declared, FieldOptions, Given, Operand, Reader, load};
 use crate::report::Report;
 use eigenfield_core::{Error, Result};
-use eigenfield_io::Source;
+use eigenfield_exact::Parameters;
+use eigenfield_io::{Letters, Source};
 use eigenfield_linalg::Monitor;
 use std::path::{Path, PathBuf};
 
@@ -28,6 +29,7 @@ pub struct Task {
     pub(crate) options: Given,
     /// Where the paths in options start from.
     pub(crate) folder: PathBuf,
+    pub(crate) letters: Letters,
     pub(crate) monitor: Monitor,
     pub(crate) plots: bool,
     pub(crate) is_timed: bool,
@@ -49,6 +51,7 @@ impl Task {
             more: Vec::new(),
             options: Given::new(),
             folder: PathBuf::new(),
+            letters: Letters::default(),
             monitor: Monitor::default(),
             plots: false,
             is_timed: false,
@@ -60,7 +63,28 @@ impl Task {
     /// # Errors
     /// If there is no such command, or the matrix cannot be read.
     pub fn from_argument(command: &str, matrix: &str) -> Result<Self> {
-        Self::new(command, load(matrix, Path::new(""))?)
+        Self::with_letters(command, matrix, "", "")
+    }
+
+    /// The same for a matrix with letters in it. `symbols` and `values` are the texts of `--symbols` and `--let`, which have to be known
+    /// before the matrix is read. Either may be empty.
+    ///
+    /// ```
+    /// # use eigenfield_tasks::{Format, Task};
+    /// let report = Task::with_letters("charpoly", "[1 a; b 2]", "a", "b=3")?.run()?;
+    /// assert!(report.render(Format::Text).contains("x^2 - 3x + (-3a+2)"));
+    /// # Ok::<(), eigenfield_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`from_argument`](Self::from_argument), and if a name is none.
+    pub fn with_letters(command: &str, matrix: &str, symbols: &str, values: &str) -> Result<Self> {
+        Self::in_folder(command, matrix, Letters::new(symbols, values)?, Path::new(""))
+    }
+
+    pub(crate) fn in_folder(command: &str, matrix: &str, letters: Letters, folder: &Path) -> Result<Self> {
+        let source = load(matrix, folder, &letters)?;
+        Ok(Self { letters, folder: folder.into(), ..Self::new(command, source)? })
     }
 
     /// Adds the next coefficient of `polyeig`.
@@ -80,7 +104,8 @@ impl Task {
     /// # Errors
     /// If the command takes only one matrix, or this cannot be read.
     pub fn and_argument(self, matrix: &str) -> Result<Self> {
-        let source = load(matrix, &self.folder).map_err(|error| error.at(format!("A{}", self.more.len() + 1)))?;
+        let source =
+            load(matrix, &self.folder, &self.letters).map_err(|error| error.at(format!("A{}", self.more.len() + 1)))?;
         self.and_matrix(source)
     }
 
@@ -158,18 +183,62 @@ impl Task {
 
     /// The command with its typed options, and its job, which is in `default` unless an option chooses a field.
     pub(crate) fn prepare(self, default: Arithmetic) -> Result<(Box<dyn Run>, Job)> {
-        let Self { command, matrix: source, more, options, folder, monitor, plots, is_timed } = self;
-        let mut reader =
-            Reader { given: &options, folder: &folder, notes: Vec::new(), is_complex: source.is_complex() };
+        let Self { command, matrix: source, more, options, folder, mut letters, monitor, plots, is_timed } = self;
+        let plain = &Letters::default();
+        let field = FieldOptions::read(
+            "",
+            &mut Reader { given: &options, folder: &folder, letters: plain, notes: Vec::new(), is_complex: false },
+        )?;
+        if letters.is_empty() {
+            letters = field.letters()?;
+        }
+        let mut reader = Reader {
+            given: &options,
+            folder: &folder,
+            letters: &letters,
+            notes: Vec::new(),
+            is_complex: source.is_complex(),
+        };
         let more = (1..).zip(more).map(|(k, source)| Operand::new(format!("A{k}"), source, &mut reader)).collect();
-        let field = FieldOptions::read("", &mut reader)?;
-        let (arithmetic, budget) = (field.arithmetic()?.unwrap_or(default), field.budget());
+
+        let (budget, has_letters) = (field.budget(), !letters.free().is_empty());
+        let arithmetic = field.arithmetic()?.unwrap_or(if has_letters { Arithmetic::Exact } else { default });
+        let takes_letters = command.takes_letters;
         let (command, mut report) = ((command.read)(&mut reader)?, Report::new());
         report.notes = reader.notes;
         if let Arithmetic::Digits(digits) = arithmetic {
             report.decimals = Some(digits);
         }
         let (is_complex, clock) = (reader.is_complex, is_timed.then(std::time::Instant::now));
-        Ok((command, Job { field, arithmetic, budget, is_complex, monitor, plots, source, more, report, clock }))
+        let refusal = match arithmetic {
+            _ if !has_letters => None,
+            _ if !takes_letters => Some("this command takes roots, and so cannot run on letters"),
+            Arithmetic::Exact | Arithmetic::Rational if is_complex => {
+                Some("letters stand for real numbers, in a real matrix")
+            }
+            Arithmetic::Exact | Arithmetic::Rational => plots.then_some("letters cannot be drawn"),
+            _ => Some("letters need exact arithmetic"),
+        };
+        if let Some(cause) = refusal {
+            return Err(Error::invalid(format!("--symbols: {cause}; give them values with --let")));
+        }
+        let parameters = has_letters.then(|| Parameters::new(letters.free(), &budget));
+        Ok((
+            command,
+            Job {
+                field,
+                arithmetic,
+                budget,
+                parameters,
+                is_complex,
+                monitor,
+                plots,
+                is_checked: false,
+                source,
+                more,
+                report,
+                clock,
+            },
+        ))
     }
 }

@@ -31,11 +31,12 @@ pub use eigenfield_core::vector::Norm;
 pub use eigenfield_core::{Approximate, Field, Ladder, Normed, Ordered, Rounded, axioms};
 pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, formula, matrix};
 pub use eigenfield_exact::{Disc, DiscGroup, Gershgorin, Properties};
+pub use eigenfield_linalg::function::{matrix_exp, matrix_power};
 pub use eigenfield_linalg::general::{Schur, sylvester};
 pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
 pub use eigenfield_linalg::pencil::{PencilEigen, PencilSchur};
 pub use eigenfield_linalg::svd::{SingularVectors, Svd};
-pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region};
+pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region, Scaling};
 pub use eigenfield_precise::{FewEigen, Method, Overview, Solver, Wanted};
 pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]
@@ -53,19 +54,21 @@ pub mod factor {
 /// Exact numbers with square roots, their polynomials and spectra, and the finite algorithms of any exact field.
 pub mod exact {
     pub use eigenfield_exact::{
-        Budget, Computable, Decimal, Eigenvalue, Enclosure, Exact, ExactField, ExactPencil, ExactSvd, Polynomial,
-        Roots, Spectrum, Surd, characteristic_polynomial,
+        Budget, ClosedForm, Computable, Decimal, Eigenvalue, Enclosure, Exact, ExactField, ExactPencil, ExactSvd,
+        Formula, Jordan, JordanBlock, Parameters, Polynomial, Roots, Spectrum, Surd, Symbolic, SymbolicEigenvalue,
+        SymbolicSpectrum, Term, characteristic_polynomial,
     };
-    pub use eigenfield_linalg::finite::{characteristic_coefficients, sylvester_exact};
+    pub use eigenfield_linalg::finite::{characteristic_coefficients, minimal_coefficients, sylvester_exact};
 }
 
 /// The classical algorithms as a textbook states them, as iterators of step records.
 pub mod steps {
     pub use eigenfield_linalg::factor::Sign;
     pub use eigenfield_linalg::iterate::{
-        HessenbergMethod, HessenbergSteps, Normalization, QrAlgorithm, QrAlgorithmStep, QrMethod, QrSteps, Rates,
-        ReductionStep, Shift, SimultaneousStep, Steps, Stop, VectorIteration, VectorStep, rayleigh_gradient,
-        rayleigh_quotient, simultaneous_iteration,
+        BisectionStep, Deflation, Estimate, HessenbergMethod, HessenbergSteps, JacobiOrder, JacobiStep, Normalization,
+        QrAlgorithm, QrAlgorithmStep, QrMethod, QrSteps, Rates, ReductionStep, Shift, SimultaneousStep, Steps, Stop,
+        Sturm, VectorIteration, VectorStep, jacobi_rotations, rayleigh_gradient, rayleigh_quotient,
+        simultaneous_iteration,
     };
 }
 

@@ -33,6 +33,8 @@ pub(super) enum Form {
     Exact(Surd),
     /// This multiple of π, which is not zero.
     Turn(Surd),
+    /// The letter at this place among those that were declared.
+    Letter(usize),
     /// With the number of all operations in it.
     Formula(Operation, Arc<[Computable]>, usize),
 }
@@ -61,6 +63,42 @@ impl Computable {
     /// π
     pub fn pi() -> Self {
         Self(Form::Turn(1.into()))
+    }
+
+    /// A letter, which has a value only in the field of [`Symbolic`](crate::Symbolic).
+    #[doc(hidden)]
+    pub fn letter(index: usize) -> Self {
+        Self(Form::Letter(index))
+    }
+
+    /// The value in a field that has the surds and the letters, if it takes only + - × and ÷.
+    pub(crate) fn evaluate<F: Field>(
+        &self,
+        surd: &dyn Fn(&Surd) -> F,
+        letter: &dyn Fn(usize) -> Result<F>,
+    ) -> Result<F> {
+        let beyond = || {
+            Error::invalid("beside letters, an entry may have only + - × ÷, whole powers, and square roots of numbers")
+        };
+        let (operation, operands) = match &self.0 {
+            Form::Exact(x) => return Ok(surd(x)),
+            Form::Letter(index) => return letter(*index),
+            Form::Turn(_) => return Err(beyond()),
+            Form::Formula(operation, operands, _) => (operation, operands),
+        };
+        match (operation, &operands.iter().map(|x| x.evaluate(surd, letter)).collect::<Result<Vec<F>>>()?[..]) {
+            (Operation::Sum, [x, y]) => Ok(x.plus(y)),
+            (Operation::Product, [x, y]) => Ok(x.times(y)),
+            (Operation::Quotient, [_, y]) if y.is_zero() => Err(Error::invalid("division by zero")),
+            (Operation::Quotient, [x, y]) => Ok(x.over(y)),
+            (Operation::Negative, [x]) => Ok(x.negated()),
+            _ => Err(beyond()),
+        }
+    }
+
+    fn has_letter(&self) -> bool {
+        matches!(&self.0, Form::Letter(_))
+            || matches!(&self.0, Form::Formula(_, operands, _) if operands.iter().any(Self::has_letter))
     }
 
     /// The number, if it is known to be a surd.
@@ -130,6 +168,7 @@ impl Computable {
         let (operation, operands) = match &self.0 {
             Form::Exact(x) => return Some(exact(x)),
             Form::Turn(x) => return Some(exact(x).times(&Fixed::pi(bits))),
+            Form::Letter(_) => return None,
             Form::Formula(operation, operands, _) => (operation, operands),
         };
         let (x, y) = (operands[0].enclose(bits)?, || operands[1].enclose(bits));
@@ -154,6 +193,11 @@ impl Computable {
         self.validate()?;
         if let Some(x) = self.as_surd() {
             return Ok(x.clone());
+        }
+        if self.has_letter() {
+            return Err(Error::invalid(
+                "a letter has no value here, and no root or function of it is known; give it one with --let",
+            ));
         }
         let mut extra = 2 * bits.isqrt() + 48;
         loop {
@@ -266,13 +310,14 @@ impl Field for Computable {
         match &mut self.0 {
             Form::Exact(x) | Form::Turn(x) => x.negate(),
             Form::Formula(Operation::Negative, operands, _) => *self = operands[0].clone(),
-            Form::Formula(..) => *self = Self::formula(Operation::Negative, &[self]),
+            Form::Formula(..) | Form::Letter(_) => *self = Self::formula(Operation::Negative, &[self]),
         }
     }
 
     fn validate(&self) -> Result<()> {
         match &self.0 {
             Form::Exact(x) | Form::Turn(x) => x.validate(),
+            Form::Letter(_) => Ok(()),
             Form::Formula(_, operands, ..=MOST_OPERATIONS) => operands.iter().try_for_each(Self::validate),
             Form::Formula(..) => Err(Error::new(
                 ErrorKind::Limit,

@@ -94,6 +94,21 @@ impl<F: Field> Dense<F> {
         a.monic()
     }
 
+    /// Monic, coprime factors with simple roots, each with the multiplicity of those roots, in characteristic 0 (Yun, 1976).
+    pub(crate) fn square_free(&self, gcd: fn(&Self, &Self) -> Result<Self>) -> Result<Vec<(Self, usize)>> {
+        let (mut rest, mut slope, mut factors) = (self.clone(), self.derivative(), Vec::new());
+        for multiplicity in 0.. {
+            if rest.degree() == 0 {
+                break;
+            }
+            let factor = gcd(&rest, &slope)?;
+            rest = rest.divide(&factor).0;
+            slope = slope.divide(&factor).0.minus(&rest.derivative());
+            factors.extend((multiplicity > 0 && factor.degree() > 0).then_some((factor, multiplicity)));
+        }
+        Ok(factors)
+    }
+
     /// s and t with s·self + t·other = 1, for coprime polynomials.
     pub(crate) fn bezout(&self, other: &Self) -> (Self, Self) {
         let one = Self::monomial(&self.context, 0);

@@ -2,7 +2,7 @@
 
 mod characteristic;
 mod closed_form;
-mod dense;
+pub(crate) mod dense;
 mod dyadic;
 mod factor;
 mod integer;
@@ -15,7 +15,6 @@ mod rounded;
 
 pub use characteristic::characteristic_polynomial;
 pub use nullity::{has_nullity, structural_rank};
-pub use print::complex_text;
 pub use rounded::Roots;
 
 use crate::{Ball, Budget, Enclosure, Exact, ExactField, Surd};
@@ -91,6 +90,18 @@ impl Polynomial {
         if p.is_zero() { Err(Error::invalid("every coefficient is zero")) } else { p.validate().map(|()| Self(p)) }
     }
 
+    /// The minimal polynomial of `a`, given that this is its characteristic one.
+    #[doc(hidden)]
+    pub fn minimal_of(&self, a: &Matrix<Exact>) -> Result<Self> {
+        let factors = self.square_free()?;
+        if a.is_hermitian() || factors.iter().all(|factor| factor.1 == 1) {
+            let product =
+                factors.iter().fold(Dense::monomial(&self.0.context, 0), |product, factor| product.times(&factor.0.0));
+            return product.validate().map(|()| Self(product));
+        }
+        Self::new(&eigenfield_linalg::finite::minimal_coefficients(a)?)
+    }
+
     /// The degree.
     pub fn degree(&self) -> usize {
         self.0.degree()
@@ -115,7 +126,7 @@ impl Polynomial {
         Matrix::from_fn_in(&monic.context, n, n, entry)
     }
 
-    /// Monic, coprime factors with simple roots, each with the multiplicity of those roots (Yun's algorithm).
+    /// Monic, coprime factors with simple roots, each with the multiplicity of those roots.
     ///
     /// # Errors
     /// If the budget is exceeded.
@@ -128,17 +139,7 @@ impl Polynomial {
         {
             return Ok(vec![(Self(p), 1)]);
         }
-        let (mut rest, mut slope, mut factors) = (p.clone(), p.derivative(), Vec::new());
-        for multiplicity in 0.. {
-            if rest.degree() == 0 {
-                break;
-            }
-            let factor = gcd(&rest, &slope)?;
-            rest = rest.divide(&factor).0;
-            slope = slope.divide(&factor).0.minus(&rest.derivative());
-            factors.extend((multiplicity > 0 && factor.degree() > 0).then_some((Self(factor), multiplicity)));
-        }
-        Ok(factors)
+        Ok(p.square_free(gcd)?.into_iter().map(|(factor, multiplicity)| (Self(factor), multiplicity)).collect())
     }
 
     pub(crate) fn pieces(&self) -> Result<Vec<Piece>> {

@@ -11,5 +11,6 @@ mod tower;
 pub use budget::Budget;
 pub use number::Surd;
 pub use print::Notation;
+pub(crate) use print::root as root_text;
 pub(crate) use rounding::power;
 pub(crate) use sum::is_prime;

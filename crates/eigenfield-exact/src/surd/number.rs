@@ -48,6 +48,20 @@ impl Surd {
         self.value.as_ref().map_or(0, Value::bits)
     }
 
+    /// The largest rational of which all their rational coefficients are whole multiples. `None` if they are all zero.
+    pub(crate) fn common_content<'a>(numbers: impl Iterator<Item = &'a Self>) -> Option<Self> {
+        use dashu_int::ops::Gcd;
+        let contents = numbers.filter(|x| !x.is_zero()).filter_map(|x| x.value.as_ref().ok()).map(Value::content);
+        let common = contents.reduce(|x, y| {
+            let (top, bottom) = (
+                x.numerator().gcd(y.numerator()),
+                x.denominator() / x.denominator().gcd(y.denominator()) * y.denominator(),
+            );
+            RBig::from_parts(top.into(), bottom)
+        })?;
+        Some(Self::from_rational(&Budget::unlimited(), common).absolute())
+    }
+
     /// Whether this is written without a root.
     pub fn is_rational(&self) -> bool {
         self.as_rational().is_some()

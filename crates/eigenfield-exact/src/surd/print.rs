@@ -49,7 +49,7 @@ fn monomials(value: &Value) -> Vec<Monomial<'_>> {
     }
 }
 
-pub(super) fn root(inside: &str, notation: Notation) -> String {
+pub(crate) fn root(inside: &str, notation: Notation) -> String {
     match notation {
         Notation::Unicode if inside.bytes().all(|c| c.is_ascii_digit()) => format!("√{inside}"),
         Notation::Unicode => format!("√({inside})"),

@@ -1,54 +1,13 @@
 //! One number: rationals, i, π and e, combined by + - × ÷, powers and the elementary functions, in any of the usual notations.
 
 use super::fault::{Fault, Located, fault, quoted};
-use super::literal;
+use super::vocabulary::{DOTS, FRACTIONS, PI, SUPERSCRIPTS, UNITS};
+pub(super) use super::vocabulary::{MINUS, function};
+use super::{letters, literal};
 use crate::entry::Value;
 use crate::limits;
 use eigenfield_core::{Complex, Field, Normed, Ordered, formula};
 use eigenfield_exact::{Budget, Computable, Decimal, Function, Surd, power_of};
-
-pub(super) const MINUS: [char; 3] = ['-', '−', '–'];
-const DOTS: [&str; 5] = ["...", "…", "\\ldots", "\\cdots", "\\dots"];
-const UNITS: [&str; 9] = ["im", "ii", "i", "j", "I", "J", "ⅈ", "\\mathrm{i}", "\\imath"];
-const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹";
-const FRACTIONS: [(char, i64, i64); 18] = [
-    ('½', 1, 2),
-    ('⅓', 1, 3),
-    ('⅔', 2, 3),
-    ('¼', 1, 4),
-    ('¾', 3, 4),
-    ('⅕', 1, 5),
-    ('⅖', 2, 5),
-    ('⅗', 3, 5),
-    ('⅘', 4, 5),
-    ('⅙', 1, 6),
-    ('⅚', 5, 6),
-    ('⅐', 1, 7),
-    ('⅛', 1, 8),
-    ('⅜', 3, 8),
-    ('⅝', 5, 8),
-    ('⅞', 7, 8),
-    ('⅑', 1, 9),
-    ('⅒', 1, 10),
-];
-
-const PI: [&str; 6] = ["pi", "Pi", "π", "\\pi", "np.pi", "math.pi"];
-
-/// The function whose name starts the text, as plain text, LaTeX, Python or Mathematica writes it, and what follows.
-pub(super) fn function(text: &str) -> Option<(Function, &str)> {
-    let text = ["\\", "np.", "math."].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
-    let (name, rest) = text.split_at(text.find(|c: char| !c.is_ascii_alphabetic()).unwrap_or(text.len()));
-    let function = match name {
-        "exp" | "Exp" => Function::Exp,
-        "log" | "Log" | "ln" => Function::Log,
-        "sin" | "Sin" => Function::Sin,
-        "cos" | "Cos" => Function::Cos,
-        "tan" | "Tan" => Function::Tan,
-        _ => return None,
-    };
-    // log2(8) and log10(5) are other functions.
-    (!rest.starts_with(|c: char| c.is_ascii_digit())).then_some((function, rest))
-}
 
 pub(super) struct Parsed {
     pub(super) value: Value,
@@ -173,6 +132,7 @@ impl<'a> Parser<'a, '_> {
                 .chain(&["e^", "E^", "\\mathrm{e}"])
                 .any(|start| at.starts_with(start))
                 || function(at).is_some()
+                || at.starts_with(|c| letters::index_of(c).is_some())
             {
                 if after_division {
                     return fault(
@@ -399,6 +359,10 @@ impl<'a> Parser<'a, '_> {
         }
         if self.take(&["\\frac", "\\tfrac", "\\dfrac"]) {
             return quotient(&self.argument()?, &self.argument()?, at);
+        }
+        if let Some((c, index)) = at.chars().next().and_then(|c| Some((c, letters::index_of(c)?))) {
+            self.rest = &at[c.len_utf8()..];
+            return Ok(Complex::from_real(Computable::letter(index)));
         }
         if self.take(&PI) {
             return Ok(Complex::from_real(Computable::pi()));

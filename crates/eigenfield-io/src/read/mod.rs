@@ -12,14 +12,17 @@ mod form;
 mod items;
 mod labels;
 mod latex;
+mod letters;
 mod literal;
 mod market;
 mod marks;
 mod npy;
 mod table;
+mod vocabulary;
 
 pub use claim::{Claim, Claimed};
 pub use items::ROUNDED_BODY;
+pub use letters::Letters;
 
 use crate::entry::{Entry, Value, surd};
 
@@ -33,7 +36,7 @@ use form::{budget_for, grid};
 use std::io::Read;
 use std::path::Path;
 
-fn source(bytes: &[u8], item: Option<&str>) -> Result<Source> {
+fn source(bytes: &[u8], item: Option<&str>, letters: &Letters) -> Result<Source> {
     let unzipped = bytes.starts_with(&[0x1f, 0x8b]).then(|| decode::unzipped(bytes)).transpose()?;
     let bytes = unzipped.as_deref().unwrap_or(bytes);
     if bytes.starts_with(npy::MAGIC) {
@@ -43,7 +46,15 @@ fn source(bytes: &[u8], item: Option<&str>) -> Result<Source> {
     let (text, encoding_note) = decode::text(bytes)?;
     let mut source = match items::select(&text, item)? {
         None if market::has_banner(&text) => from_market(&text)?,
-        selected => from_text(&comments::without_comments(&decode::narrowed(selected.as_deref().unwrap_or(&text))))?,
+        selected => {
+            let text = decode::narrowed(selected.as_deref().unwrap_or(&text));
+            let text = comments::without_comments(&text);
+            if letters.is_empty() {
+                from_text(&text)?
+            } else {
+                from_text(&letters.replaced(&text)).map_err(|error| letters.named(error))?
+            }
+        }
     };
     source.notes.extend(encoding_note);
     Ok(source)
@@ -130,7 +141,22 @@ impl Source {
     /// # Errors
     /// If they are malformed or ambiguous, with the line and column, or beyond a limit.
     pub fn parse(bytes: &[u8]) -> Result<Self> {
-        source(bytes, None)
+        Self::parse_with(bytes, &Letters::default())
+    }
+
+    #[doc(hidden)]
+    pub fn parse_with(bytes: &[u8], letters: &Letters) -> Result<Self> {
+        source(bytes, None, letters)
+    }
+
+    #[doc(hidden)]
+    pub fn read_with(reader: impl Read, letters: &Letters) -> Result<Self> {
+        Self::parse_with(&read_limited(reader)?, letters)
+    }
+
+    #[doc(hidden)]
+    pub fn open_with(path: &Path, item: Option<&str>, letters: &Letters) -> Result<Self> {
+        read_file(path).and_then(|bytes| source(&bytes, item, letters)).map_err(|error| error.at(path.display()))
     }
 
     /// The matrix that `reader` yields.
@@ -138,7 +164,7 @@ impl Source {
     /// # Errors
     /// As for [`parse`](Self::parse), and if reading fails.
     pub fn read(reader: impl Read) -> Result<Self> {
-        Self::parse(&read_limited(reader)?)
+        Self::read_with(reader, &Letters::default())
     }
 
     /// The matrix in a file. Of a report with several, `item` names one, such as `T` or `A4`.
@@ -146,7 +172,7 @@ impl Source {
     /// # Errors
     /// As for [`read`](Self::read), with the path in front.
     pub fn open(path: &Path, item: Option<&str>) -> Result<Self> {
-        read_file(path).and_then(|bytes| source(&bytes, item)).map_err(|error| error.at(path.display()))
+        Self::open_with(path, item, &Letters::default())
     }
 }
 

@@ -62,6 +62,19 @@ impl<F: Normed> HessenbergSteps<F> {
         Ok(Self { method, stays_hermitian, done: 0, failure: None, state, basis, coordinates: Vec::new() })
     }
 
+    /// Starts Arnoldi's process from `x`, which need not be normalised, in place of e₁.
+    ///
+    /// # Errors
+    /// If the method is another, a step has been taken, or `x` does not fit the matrix or is zero.
+    pub fn start(mut self, x: &[F]) -> Result<Self> {
+        if self.method != HessenbergMethod::Arnoldi || self.done > 0 {
+            return Err(Error::invalid("only Arnoldi's method takes a start"));
+        }
+        super::vector::check_vector(x, self.state.a.rows())?;
+        self.basis = Orthogonal::new(self.state.a.context(), x.len(), None);
+        self.basis.push(x).map(|_| self)
+    }
+
     fn advance(&mut self) -> Result<Option<ReductionStep<F>>> {
         let (j, n) = (self.done, self.state.a.rows());
         let step = match self.method {

@@ -27,6 +27,9 @@ pub enum Shift<F> {
     Wilkinson,
     /// The same, with the upper one at a tie.
     WilkinsonUpper,
+    /// Both eigenvalues of the trailing 2×2 block at once: A² - sA + tI = QR with its trace s and determinant t, and then
+    /// A ← Q*AQ, which stays real. A block of order 2 takes Wilkinson's shift instead.
+    Francis,
 }
 
 /// A - μI = QR, then A ← RQ + μI.
@@ -37,6 +40,8 @@ pub struct QrAlgorithmStep<F: Normed> {
     pub k: usize,
     /// μ
     pub shift: F,
+    /// s and t of a double step, whose `shift` is s/2, and whose R is that of A² - sA + tI.
+    pub double_shift: Option<[F; 2]>,
     /// The rows and columns that the step worked on. Outside them Q is the identity.
     pub block: Range<usize>,
     /// Q, or in a root-free step U, whose columns are orthogonal in the previous weights.
@@ -156,8 +161,10 @@ impl<F: Normed> QrAlgorithm<F> {
         let criterion = Criterion::new(&self.stop, &a.largest_part(), n);
         let weights = self.is_root_free.then(|| vec![F::Real::one_in(context); n]);
         let advice = match (&self.shift, &self.deflation) {
-            (Shift::Wilkinson | Shift::WilkinsonUpper, Some(_)) => "try another shift, or more steps",
-            (Shift::Wilkinson | Shift::WilkinsonUpper, None) => "the shift serves only the last block: try deflation",
+            (Shift::Wilkinson | Shift::WilkinsonUpper | Shift::Francis, Some(_)) => "try another shift, or more steps",
+            (Shift::Wilkinson | Shift::WilkinsonUpper | Shift::Francis, None) => {
+                "the shift serves only the last block: try deflation"
+            }
             _ => "eigenvalues of equal modulus need a shift: try Wilkinson's, with deflation",
         };
         let (is_hermitian, dropped) = (a.is_hermitian(), Vec::new());
@@ -231,7 +238,8 @@ impl<F: Normed> State<F> {
         Ok(match &self.options.shift {
             Shift::None => F::zero_in(m.context()),
             Shift::Fixed(shift) => shift.clone().adopt(m.context()),
-            rule @ (Shift::Wilkinson | Shift::WilkinsonUpper)
+            Shift::Francis if block.len() > 2 => formula!((m[(last - 1, last - 1)] + corner) / 2),
+            rule @ (Shift::Wilkinson | Shift::WilkinsonUpper | Shift::Francis)
                 if block.len() > 1 && !self.iterate().is_complex_pair(last - 1) =>
             {
                 let shift = wilkinson([&m[(last - 1, last - 1)], &m[(last - 1, last)], &m[(last, last - 1)], corner])?;
@@ -243,8 +251,20 @@ impl<F: Normed> State<F> {
         })
     }
 
+    /// The trace and the determinant of the trailing 2×2 block, if the step is a double one.
+    fn double_shift(&self, block: &Range<usize>) -> Option<[F; 2]> {
+        let last = (matches!(self.options.shift, Shift::Francis) && block.len() > 2).then(|| block.end - 1)?;
+        let [a, b, c, d] = [(1, 1), (1, 0), (0, 1), (0, 0)].map(|(i, j)| &self.m[(last - i, last - j)]);
+        Some([a.plus(d), formula!(a * d - b * c)])
+    }
+
+    /// What the step factors.
     fn shifted_block(&self, shift: &F, block: &Range<usize>) -> Matrix<F> {
-        self.m.submatrix(block.clone(), block.clone()).shifted(shift)
+        let a = self.m.submatrix(block.clone(), block.clone());
+        match self.double_shift(block) {
+            Some([s, t]) => (a.clone().shifted(&s) * a).shifted(&t.negated()),
+            None => a.shifted(shift),
+        }
     }
 
     /// UR of the shifted block, with the weights brought up to date.
@@ -289,7 +309,7 @@ impl<F: Normed> State<F> {
 
     fn advance(&mut self) -> Result<QrAlgorithmStep<F>> {
         let (context, n, block) = (self.m.context().clone(), self.m.rows(), self.deflate());
-        let shift = self.choose_shift(&block)?;
+        let (shift, double_shift) = (self.choose_shift(&block)?, self.double_shift(&block));
         let root_free = self.factor_root_free(&shift, &block)?;
         let is_unitary = root_free.is_none();
         let (small_q, small_r) = root_free.map_or_else(|| self.factor(&shift, &block), Ok)?;
@@ -297,12 +317,21 @@ impl<F: Normed> State<F> {
         let mut q = Matrix::identity_in(&context, n);
         q.block_mut(block.clone(), block.clone()).copy_from(small_q.view());
         r.block_mut(block.clone(), block.clone()).copy_from(small_r.view());
-        if block.end < n {
-            let beside = r.submatrix(block.clone(), block.end..n);
-            let beside = if is_unitary { small_q.adjoint_times(&beside) } else { Lu::new(small_q)?.solve(beside)? };
-            r.block_mut(block.clone(), block.end..n).copy_from(beside.view());
+        let undone =
+            |x: Matrix<F>| if is_unitary { Ok(small_q.adjoint_times(&x)) } else { Lu::new(small_q.clone())?.solve(x) };
+        if double_shift.is_some() {
+            let rows = undone(self.m.submatrix(block.clone(), 0..n))?;
+            self.m.block_mut(block.clone(), 0..n).copy_from(rows.view());
+            self.m *= &q;
+            r = Matrix::identity_in(&context, n);
+            r.block_mut(block.clone(), block.clone()).copy_from(small_r.view());
+        } else {
+            if block.end < n {
+                let beside = undone(r.submatrix(block.clone(), block.end..n))?;
+                r.block_mut(block.clone(), block.end..n).copy_from(beside.view());
+            }
+            self.m = (&r * &q).shifted(&shift.negated());
         }
-        self.m = (&r * &q).shifted(&shift.negated());
         if self.is_hermitian && is_unitary {
             mirror_lower(&mut self.m);
         }
@@ -320,6 +349,7 @@ impl<F: Normed> State<F> {
         Ok(QrAlgorithmStep {
             k,
             shift,
+            double_shift,
             block,
             q,
             r,

@@ -53,6 +53,18 @@ impl<R> Stop<R> {
         self.max_steps = Some(steps);
         self
     }
+
+    /// The same with this limit, unless it has one.
+    pub(crate) fn or_max_steps(mut self, steps: usize) -> Self {
+        self.max_steps.get_or_insert(steps);
+        self
+    }
+
+    /// After this many steps, with no error but zero taken for small. That suits a field whose order says nothing of size.
+    #[doc(hidden)]
+    pub fn exactly_after(steps: usize, zero: R) -> Self {
+        Self { steps: Some(steps), tolerance: Some(zero), max_steps: None }
+    }
 }
 
 /// A [`Stop`] applied to one problem.

@@ -17,6 +17,20 @@ pub enum Normalization {
     Max,
     /// Not at all.
     None,
+    /// By the largest modulus of an entry, with no choice of sign.
+    Inf,
+}
+
+/// How a step estimates the eigenvalue.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Estimate {
+    /// By the Rayleigh quotient of v.
+    #[default]
+    Rayleigh,
+    /// By the factor s by which the step has stretched the vector: μ + s, or μ + 1/s after a solve. s is the scale, which has a sign
+    /// only with [`Normalization::Max`]. Without normalisation it is the growth of the entry that was largest.
+    Scale,
 }
 
 /// One iterate. Step 0 is the start.
@@ -33,6 +47,10 @@ pub struct VectorStep<F: Normed> {
     pub scale: F,
     /// The Rayleigh quotient of v.
     pub lambda: F,
+    /// The eigenvalue by the chosen [`Estimate`]. The start has no stretch to estimate it by.
+    pub estimate: Option<F>,
+    /// Aitken's Δ² from the last three estimates, if there are three and their second difference is not zero.
+    pub aitken: Option<F>,
     /// ‖Av - λv‖ / ‖v‖
     pub residual: Norm<F::Real>,
     /// Whether the residual has met the tolerance.
@@ -65,12 +83,20 @@ pub struct VectorIteration<F: Normed> {
     start: Option<Vec<F>>,
     shift: Option<F>,
     normalization: Normalization,
+    estimate: Estimate,
     stop: Stop<F::Real>,
 }
 
 impl<F: Normed> VectorIteration<F> {
     fn of(kind: Kind) -> Self {
-        Self { kind, start: None, shift: None, normalization: Normalization::Two, stop: Stop::default() }
+        Self {
+            kind,
+            start: None,
+            shift: None,
+            normalization: Normalization::Two,
+            estimate: Estimate::Rayleigh,
+            stop: Stop::default(),
+        }
     }
 
     /// w = (A - μI)v
@@ -106,6 +132,12 @@ impl<F: Normed> VectorIteration<F> {
         self
     }
 
+    /// How each step estimates the eigenvalue. Rayleigh quotient iteration shifts by that estimate.
+    pub fn estimate(mut self, estimate: Estimate) -> Self {
+        self.estimate = estimate;
+        self
+    }
+
     /// When to stop, judged by the residual. An iteration that only alternates between two directions ends with an
     /// error even after a set number of steps, because its λ is no eigenvalue.
     pub fn stop(mut self, stop: Stop<F::Real>) -> Self {
@@ -126,17 +158,26 @@ impl<F: Normed> VectorIteration<F> {
         let norm = norm_estimate(a)?;
         let shifts = (self.kind != Kind::Power).then(|| Shifts::new(a, &norm)).transpose()?;
         let criterion = Criterion::new(&self.stop, &norm, n);
-        let mut state =
-            State { options: self, a, shifts, factors: None, criterion, last: None, before: None, is_cycling: false };
+        let mut state = State {
+            options: self,
+            a,
+            shifts,
+            factors: None,
+            criterion,
+            last: None,
+            before: None,
+            earlier_estimate: None,
+            is_cycling: false,
+        };
         let mut start = Some(start);
         Ok(Steps::new(move || match start.take() {
-            Some(start) => state.record(0, start).map(Some).map_err(in_step(0)),
+            Some(start) => state.record(0, start, None).map(Some).map_err(in_step(0)),
             None => state.advance(),
         }))
     }
 }
 
-fn check_vector<F: Field>(x: &[F], n: usize) -> Result<()> {
+pub(super) fn check_vector<F: Field>(x: &[F], n: usize) -> Result<()> {
     if x.len() != n {
         return Err(Error::invalid(format!("the vector has {} entries, but the matrix has order {n}", x.len())));
     }
@@ -153,6 +194,8 @@ struct State<'a, F: Normed> {
     last: Option<VectorStep<F>>,
     /// The v before the last.
     before: Option<Vec<F>>,
+    /// The estimate before the last.
+    earlier_estimate: Option<F>,
     is_cycling: bool,
 }
 
@@ -178,22 +221,23 @@ impl<F: Normed> State<'_, F> {
             return Ok(None);
         }
         let (k, mut w) = (last.k + 1, last.v.clone());
+        let is_moving = self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none());
+        let shift = if is_moving { last.estimate.as_ref().or(Some(&last.lambda)) } else { self.options.shift.as_ref() };
+        let (shift, mut has_landed) = (shift.cloned().unwrap_or_else(|| w[0].constant(0)), false);
         if let Some(shifts) = &self.shifts {
-            let shift = self.options.shift.clone().unwrap_or_else(|| w[0].constant(0));
-            let is_moving = self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none());
             let factors = match self.factors.take().filter(|_| !is_moving) {
                 Some(factors) => factors,
-                None => shifts.at(if is_moving { last.lambda.clone() } else { shift }).map_err(in_step(k))?,
+                None => shifts.at(shift.clone()).map_err(in_step(k))?,
             };
             let factors = self.factors.insert(factors);
             match factors.null_vector() {
-                Some(eigenvector) => w = eigenvector,
+                Some(eigenvector) => (w, has_landed) = (eigenvector, true),
                 None => shifts.solve(factors, &mut w, || last.residual.value()).map_err(in_step(k))?,
             }
         } else {
             w = self.multiplied(&last.v);
         }
-        self.record(k, w).map(Some).map_err(in_step(k))
+        self.record(k, w, (!has_landed).then_some(shift)).map(Some).map_err(in_step(k))
     }
 
     /// (A - μI)v
@@ -213,7 +257,21 @@ impl<F: Normed> State<'_, F> {
         !w.iter().all(F::is_zero) && sine_squared(w, before) <= noise && sine_squared(w, &last.v) > ulp
     }
 
-    fn record(&mut self, k: usize, w: Vec<F>) -> Result<VectorStep<F>> {
+    /// The estimate from the stretch of a step with this `shift`, which has given `w` and divided it by `scale`.
+    fn by_stretch(&self, w: &[F], scale: &F, shift: &F) -> Option<F> {
+        let (before, is_scaled) = (&self.last.as_ref()?.v, self.options.normalization != Normalization::None);
+        let at = largest_entry(before);
+        let stretch = if is_scaled { scale.clone() } else { w[at].over(&before[at]) };
+        let own = if self.options.kind == Kind::Power {
+            Some(stretch)
+        } else {
+            (!stretch.is_zero()).then(|| formula!(1 / stretch))
+        };
+        own.map(|own| own.plus(shift))
+    }
+
+    /// `shift` is `None` for the start, and for an eigenvector that a singular shift has given.
+    fn record(&mut self, k: usize, w: Vec<F>, shift: Option<F>) -> Result<VectorStep<F>> {
         let context = self.a.context();
         w.iter().try_for_each(F::validate)?;
         // Dividing by an entry first keeps exact radicands free of large square factors, and floats within range.
@@ -232,6 +290,10 @@ impl<F: Normed> State<'_, F> {
             }
             Normalization::Max => (largest.clone(), w.iter().map(|x| x.over(&largest)).collect()),
             Normalization::None => (F::one_in(&context), w.clone()),
+            Normalization::Inf => {
+                let modulus = largest.try_modulus()?;
+                (F::from_real(modulus.clone()), w.iter().map(|x| x.unscaled(&modulus)).collect())
+            }
         };
         let (lambda, mut residual, square) = quotient_and_residual(self.a, &direction);
         let residual = match F::precision(&context) {
@@ -244,16 +306,41 @@ impl<F: Normed> State<'_, F> {
         v.iter().chain([&lambda, &scale]).try_for_each(F::validate).and(residual.validate())?;
         let converged =
             self.criterion.observe(self.a, &residual, || Ok(vec![(lambda.magnitude(), residual.clone())]))?;
-        let step =
-            VectorStep { k, w, v, scale, lambda, converged, is_resolved: self.criterion.is_resolved(), residual };
+        let estimate = match (self.options.estimate, shift) {
+            (Estimate::Scale, Some(shift)) => self.by_stretch(&w, &scale, &shift),
+            (Estimate::Scale, None) if k == 0 => None,
+            _ => Some(lambda.clone()),
+        };
+        estimate.iter().try_for_each(F::validate)?;
+        let previous = self.last.as_ref().and_then(|last| last.estimate.clone());
+        let earlier = std::mem::replace(&mut self.earlier_estimate, previous.clone());
+        let aitken = earlier.zip(previous).zip(estimate.as_ref()).and_then(|((x, y), z)| aitken(&x, &y, z));
+        let step = VectorStep {
+            k,
+            w,
+            v,
+            scale,
+            lambda,
+            estimate,
+            aitken,
+            converged,
+            is_resolved: self.criterion.is_resolved(),
+            residual,
+        };
         self.is_cycling = !step.converged && self.closes_cycle(&direction);
         self.before = self.last.replace(step.clone()).map(|last| last.v);
         Ok(step)
     }
 }
 
+/// The limit of the geometric sequence through three terms.
+fn aitken<F: Field>(x: &F, y: &F, z: &F) -> Option<F> {
+    let (step, bend) = (z.minus(y), formula!((z - y) - (y - x)));
+    (!bend.is_zero()).then(|| formula!(z - step / bend * step)).filter(|limit| limit.validate().is_ok())
+}
+
 /// The place of the first entry of largest modulus.
-pub(super) fn largest_entry<F: Normed>(x: &[F]) -> usize {
+pub(crate) fn largest_entry<F: Normed>(x: &[F]) -> usize {
     let size = |x: &F| match x.im() {
         Some(_) if F::precision(&x.context()).is_none() => Some(x.modulus_squared()),
         _ => x.try_modulus().ok(),

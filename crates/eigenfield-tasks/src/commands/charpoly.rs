@@ -1,12 +1,14 @@
 //! `charpoly`: det(xI - A)
 
+use super::shared::letters;
 use super::shared::spectrum::in_job_field;
-use crate::command::{Command, Run};
+use crate::command::{Command, Group, Run};
+use crate::freedom::Freedom;
 use crate::job::Job;
 use crate::options::{Arithmetic, options};
 use crate::report::{Record, Value};
 use eigenfield_core::{Field, Result};
-use eigenfield_exact::{Exact, Polynomial, characteristic_polynomial};
+use eigenfield_exact::{Exact, Parameters, Polynomial, SymbolicSpectrum, characteristic_polynomial};
 use eigenfield_io::Number;
 
 options! {
@@ -15,14 +17,20 @@ options! {
 
 impl Command for Charpoly {
     const NAME: &'static str = "charpoly";
-    const ABOUT: &'static str = "The characteristic polynomial, factored over the rationals";
+    const GROUP: Group = Group::Structure;
+    const LETTERS: bool = true;
+    const ABOUT: &'static str = "The characteristic polynomial, factored over the rationals, and the minimal one";
     const EXAMPLE: &'static str = r#""[1 -1 0; -1 1 1; 0 1 1]" --exact"#;
 }
 
 impl Run for Charpoly {
     /// The polynomial is always computed exactly. A rounded field only rounds its coefficients, once.
     fn run(&self, job: &mut Job) -> Result<()> {
-        let (is_exact, polynomial) = (job.source.is_exact(), characteristic_polynomial(&job.exact_matrix()?)?);
+        if let Some(parameters) = job.parameters.clone() {
+            return with_letters(job, &parameters);
+        }
+        let (is_exact, a) = (job.source.is_exact(), job.exact_matrix()?);
+        let polynomial = characteristic_polynomial(&a)?;
         let coefficients = polynomial.coefficients();
         if !is_exact {
             let numbers = in_job_field(job, &coefficients)?;
@@ -55,6 +63,38 @@ impl Run for Charpoly {
         };
         let factors = polynomial.factors()?.into_iter().map(record).collect();
         job.result().put("factors", Value::Records(factors));
+        match polynomial.minimal_of(&a) {
+            Ok(minimal) => {
+                _ = job.result().put_if_shown(minimal != polynomial, "minimal_polynomial", Value::Polynomial(minimal))
+            }
+            Err(error) => {
+                job.result().put("minimal_polynomial", Value::Null);
+                job.note(format!("There is no minimal polynomial: {error}."));
+            }
+        }
         Ok(())
     }
+
+    fn freedom(&self, key: &str, k: Option<usize>, _: Arithmetic) -> Option<Freedom> {
+        (k.is_none() && matches!(key, "coefficients" | "polynomial")).then_some(Freedom::Parity)
+    }
+}
+
+fn with_letters(job: &mut Job, parameters: &Parameters) -> Result<()> {
+    let spectrum = SymbolicSpectrum::new(&job.matrix(parameters)?)?;
+    let (coefficients, minimal) = (spectrum.coefficients(), spectrum.minimal_coefficients()?);
+    let record = |(factor, power): (Vec<_>, usize)| {
+        let mut record = Record::default();
+        record
+            .put_if_shown(false, "coefficients", Value::vector(factor.clone()))
+            .put("factor", Value::written(&factor))
+            .put("multiplicity", Value::Count(power));
+        record
+    };
+    job.result()
+        .put("coefficients", Value::vector(coefficients.clone()))
+        .put("polynomial", Value::written(&coefficients));
+    job.result().put("factors", Value::Records(spectrum.factors().into_iter().map(record).collect()));
+    job.result().put_if_shown(minimal != coefficients, "minimal_polynomial", Value::written(&minimal));
+    letters::put_conditions(job, &spectrum)
 }

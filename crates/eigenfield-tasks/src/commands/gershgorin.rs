@@ -1,12 +1,12 @@
 //! `gershgorin`: the discs |z - aᵢᵢ| ≤ Σⱼ≠ᵢ|aᵢⱼ|
 
 use super::shared::pictures::rough_eigenvalues;
-use crate::command::{Command, Run};
+use crate::command::{Command, Group, Run};
 use crate::job::{Job, in_field};
 use crate::options::options;
 use crate::plot::{Plot, to_f64};
 use crate::report::{Record, Value};
-use eigenfield_core::Result;
+use eigenfield_core::{Field, Result};
 use eigenfield_io::Scalar;
 
 options! {
@@ -18,6 +18,7 @@ options! {
 
 impl Command for Gershgorin {
     const NAME: &'static str = "gershgorin";
+    const GROUP: Group = Group::Structure;
     const ABOUT: &'static str = "Gershgorin's discs and their connected groups";
     const EXAMPLE: &'static str = r#""[10 -1 0; 0.2 8 0.2; 1 1 2]" --exact"#;
     const PLOTS: bool = true;
@@ -32,6 +33,7 @@ impl Run for Gershgorin {
 impl Gershgorin {
     fn run_in<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
         let a = job.matrix::<F>(context)?;
+        let is_hermitian = a.is_hermitian();
         let found = eigenfield_exact::Gershgorin::of(&if self.columns { a.transpose() } else { a })?;
         let discs = found
             .discs
@@ -43,7 +45,17 @@ impl Gershgorin {
                 ("count", Value::Count(discs.len())),
             ])
         };
-        job.result().put("discs", Value::Records(discs.collect()));
+        job.result().put_if_shown(!is_hermitian, "discs", Value::Records(discs.collect()));
+        if is_hermitian {
+            let record = |disc: &eigenfield_exact::Disc<F>| {
+                let [low, high] = disc.interval();
+                low.validate().and(high.validate())?;
+                let mut record = Record::default();
+                record.put("low", Value::scalar(&low)).put("high", Value::scalar(&high));
+                Ok(record)
+            };
+            job.result().put("intervals", Value::Records(found.discs.iter().map(record).collect::<Result<_>>()?));
+        }
         job.result().put("groups", Value::Records(found.groups.iter().map(|found| group(&found.discs)).collect()));
         if job.plots {
             let discs = found

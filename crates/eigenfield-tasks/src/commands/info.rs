@@ -1,12 +1,13 @@
 //! `info`: the kind of a matrix
 
+use super::shared::letters;
 use super::shared::spectrum::in_job_field;
-use crate::command::{Command, Run};
+use crate::command::{Command, Group, Run};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, options};
 use crate::report::Value;
 use eigenfield_core::{Complex, ErrorKind, Field, Result, Rounded};
-use eigenfield_exact::{Properties, Spectrum};
+use eigenfield_exact::{Parameters, Properties, Spectrum, SymbolicSpectrum};
 use eigenfield_io::{Number, Scalar};
 use eigenfield_precise::Overview;
 
@@ -19,12 +20,17 @@ options! {
 
 impl Command for Info {
     const NAME: &'static str = "info";
+    const GROUP: Group = Group::Structure;
+    const LETTERS: bool = true;
     const ABOUT: &'static str = "The kind of matrix, its trace, determinant and spectral radius";
     const EXAMPLE: &'static str = r#""[0 -1; 1 0]" --exact"#;
 }
 
 impl Run for Info {
     fn run(&self, job: &mut Job) -> Result<()> {
+        if let Some(parameters) = job.parameters.clone() {
+            return with_letters(job, &parameters);
+        }
         if (job.source.rows() <= EXACT_ORDER && job.source.is_exact()) || !job.arithmetic.is_rounded() {
             let source = job.source.clone();
             match exact_info(job) {
@@ -36,12 +42,7 @@ impl Run for Info {
     }
 }
 
-fn put_info<F>(
-    job: &mut Job,
-    properties: &Properties<F>,
-    diagonalizable: Option<bool>,
-    [trace, determinant, radius]: [Option<Number>; 3],
-) {
+fn put_kinds<F>(job: &mut Job, properties: &Properties<F>, diagonalizable: Option<bool>) {
     let kinds = [
         ("hermitian", Some(properties.hermitian)),
         ("normal", Some(properties.normal)),
@@ -51,6 +52,15 @@ fn put_info<F>(
     for (key, truth) in kinds {
         job.result().put(key, truth.map_or(Value::Null, Value::Bool));
     }
+}
+
+fn put_info<F>(
+    job: &mut Job,
+    properties: &Properties<F>,
+    diagonalizable: Option<bool>,
+    [trace, determinant, radius]: [Option<Number>; 3],
+) {
+    put_kinds(job, properties, diagonalizable);
     for (key, number) in [("trace", trace), ("determinant", determinant), ("spectral_radius", radius)] {
         if number.is_none() {
             job.note(format!(
@@ -95,4 +105,18 @@ fn rounded_info<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Res
     ];
     put_info(job, &properties, diagonalizable, numbers);
     Ok(())
+}
+
+fn with_letters(job: &mut Job, parameters: &Parameters) -> Result<()> {
+    let a = job.matrix(parameters)?;
+    let (properties, spectrum) = (Properties::of(&a)?, SymbolicSpectrum::new(&a)?);
+    let is_diagonalizable =
+        spectrum.eigenvalues()?.iter().all(|eigenvalue| eigenvalue.geometric == eigenvalue.algebraic);
+    put_kinds(job, &properties, Some(is_diagonalizable));
+    job.result()
+        .put("trace", Value::scalar(&properties.trace))
+        .put("determinant", Value::scalar(&spectrum.determinant()));
+    job.result().put("spectral_radius", Value::Null);
+    job.note("Each yes or no is for general values of the letters. Special values may make a matrix Hermitian, normal or unitary.");
+    letters::put_conditions(job, &spectrum)
 }

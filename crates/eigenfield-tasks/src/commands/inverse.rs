@@ -2,8 +2,9 @@
 
 use super::shared::pictures::rate;
 use super::shared::vector::VectorOptions;
-use crate::command::{Command, Freedom, Run};
-use crate::job::{Job, in_field};
+use crate::command::{Command, Group, Run};
+use crate::freedom::Freedom;
+use crate::job::{Job, in_any_field};
 use crate::options::{Arithmetic, Numeral, options};
 use eigenfield_core::Result;
 use eigenfield_linalg::iterate::{Rates, VectorIteration};
@@ -18,6 +19,8 @@ options! {
 
 impl Command for Inverse {
     const NAME: &'static str = "inverse";
+    const GROUP: Group = Group::Steps;
+    const LETTERS: bool = true;
     const ABOUT: &'static str = "Inverse iteration, step by step";
     const EXAMPLE: &'static str = r#""[2 1; 1 3]" --shift 1.4"#;
     const PLOTS: bool = true;
@@ -25,7 +28,7 @@ impl Command for Inverse {
 
 impl Run for Inverse {
     fn run(&self, job: &mut Job) -> Result<()> {
-        in_field!(job, |F, context| self.vector.run::<F>(
+        in_any_field!(job, |F, context| self.vector.run::<F>(
             job,
             context,
             (VectorIteration::inverse(), &self.shift),

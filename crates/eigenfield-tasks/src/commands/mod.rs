@@ -1,11 +1,16 @@
 //! One file for each command: its options, its call of the library, and the items of its report.
 
 mod charpoly;
+mod deflate;
 mod eig;
 mod gershgorin;
 mod hessenberg;
 mod info;
 mod inverse;
+mod jacobi;
+mod jordan;
+mod matrix_exp;
+mod matrix_power;
 mod polyeig;
 mod power;
 mod qr;
@@ -15,6 +20,7 @@ mod rqi;
 mod schur;
 mod shared;
 mod simultaneous;
+mod sturm;
 mod subspace;
 mod svd;
 
@@ -26,8 +32,11 @@ pub const COMMANDS: &[Entry] = &[
     Entry::of::<schur::Schur>(),
     Entry::of::<polyeig::Polyeig>(),
     Entry::of::<svd::Svd>(),
-    Entry::of::<charpoly::Charpoly>(),
     Entry::of::<roots::Roots>(),
+    Entry::of::<charpoly::Charpoly>(),
+    Entry::of::<jordan::Jordan>(),
+    Entry::of::<matrix_power::MatrixPower>(),
+    Entry::of::<matrix_exp::MatrixExp>(),
     Entry::of::<gershgorin::Gershgorin>(),
     Entry::of::<info::Info>(),
     Entry::of::<hessenberg::Hessenberg>(),
@@ -37,5 +46,8 @@ pub const COMMANDS: &[Entry] = &[
     Entry::of::<power::Power>(),
     Entry::of::<inverse::Inverse>(),
     Entry::of::<rqi::Rqi>(),
+    Entry::of::<deflate::Deflate>(),
+    Entry::of::<jacobi::Jacobi>(),
+    Entry::of::<sturm::Sturm>(),
     Entry::of::<subspace::Subspace>(),
 ];

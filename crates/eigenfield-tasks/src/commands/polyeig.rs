@@ -2,7 +2,8 @@
 
 use super::shared::pictures::plot_plane;
 use super::shared::{accuracy, pencils};
-use crate::command::{Command, Freedom, Input, Run};
+use crate::command::{Command, Group, Input, Run};
+use crate::freedom::Freedom;
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, options};
 use crate::report::Value;
@@ -23,6 +24,7 @@ options! {
 
 impl Command for Polyeig {
     const NAME: &'static str = "polyeig";
+    const GROUP: Group = Group::Solvers;
     const ABOUT: &'static str = "Eigenvalues of the matrix polynomial A0 + λA1 + … + λᵈAd";
     const EXAMPLE: &'static str = r#""[2 -1; -1 2]" "[1 0; 0 0]" "[1 0; 0 1]" --vectors"#;
     const PLOTS: bool = true;
@@ -47,7 +49,7 @@ impl Run for Polyeig {
     fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
         match key {
             "eigenvectors" => Some(Freedom::ColumnScales),
-            "eigenspace" => Some(Freedom::Span),
+            "eigenspace" => Some(Freedom::Within(None)),
             _ => Freedom::usual(key),
         }
     }

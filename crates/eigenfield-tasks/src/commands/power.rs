@@ -2,8 +2,9 @@
 
 use super::shared::pictures::rate;
 use super::shared::vector::VectorOptions;
-use crate::command::{Command, Freedom, Run};
-use crate::job::{Job, in_field};
+use crate::command::{Command, Group, Run};
+use crate::freedom::Freedom;
+use crate::job::{Job, in_any_field};
 use crate::options::{Arithmetic, Numeral, options};
 use eigenfield_core::Result;
 use eigenfield_linalg::iterate::{Rates, VectorIteration};
@@ -18,6 +19,8 @@ options! {
 
 impl Command for Power {
     const NAME: &'static str = "power";
+    const GROUP: Group = Group::Steps;
+    const LETTERS: bool = true;
     const ABOUT: &'static str = "Power iteration, step by step";
     const EXAMPLE: &'static str = r#""[4 -5; 2 -3]" --start "[0 1]" --normalize max --steps 5 --exact"#;
     const PLOTS: bool = true;
@@ -25,7 +28,7 @@ impl Command for Power {
 
 impl Run for Power {
     fn run(&self, job: &mut Job) -> Result<()> {
-        in_field!(job, |F, context| self.vector.run::<F>(
+        in_any_field!(job, |F, context| self.vector.run::<F>(
             job,
             context,
             (VectorIteration::power(), &self.shift),

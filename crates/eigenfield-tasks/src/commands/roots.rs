@@ -2,7 +2,7 @@
 
 use super::shared::pictures::plot_plane;
 use super::shared::spectrum;
-use crate::command::{Command, Input, Run};
+use crate::command::{Command, Group, Input, Run};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, options};
 use crate::report::Value;
@@ -19,6 +19,7 @@ options! {
 
 impl Command for Roots {
     const NAME: &'static str = "roots";
+    const GROUP: Group = Group::Solvers;
     const ABOUT: &'static str = "The roots of a polynomial, from its coefficients with the leading one first";
     const EXAMPLE: &'static str = r#""[1 0 0 0 -1 -1]" --digits 30"#;
     const PLOTS: bool = true;

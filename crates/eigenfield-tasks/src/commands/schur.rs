@@ -2,7 +2,8 @@
 
 use super::shared::pencils;
 use super::shared::spectrum::check_rational;
-use crate::command::{Command, Freedom, Run};
+use crate::command::{Command, Group, Run};
+use crate::freedom::{Form, Freedom, Law};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, Operand, choice, options};
 use crate::report::Value;
@@ -27,21 +28,34 @@ options! {
 
 impl Command for Schur {
     const NAME: &'static str = "schur";
+    const GROUP: Group = Group::Solvers;
     const ABOUT: &'static str = "The Schur form A = QTQ*";
     const EXAMPLE: &'static str = r#""[1 2; 3 -4]" --select lhp"#;
 }
 
 impl Run for Schur {
     fn run(&self, job: &mut Job) -> Result<()> {
+        job.put_matrix()?;
+        self.b.iter().try_for_each(|b| job.put_given("B", &b.source))?;
         in_field!(job, |F, context| self.rounded::<F>(job, context), self.exact(job))
     }
 
     fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
         match key {
-            "Q" | "Z" => Some(Freedom::ColumnSigns),
-            "S" | "T" if self.b.is_some() => Some(Freedom::BothSigns),
+            "Q" => Some(Freedom::COLUMN_SIGNS),
+            "Z" => Some(Freedom::Signs(None, Some(1))),
+            "S" | "T" if self.b.is_some() => Some(Freedom::Signs(Some(0), Some(1))),
             _ => Freedom::usual(key),
         }
+    }
+
+    fn laws(&self) -> Vec<Law> {
+        vec![match self.b {
+            Some(_) => {
+                Law::new(&["A Z = Q S", "B Z = Q T", "Q* Q = I", "Z* Z = I"], &["Q", "Z"], Form::Schur(&["S", "T"]))
+            }
+            None => Law::new(&["A Q = Q T", "Q* Q = I"], &["Q"], Form::Schur(&["T"])),
+        }]
     }
 }
 

@@ -2,7 +2,8 @@
 
 use super::shared::pictures::rate;
 use super::shared::stepping::{Iteration, Shown, State};
-use crate::command::{Command, Freedom, Run};
+use crate::command::{Command, Group, Run};
+use crate::freedom::Freedom;
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, Operand, options};
 use crate::plot::Prediction;
@@ -21,6 +22,7 @@ options! {
 
 impl Command for Simultaneous {
     const NAME: &'static str = "simultaneous";
+    const GROUP: Group = Group::Steps;
     const ABOUT: &'static str = "Simultaneous iteration, step by step";
     const EXAMPLE: &'static str = r#""[1 -1 0; -1 1 1; 0 1 1]" --steps 2 --exact"#;
     const PLOTS: bool = true;
@@ -33,9 +35,13 @@ impl Run for Simultaneous {
 
     fn freedom(&self, key: &str, k: Option<usize>, _: Arithmetic) -> Option<Freedom> {
         match key {
-            "Q" | "Z" => Some(Freedom::ColumnSigns),
-            "R" if k == Some(1) => Some(Freedom::RowSigns),
-            "R" => Some(Freedom::BothSigns),
+            "Q" => Some(Freedom::COLUMN_SIGNS),
+            // The first Z comes from the start, which is given.
+            "R" if k == Some(1) => Some(Freedom::ROW_SIGNS),
+            "Z" if k == Some(1) => None,
+            "Z" => Some(Freedom::Signs(None, Some(1))),
+            "R" => Some(Freedom::Signs(Some(0), Some(1))),
+            "A" => Some(Freedom::Signs(Some(2), Some(2))),
             _ => Freedom::usual(key),
         }
     }
@@ -67,7 +73,7 @@ impl<F: Scalar> Shown<SimultaneousStep<F>> for Simultaneous {
 impl Simultaneous {
     fn run_in<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
         let start = self.start.as_ref().map(|start| start.get(context, &mut job.report.notes)).transpose()?;
-        let (stop, a) = (self.iteration.stop(context)?, job.matrix::<F>(context)?);
+        let (stop, a) = (self.iteration.stop(job, context)?, job.matrix::<F>(context)?);
         let start = start.unwrap_or_else(|| Matrix::identity_in(context, a.rows()));
         let steps = simultaneous_iteration(&a, &start, &stop)?;
         let has_stepped = self

@@ -3,7 +3,8 @@
 use super::shared::pictures::rayleigh_order;
 use super::shared::spectrum;
 use super::shared::stepping::{Iteration, Shown, State, operator};
-use crate::command::{Command, Freedom, Run};
+use crate::command::{Command, Group, Run};
+use crate::freedom::Freedom;
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, Count, Numeral, Operand, choice, exclusive, options};
 use crate::plot::Prediction;
@@ -42,6 +43,7 @@ options! {
 
 impl Command for Subspace {
     const NAME: &'static str = "subspace";
+    const GROUP: Group = Group::Steps;
     const ABOUT: &'static str = "An invariant subspace of a Hermitian matrix, step by step";
     const EXAMPLE: &'static str = r#""[2 1 0 0; 1 3 1 0; 0 1 7 1; 0 0 1 9]" --near 2 --dim 2"#;
     const PLOTS: bool = true;
@@ -120,7 +122,7 @@ impl Subspace {
             (SubspaceMethod::Grqi, Some(Algorithm::BasisFree)) => SubspaceMethod::GrqiBasisFree,
             (method, _) => method,
         };
-        Ok(iteration.method(method).measure(self.stop.unwrap_or_default()).stop(self.iteration.stop(context)?))
+        Ok(iteration.method(method).measure(self.stop.unwrap_or_default()).stop(self.iteration.stop(job, context)?))
     }
 
     fn follow<F: Scalar>(&self, job: &mut Job, steps: Steps<SubspaceStep<F>>) -> Result<()> {

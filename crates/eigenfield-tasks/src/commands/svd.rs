@@ -1,8 +1,9 @@
 //! `svd`: A = UΣV*
 
-use super::shared::accuracy;
 use super::shared::pictures::plot_plane;
-use crate::command::{Command, Freedom, Run};
+use super::shared::{accuracy, spectrum};
+use crate::command::{Command, Group, Run};
+use crate::freedom::{Form, Freedom, Law};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, options};
 use crate::report::Value;
@@ -25,6 +26,7 @@ options! {
 
 impl Command for Svd {
     const NAME: &'static str = "svd";
+    const GROUP: Group = Group::Solvers;
     const ABOUT: &'static str = "Singular values and vectors, rank and condition number";
     const EXAMPLE: &'static str = r#""[5 -1; -3 2; -1 3]" --vectors --exact"#;
     const PLOTS: bool = true;
@@ -33,6 +35,7 @@ impl Command for Svd {
 impl Run for Svd {
     fn run(&self, job: &mut Job) -> Result<()> {
         accuracy::check_errors(job, self.errors)?;
+        job.put_matrix()?;
         in_field!(
             job,
             |F, context| self.rounded::<F>(job, context),
@@ -41,16 +44,25 @@ impl Run for Svd {
                 _ => self.exact(job),
             }
         )?;
+        let cells = |job: &Job, key: &str| job.report.result.get(key).and_then(Value::cells).filter(|_| job.is_checked);
+        if let Some(values) = cells(job, "singular_values") {
+            let [rows, cols] = ["U", "V"].map(|key| cells(job, key).map_or(values.shape().0, |x| x.shape().1));
+            job.result().put("S", spectrum::diagonal(&values.numbers(), rows, cols));
+        }
         plot_plane(job, "singular_values");
         Ok(())
     }
 
     fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
         match key {
-            "U" | "V" => Some(Freedom::ColumnSigns),
-            "singular_values" => Some(Freedom::Order),
+            "U" | "V" => Some(Freedom::COLUMN_SIGNS),
+            "singular_values" | "S" => Some(Freedom::Order),
             _ => None,
         }
+    }
+
+    fn laws(&self) -> Vec<Law> {
+        vec![Law::new(&["A V = U S", "A* U = V S*", "U* U = I", "V* V = I"], &["U", "V"], Form::Blocks("S"))]
     }
 }
 

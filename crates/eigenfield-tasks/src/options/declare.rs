@@ -66,6 +66,23 @@ impl<T: Parse> Declared for Option<T> {
     }
 }
 
+/// The name of the option that a field declares.
+pub(crate) fn dashed(field: &str) -> String {
+    field.trim_start_matches("r#").replace('_', "-")
+}
+
+impl Parse for String {
+    fn parse(_: &str, text: &str, _: &mut Reader) -> Result<Self> {
+        Ok(text.into())
+    }
+}
+
+impl Parse for i64 {
+    fn parse(name: &str, text: &str, _: &mut Reader) -> Result<Self> {
+        text.trim().parse().map_err(|_| Error::invalid(format!("--{name} takes a whole number, not {text:?}")))
+    }
+}
+
 /// A struct with one field for each option, or group of options. The comment of a field is its help, and `= "X"` names its value.
 macro_rules! options {
     ($(#[$meta:meta])* $visibility:vis struct $name:ident { $($(#[doc = $help:literal])? $field:ident: $type:ty $(= $placeholder:literal)?,)* }) => {
@@ -75,12 +92,12 @@ macro_rules! options {
         #[allow(unused_variables)]
         impl $crate::options::Declared for $name {
             fn declare(_: $crate::options::Setting, all: &mut Vec<$crate::options::Setting>) {$(
-                let (name, takes) = (stringify!($field).replace('_', "-"), $crate::options::Takes::Value(concat!($($placeholder)?)));
+                let (name, takes) = ($crate::options::dashed(stringify!($field)), $crate::options::Takes::Value(concat!($($placeholder)?)));
                 <$type as $crate::options::Declared>::declare($crate::options::Setting { name, takes, help: concat!($($help)?).trim() }, all);
             )*}
 
             fn read(_: &str, reader: &mut $crate::options::Reader) -> eigenfield_core::Result<Self> {
-                Ok(Self { $($field: $crate::options::Declared::read(&stringify!($field).replace('_', "-"), reader)?),* })
+                Ok(Self { $($field: $crate::options::Declared::read(&$crate::options::dashed(stringify!($field)), reader)?),* })
             }
         }
     };
@@ -162,7 +179,8 @@ pub(crate) struct Numeral {
 
 impl Parse for Numeral {
     fn parse(name: &str, text: &str, reader: &mut Reader) -> Result<Self> {
-        let value = parse_value(text).map_err(|error| error.at(format!("--{name}")))?;
+        let value = parse_value(&reader.letters.replaced(text))
+            .map_err(|error| reader.letters.named(error).at(format!("--{name}")))?;
         reader.is_complex |= !value.im.is_zero();
         Ok(Self { name: format!("--{name}"), value })
     }
@@ -197,7 +215,7 @@ impl Parse for Operand {
     }
 
     fn parse(name: &str, text: &str, reader: &mut Reader) -> Result<Self> {
-        let source = load(text, reader.folder).map_err(|error| error.at(format!("--{name}")))?;
+        let source = load(text, reader.folder, reader.letters).map_err(|error| error.at(format!("--{name}")))?;
         Ok(Self::new(format!("--{name}"), source, reader))
     }
 }

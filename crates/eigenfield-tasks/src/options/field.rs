@@ -3,6 +3,7 @@
 use super::declare::{Count, choice, exclusive, options};
 use eigenfield_core::Result;
 use eigenfield_exact::Budget;
+use eigenfield_io::Letters;
 
 const DEFAULT_BUDGET: usize = 200_000;
 /// The work that goes with the default budget: some seconds.
@@ -39,10 +40,19 @@ options! {
         digits: Option<Count<1, 1_000_000>> = "D",
         /// How long exact numbers may grow; the work allowed grows with it [default: 200000]
         budget: Option<Count<1, 1_000_000_000>> = "DIGITS",
+        /// Letters that stand for real parameters, in charpoly, info, eig and the steps that take no root
+        symbols: Option<String> = "a,b",
+        /// Values for letters
+        r#let: Option<String> = "a=3,b=1/2",
     }
 }
 
 impl FieldOptions {
+    /// The letters that the options declare.
+    pub(crate) fn letters(&self) -> Result<Letters> {
+        Letters::new(self.symbols.as_deref().unwrap_or(""), self.r#let.as_deref().unwrap_or(""))
+    }
+
     /// `None` if no option chooses one.
     pub(crate) fn arithmetic(&self) -> Result<Option<Arithmetic>> {
         if self.field != Some(Arithmetic::Exact) {

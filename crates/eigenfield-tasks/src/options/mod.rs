@@ -4,7 +4,9 @@ mod declare;
 mod field;
 mod given;
 
-pub(crate) use declare::{Count, Declared, IsGiven, Numeral, Operand, Parse, at_most_one, choice, exclusive, options};
+pub(crate) use declare::{
+    Count, Declared, IsGiven, Numeral, Operand, Parse, at_most_one, choice, dashed, exclusive, options,
+};
 pub use declare::{Setting, Takes};
 pub(crate) use field::{Arithmetic, FieldOptions};
 pub(crate) use given::{Given, Reader, load};

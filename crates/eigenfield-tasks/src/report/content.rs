@@ -1,7 +1,7 @@
 use super::value::{Cells, Item, Record, Value};
 use crate::plot::Plot;
 use eigenfield_core::{Error, Result};
-use eigenfield_exact::Notation;
+use eigenfield_exact::{Formula, Notation};
 use eigenfield_io::Number;
 
 /// What a [`Task`](crate::Task) found: its steps, its result, and why it stopped early, if it did.
@@ -12,6 +12,8 @@ pub struct Report {
     pub(crate) steps: Vec<(usize, Record)>,
     /// Whether `steps` is written even if there are none.
     pub(crate) has_steps: bool,
+    /// Whether the steps are those of an iteration, and if so whether one row for each was asked for.
+    pub(crate) table: Option<bool>,
     pub(crate) result: Record,
     /// Lines that text and LaTeX print before the result.
     pub(crate) summary: Vec<String>,
@@ -32,6 +34,7 @@ impl Report {
             has_subscripts: false,
             steps,
             has_steps: false,
+            table: None,
             result,
             summary: Vec::new(),
             notes: Vec::new(),
@@ -45,6 +48,36 @@ impl Report {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.steps.is_empty() && self.result.0.is_empty()
+    }
+
+    /// For a matrix with letters: leaves out the sizes and verdicts that depend on their values, and lists what is divided by.
+    pub(crate) fn keep_general(&mut self) {
+        const SPECIAL: [&str; 5] = ["residual", "off_diagonal", "error_bound", "converged", "count"];
+        self.steps
+            .iter_mut()
+            .map(|step| &mut step.1)
+            .chain([&mut self.result])
+            .for_each(|record| record.0.retain(|item| !SPECIAL.contains(&item.key)));
+        let mut divisors: Vec<Formula> = Vec::new();
+        for number in self.named_items().filter_map(|(_, item)| item.value.cells()).flat_map(|cells| cells.numbers()) {
+            if let Number::Formula(formula) = number {
+                divisors.extend(
+                    formula.divisors().iter().filter(|new| !divisors.contains(new)).cloned().collect::<Vec<_>>(),
+                );
+            }
+        }
+        if !self.is_empty() {
+            self.put_assumptions(divisors);
+        }
+    }
+
+    pub(crate) fn put_assumptions(&mut self, assumptions: Vec<Formula>) {
+        if !assumptions.is_empty() {
+            self.notes.push(
+                "Each of the assumptions is taken not to be zero. For values that make one zero, use --let.".into(),
+            );
+        }
+        self.result.put_if_shown(!assumptions.is_empty(), "assumptions", Value::formulas(assumptions));
     }
 
     /// Why the command stopped before its end. What it had found until then is in the report.
@@ -77,7 +110,7 @@ impl Report {
     /// The number as the report's precision wants it.
     pub(super) fn shown(&self, number: Number) -> Number {
         match (&number, self.decimals) {
-            (Number::Exact(_), Some(digits)) => number.rounded(digits),
+            (Number::Exact(_) | Number::Formula(_), Some(digits)) => number.rounded(digits),
             _ => number,
         }
     }

@@ -1,3 +1,4 @@
+use super::table::Table;
 use super::{Cells, Item, Record, Report, Value, tabular, wants_decimals};
 use eigenfield_exact::Notation;
 use eigenfield_io::Number;
@@ -29,6 +30,7 @@ fn escaped(text: &str) -> String {
         '^' => "\\textasciicircum{}".into(),
         '~' => "\\textasciitilde{}".into(),
         '<' | '>' | '|' => format!("${c}$"),
+        'λ' => "$\\lambda$".into(),
         '√' => "$\\surd$".into(),
         '≈' => "$\\approx$".into(),
         '×' => "$\\times$".into(),
@@ -76,6 +78,7 @@ fn formula(report: &Report, item: &Item, k: Option<usize>) -> String {
             (matrix(&**cells, |x| report.shown(x)), says_more.then(|| matrix(&**cells, |x| x.rounded(4))))
         }
         Value::Polynomial(p) => (p.to_text(Notation::Latex), None),
+        Value::Written(p, _) => (p.to_text(Notation::Latex).into(), None),
         other => (format!("\\text{{{}}}", escaped(&tabular::inline(report, other))), None),
     };
     format!(
@@ -141,6 +144,23 @@ fn write_item(report: &Report, item: &Item, k: Option<usize>, out: &mut dyn Writ
     }
 }
 
+/// In pieces that fit a page.
+fn write_table(report: &Report, table: &Table, out: &mut dyn Write) -> Result<()> {
+    let heading: Vec<String> = table.columns.iter().map(|column| label(report, &column.name, None)).collect();
+    let columns: Vec<Vec<String>> =
+        table.columns.iter().map(|column| column.texts(report, Notation::Latex, false)).collect();
+    let rows: Vec<String> = (0..report.steps.len())
+        .map(|row| columns.iter().map(|column| &*column[row]).collect::<Vec<_>>().join(" & "))
+        .collect();
+    rows.chunks(TALLEST * 2 / 3).try_for_each(|rows| {
+        let (layout, heading) = ("r".repeat(columns.len()), heading.join(" & "));
+        fitted(
+            &format!("\\begin{{array}}{{{layout}}}\n{heading} \\\\ \\hline\n{}\n\\end{{array}}", rows.join(" \\\\\n")),
+            out,
+        )
+    })
+}
+
 /// A paragraph, in which a word that is longer than a line gets spaces.
 fn write_paragraph(text: &str, out: &mut dyn Write) -> Result<()> {
     let words: Vec<&str> = text.split(' ').flat_map(|word| tabular::pieces(word, LINE)).collect();
@@ -165,7 +185,9 @@ fn record(report: &Report, record: &Record, k: Option<usize>, suffix: &str, out:
 
 pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     writeln!(out, "{PREAMBLE}")?;
-    for (k, step) in &report.steps {
+    let table = (report.table == Some(true)).then(|| Table::of(report, false)).flatten();
+    table.iter().try_for_each(|table| write_table(report, table, out))?;
+    for (k, step) in report.steps.iter().filter(|_| table.is_none()) {
         writeln!(out, "\\subsection*{{Step {k}}}")?;
         record(report, step, Some(*k), &k.to_string(), out)?;
     }

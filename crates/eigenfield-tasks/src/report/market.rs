@@ -18,7 +18,7 @@ fn main_item(record: &Record) -> Option<&Item> {
         Value::Vector(_) => 1,
         _ => 2,
     };
-    record.0.iter().filter(|item| item.value.cells().is_some()).min_by_key(rank)
+    record.0.iter().filter(|item| item.value.cells().is_some_and(|cells| !cells.has_letters())).min_by_key(rank)
 }
 
 /// The numbers of a list of records, one row for each.
@@ -36,7 +36,15 @@ impl Cells for Table {
 
 fn table(item: &Item) -> Option<Value> {
     let Value::Records(records) = &item.value else { return None };
-    let number = |item: &Item| if let Value::Scalar(x) = &item.value { Some(x.clone()) } else { None };
+    let number = |item: &Item| {
+        if let Value::Scalar(x) = &item.value
+            && !x.has_letters()
+        {
+            Some(x.clone())
+        } else {
+            None
+        }
+    };
     let rows: Vec<Vec<_>> =
         records.iter().map(|record| record.0.iter().map(number).collect()).collect::<Option<_>>()?;
     (!rows.is_empty() && rows.iter().all(|row| row.len() == rows[0].len()))

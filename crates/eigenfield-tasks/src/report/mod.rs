@@ -4,6 +4,7 @@ mod content;
 mod json;
 mod latex;
 mod market;
+mod table;
 mod tabular;
 mod text;
 mod value;

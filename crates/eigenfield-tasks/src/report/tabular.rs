@@ -1,6 +1,9 @@
 //! CSV, also within the comments of other formats.
 
+use super::table::Table;
 use super::{Report, Value};
+use eigenfield_exact::Notation;
+use eigenfield_io::Number;
 
 use std::io::{Result, Write};
 
@@ -42,9 +45,21 @@ fn cell(report: &Report, value: &Value) -> String {
     if text.contains([',', ';', '"']) { format!("\"{}\"", text.replace('"', "\"\"")) } else { text }
 }
 
+/// The number with j as its imaginary unit, if that is wanted. An i within a word is none.
+fn with_unit(number: String, has_j: bool) -> String {
+    let is_letter = |c: Option<char>| c.is_some_and(char::is_alphabetic);
+    let is_unit =
+        |at: usize| !is_letter(number[..at].chars().next_back()) && !is_letter(number[at + 1..].chars().next());
+    if has_j {
+        number.char_indices().map(|(at, c)| if c == 'i' && is_unit(at) { 'j' } else { c }).collect()
+    } else {
+        number
+    }
+}
+
 /// Hands each line of the value as CSV to `line`.
 fn lines(report: &Report, value: &Value, has_j: bool, line: &mut dyn FnMut(String) -> Result<()>) -> Result<()> {
-    let with_unit = |number: String| if has_j && !number.contains('n') { number.replace('i', "j") } else { number };
+    let with_unit = |number: String| with_unit(number, has_j);
     let cell =
         |value: &Value| if value.cells().is_some() { with_unit(cell(report, value)) } else { cell(report, value) };
     match (value, value.cells()) {
@@ -61,7 +76,7 @@ fn lines(report: &Report, value: &Value, has_j: bool, line: &mut dyn FnMut(Strin
                 line(keys.iter().map(find).collect::<Vec<_>>().join(","))
             })
         }
-        (Value::Vector(_) | Value::Matrix(_) | Value::Polynomial(_), Some(cells)) => {
+        (Value::Vector(_) | Value::Matrix(_) | Value::Polynomial(_) | Value::Written(..), Some(cells)) => {
             (0..cells.shape().0).try_for_each(|i| {
                 line((0..cells.shape().1).map(|j| with_unit(report.ascii(&*cells, i, j))).collect::<Vec<_>>().join(","))
             })
@@ -92,6 +107,16 @@ pub(super) fn write_comment(report: &Report, value: &Value, out: &mut dyn Write)
 }
 
 pub(super) fn write_csv(report: &Report, out: &mut dyn Write) -> Result<()> {
+    if let Some(Table { columns }) = (report.table == Some(true)).then(|| Table::of(report, true)).flatten() {
+        let heading: Vec<String> =
+            columns.iter().map(|column| cell(report, &Value::Text(column.name.clone()))).collect();
+        writeln!(out, "{}", heading.join(","))?;
+        let text = |x: &Number| with_unit(report.shown(x.clone()).text(Notation::Ascii), report.has_imaginary_j);
+        let line = |row: usize| {
+            columns.iter().map(|column| column.numbers[row].as_ref().map_or(String::new(), text)).collect::<Vec<_>>()
+        };
+        return (0..report.steps.len()).try_for_each(|row| writeln!(out, "{}", line(row).join(",")));
+    }
     let items: Vec<_> = report.named_items().filter(|(_, item)| !matches!(item.value, Value::Null)).collect();
     for (name, item) in &items {
         if items.len() > 1 {

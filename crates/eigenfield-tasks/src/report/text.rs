@@ -1,3 +1,4 @@
+use super::table::Table;
 use super::{Cells, Item, Record, Report, Value, tabular, wants_decimals};
 use eigenfield_exact::Notation;
 use eigenfield_io::Number;
@@ -40,7 +41,7 @@ impl Page<'_> {
             Number::Rounded { .. } if is_dense && self.report.decimals.is_none() => {
                 number.rounded(MATRIX_DIGITS).text(Notation::Unicode)
             }
-            Number::Rounded { .. } => return full,
+            _ => return full,
         };
         self.has_shortened |= short != full;
         short
@@ -88,11 +89,16 @@ impl Page<'_> {
                 self.has_shortened = true;
                 (vec![format!("({}×{} entries)", cells.shape().0, cells.shape().1)], None)
             }
-            Value::Vector(cells) => {
-                self.grids(&**cells, k.is_some() || is_nested || item.key == "coefficients", k.is_some())
-            }
+            Value::Vector(cells) => self.grids(
+                &**cells,
+                k.is_some()
+                    || is_nested
+                    || ["coefficients", "sequence", "assumptions", "repeated_if"].contains(&item.key),
+                k.is_some(),
+            ),
             Value::Matrix(cells) => self.grids(&**cells, false, true),
             Value::Polynomial(p) => (vec![p.to_string()], None),
+            Value::Written(p, _) => (vec![p.to_string()], None),
             Value::Bool(truth) => return vec![format!("{label}: {}", if *truth { "yes" } else { "no" })],
             other => (vec![tabular::inline(self.report, other)], None),
         };
@@ -146,6 +152,25 @@ impl Page<'_> {
         Ok(())
     }
 
+    fn table(&mut self, table: &Table) -> Result<()> {
+        let heading = table.columns.iter().map(|column| self.label(&column.name, None));
+        let (is_full, report) = (self.is_full, self.report);
+        let columns = table.columns.iter().map(|column| column.texts(report, Notation::Unicode, is_full));
+        let columns: Vec<Vec<String>> =
+            heading.zip(columns).map(|(name, texts)| [vec![name], texts].concat()).collect();
+        let widths: Vec<usize> =
+            columns.iter().map(|column| column.iter().map(|cell| width(cell)).max().unwrap_or(0)).collect();
+        for row in 0..=report.steps.len() {
+            let cells: Vec<String> = columns
+                .iter()
+                .zip(&widths)
+                .map(|(column, most)| " ".repeat(most - width(&column[row])) + &column[row])
+                .collect();
+            writeln!(self.out, "{}", cells.join("  ").trim_end())?;
+        }
+        writeln!(self.out)
+    }
+
     /// Each record on one line if they all fit, and otherwise as a paragraph.
     fn records(&mut self, key: &str, records: &[Record]) -> Vec<String> {
         let parts: Vec<Vec<String>> = records
@@ -158,7 +183,13 @@ impl Page<'_> {
             .all(|(lines, record)| lines.len() == record.shown().count() && width(&lines.join(",  ")) < 80);
         let mut lines = vec![format!("{key}:")];
         for (at, part) in parts.iter().enumerate() {
-            let part = if fits { &vec![part.join(",  ")] } else { part };
+            let number = if ["discs", "intervals"].contains(&key) { format!("{}: ", at + 1) } else { String::new() };
+            let part = if fits { vec![part.join(",  ")] } else { part.clone() };
+            let part: Vec<String> = part
+                .iter()
+                .enumerate()
+                .map(|(at, line)| format!("{:1$}{line}", if at == 0 { &number } else { "" }, number.len()))
+                .collect();
             lines.extend((!fits && at > 0).then(String::new));
             lines.extend(part.iter().map(|line| format!("  {line}")));
         }
@@ -202,7 +233,12 @@ fn bracketed(cells: Vec<String>, cols: usize) -> Vec<String> {
 
 pub(super) fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> {
     let mut page = Page { report, is_full, has_shortened: false, out };
-    for (k, step) in &report.steps {
+    let table =
+        report.table.filter(|&is_asked| is_asked || (!is_full && report.steps.last().is_some_and(|step| step.0 > 10)));
+    if let Some(table) = table.and_then(|_| Table::of(report, false)) {
+        page.table(&table)?;
+    }
+    for (k, step) in report.steps.iter().filter(|_| table.is_none()) {
         writeln!(page.out, "Step {k}")?;
         page.record(step, Some(*k), "  ")?;
         writeln!(page.out)?;
@@ -215,7 +251,9 @@ pub(super) fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Resu
     page.record(&report.result, None, if has_heading { "  " } else { "" })?;
     let shortening =
         page.has_shortened.then_some("Long numbers and large matrices are shortened; --full prints them whole.");
-    let mut notes = report.notes.iter().map(String::as_str).chain(shortening).peekable();
+    let tabled =
+        (table == Some(false)).then_some("More than ten steps are shown as a table; --full prints each of them whole.");
+    let mut notes = report.notes.iter().map(String::as_str).chain(tabled.or(shortening)).peekable();
     if notes.peek().is_some() && report.result.shown().next().is_some() {
         writeln!(page.out)?;
     }

@@ -2,7 +2,7 @@
 
 use eigenfield_core::vector::Norm;
 use eigenfield_core::{Field, Matrix, Ordered};
-use eigenfield_exact::Polynomial;
+use eigenfield_exact::{Formula, Polynomial, Symbolic, SymbolicSpectrum};
 use eigenfield_io::{Number, Scalar};
 use std::sync::Arc;
 
@@ -10,6 +10,17 @@ use std::sync::Arc;
 pub(crate) trait Cells: Send + Sync {
     fn shape(&self) -> (usize, usize);
     fn get(&self, i: usize, j: usize) -> Number;
+
+    /// Whether a number is a formula with letters.
+    fn has_letters(&self) -> bool {
+        self.numbers().iter().any(Number::has_letters)
+    }
+
+    /// Column after column.
+    fn numbers(&self) -> Vec<Number> {
+        let (rows, cols) = self.shape();
+        (0..rows * cols).map(|at| self.get(at % rows, at / rows)).collect()
+    }
 
     /// About the memory that they take.
     fn bytes(&self) -> usize {
@@ -24,6 +35,10 @@ impl<F: Scalar> Cells for Matrix<F> {
 
     fn get(&self, i: usize, j: usize) -> Number {
         self[(i, j)].to_number()
+    }
+
+    fn has_letters(&self) -> bool {
+        F::precision(self.context()).is_none() && self.iter().any(|x| x.to_number().has_letters())
     }
 
     fn bytes(&self) -> usize {
@@ -43,6 +58,19 @@ impl<T: Send + Sync> Cells for Column<T> {
     }
 }
 
+/// The rows, and the numbers column after column.
+struct Grid(usize, Vec<Number>);
+
+impl Cells for Grid {
+    fn shape(&self) -> (usize, usize) {
+        (self.0, self.1.len() / self.0.max(1))
+    }
+
+    fn get(&self, i: usize, j: usize) -> Number {
+        self.1[i + j * self.0].clone()
+    }
+}
+
 #[derive(Clone)]
 pub(crate) enum Value {
     Null,
@@ -57,6 +85,8 @@ pub(crate) enum Value {
     Vector(Arc<dyn Cells>),
     Matrix(Arc<dyn Cells>),
     Polynomial(Polynomial),
+    /// A polynomial whose coefficients have letters, and those coefficients.
+    Written(Formula, Vec<Number>),
     Records(Vec<Record>),
 }
 
@@ -71,6 +101,23 @@ impl Value {
 
     pub(crate) fn numbers(x: Vec<Number>) -> Self {
         Self::Vector(Arc::new(Column(x, Number::clone)))
+    }
+
+    pub(crate) fn formulas(x: Vec<Formula>) -> Self {
+        Self::numbers(x.into_iter().map(Number::from).collect())
+    }
+
+    /// The matrix of numbers that come column after column.
+    pub(crate) fn grid(rows: usize, numbers: Vec<Number>) -> Self {
+        Self::Matrix(Arc::new(Grid(rows, numbers)))
+    }
+
+    /// A polynomial with letters, from its coefficients with the leading one first.
+    pub(crate) fn written(coefficients: &[Symbolic]) -> Self {
+        Self::Written(
+            SymbolicSpectrum::polynomial_formula(coefficients),
+            coefficients.iter().map(Scalar::to_number).collect(),
+        )
     }
 
     pub(crate) fn matrix<F: Scalar>(a: Matrix<F>) -> Self {
@@ -99,6 +146,7 @@ impl Value {
             Self::Scalar(x) | Self::Size(x) => vec![x.clone()],
             Self::Count(count) => counts(&[*count]),
             Self::Counts(all) => counts(all),
+            Self::Written(_, coefficients) => coefficients.clone(),
             Self::Polynomial(p) => p.coefficients().iter().map(Scalar::to_number).collect(),
             _ => return None,
         };
@@ -137,6 +185,15 @@ impl Record {
         record
     }
 
+    pub(crate) fn get(&self, key: &str) -> Option<&Value> {
+        self.0.iter().find(|item| item.key == key).map(|item| &item.value)
+    }
+
+    /// Makes text and LaTeX leave these items out.
+    pub(crate) fn silence(&mut self, keys: &[&str]) {
+        self.0.iter_mut().filter(|item| keys.contains(&item.key)).for_each(|item| item.is_quiet = true);
+    }
+
     pub(super) fn shown(&self) -> impl Iterator<Item = &Item> {
         self.0.iter().filter(|item| !item.is_quiet)
     }
@@ -144,5 +201,8 @@ impl Record {
 
 /// Whether decimals would say more than the exact number does.
 pub(super) fn wants_decimals(number: &Number) -> bool {
+    if let Number::Formula(formula) = number {
+        return formula.value().is_some_and(|z| wants_decimals(&Number::Exact(z.clone())));
+    }
     matches!(number, Number::Exact(z) if [&z.re, &z.im].iter().any(|x| x.as_rational().is_none_or(|q| !q.denominator().is_one())))
 }

@@ -1,117 +1,44 @@
-//! The signs, scales and orders that the mathematics leaves free, and whether one choice of them explains a claim.
+//! The scales and orders that the mathematics leaves free in one item, and whether one choice of them explains a claim.
 
-use super::Verdict;
-use super::comparison::{Comparison, power_of_ten};
-use super::lookup::Truth;
-use crate::command::Freedom;
+use super::comparison::{Comparison, Fit, power_of_ten};
+use super::signs::{listed, unit};
 use eigenfield_core::{Complex, Field, Matrix};
 use eigenfield_exact::{Exact, Notation, Surd, complex_text};
-use eigenfield_io::Source;
-use eigenfield_linalg::factor::rank;
-
-/// Which convention explains the claim, in words.
-pub(super) fn explain(comparison: &Comparison, truth: &Truth, matrix: &Source, freedom: Freedom) -> Option<String> {
-    match freedom {
-        Freedom::Span => span(comparison).or_else(|| scales(comparison, false)),
-        Freedom::Order if truth.entry.is_none() => order(comparison),
-        Freedom::Order => None,
-        free @ (Freedom::ColumnScales | Freedom::ScalesAndOrder) => {
-            let is_whole = free == Freedom::ScalesAndOrder && truth.entry.is_none();
-            scales(comparison, is_whole).or_else(|| is_whole.then(|| eigenbasis(comparison, truth, matrix))?)
-        }
-        free => signs(comparison, free),
-    }
-}
-
-/// i^quarters
-fn unit(quarters: usize) -> Exact {
-    let (re, im) = [(1, 0), (0, 1), (-1, 0), (0, -1)][quarters % 4];
-    Complex::new(re.into(), im.into())
-}
-
-fn listed(places: impl Iterator<Item = usize>) -> String {
-    places.map(|k| (k + 1).to_string()).collect::<Vec<_>>().join(", ")
-}
-
-/// Looks for a sign, or for complex numbers a power of i, at each free row and column such that every entry fits.
-fn signs(comparison: &Comparison, free: Freedom) -> Option<String> {
-    let (rows, cols) = (comparison.truth.rows(), comparison.truth.cols());
-    // Node 0 stands for the rows or columns that are not free.
-    let row_node = |i: usize| if free == Freedom::ColumnSigns { 0 } else { 1 + i };
-    let column_node = |j: usize| match free {
-        Freedom::RowSigns => 0,
-        Freedom::SimilaritySigns => 1 + j,
-        _ => 1 + rows + j,
-    };
-    let stride = if comparison.truth.iter().all(|z| z.im.is_zero()) { 2 } else { 1 };
-    let fits = |i: usize, j: usize, quarters: usize| {
-        comparison.verdict_for(i, j, &comparison.truth[(i, j)].times(&unit(quarters))) != Verdict::Wrong
-    };
-    let mut ties = Vec::new();
-    for (i, j) in comparison.places() {
-        if let [only] = (0..4).step_by(stride).filter(|&quarters| fits(i, j, quarters)).collect::<Vec<_>>()[..] {
-            ties.push((row_node(i), column_node(j), only));
-        }
-    }
-    // Entry (i, j) turns by turns[column] - turns[row].
-    let mut turns: Vec<Option<usize>> = vec![None; 1 + rows + cols];
-    for root in 0..turns.len() {
-        turns[root].get_or_insert(0);
-        while let Some((node, turn)) =
-            ties.iter().find_map(|&(row, column, quarters)| match (turns[row], turns[column]) {
-                (Some(known), None) => Some((column, (known + quarters) % 4)),
-                (None, Some(known)) => Some((row, (known + 4 - quarters) % 4)),
-                _ => None,
-            })
-        {
-            turns[node] = Some(turn);
-        }
-    }
-    let turn = |node: usize| turns[node].unwrap_or(0);
-    if !comparison.places().all(|(i, j)| fits(i, j, 4 + turn(column_node(j)) - turn(row_node(i)))) {
-        return None;
-    }
-    let (changed_rows, changed_columns) = (
-        listed((0..rows).filter(|&i| turn(row_node(i)) != 0)),
-        listed((0..cols).filter(|&j| turn(column_node(j)) != 0)),
-    );
-    let what = if stride == 2 { "sign" } else { "phase" };
-    Some(match (changed_rows.is_empty(), changed_columns.is_empty()) {
-        _ if cols == 1 && free == Freedom::ColumnSigns => format!("with the other {what}"),
-        (true, _) => format!("with another {what} in column {changed_columns}"),
-        (_, true) => format!("with another {what} in row {changed_rows}"),
-        _ => format!("with another {what} in row {changed_rows} and in column {changed_columns}"),
-    })
-}
 
 /// A factor that turns the true column `from` into the claimed column `j`.
 fn scale(comparison: &Comparison, j: usize, from: usize) -> Option<Exact> {
-    let (rows, truth) = (comparison.truth.rows(), comparison.truth.column(from));
+    let (rows, truth) = (comparison.rows(), comparison.truth.values.column(from));
     let mut candidates = vec![unit(0), unit(2)];
     // Some factor fits any single entry, which would explain nothing.
-    if (0..rows).filter(|&i| comparison.claim(i, j).is_some()).count() > 1 {
-        for (claim, entry) in (0..rows)
-            .filter_map(|i| Some((comparison.claim(i, j)?, &truth[i])))
-            .filter(|pair| !pair.1.is_zero() && !pair.0.value.is_zero())
+    if (0..rows).filter(|&i| comparison.claim(i, j).is_some()).count() > 1 || comparison.is_whole {
+        let is_noise = |i: usize| {
+            comparison.truth.slacks[i + from * rows]
+                .as_ref()
+                .is_some_and(|slack| truth[i].modulus_squared() <= slack * slack)
+        };
+        for (claim, entry) in
+            (0..rows).filter(|&i| !is_noise(i)).filter_map(|i| Some((comparison.claim(i, j)?, &truth[i])))
         {
+            if entry.is_zero() || claim.value.is_zero() {
+                continue;
+            }
             // A decimal stands for an interval, and if any factor fits then so does one near an end of one of them.
             let offsets = claim.last_places[0].into_iter().flat_map(|place| {
                 [499, -499, 999, -999].map(|share| Surd::from(share).times(&power_of_ten(place - 3)))
             });
+            let front = comparison.factor.clone().unwrap_or_else(|| unit(0)).over(entry);
             candidates.extend(
                 std::iter::once(0.into())
                     .chain(offsets)
-                    .map(|offset| claim.value.plus(&Complex::from_real(offset)).over(entry)),
+                    .map(|offset| claim.value.plus(&Complex::from_real(offset)).times(&front)),
             );
         }
     }
-    candidates
-        .into_iter()
-        .find(|factor| (0..rows).all(|i| comparison.verdict_for(i, j, &truth[i].times(factor)) != Verdict::Wrong))
+    candidates.into_iter().find(|factor| (0..rows).all(|i| comparison.fits(i, j, &truth[i].times(factor))))
 }
 
-/// For each of `count` claims a different one of `count` truths that fits it, by augmenting paths.
-fn matching(count: usize, fits: impl Fn(usize, usize) -> bool) -> Option<Vec<usize>> {
+/// For as many of `count` claims as can have one, a different one of `count` truths that fits it, by augmenting paths.
+fn matching(count: usize, fits: impl Fn(usize, usize) -> bool) -> Vec<Option<usize>> {
     fn assign(claim: usize, table: &[Vec<bool>], owners: &mut [Option<usize>], seen: &mut [bool]) -> bool {
         (claim..table.len()).chain(0..claim).any(|truth| {
             let is_taken = table[claim][truth]
@@ -122,19 +49,25 @@ fn matching(count: usize, fits: impl Fn(usize, usize) -> bool) -> Option<Vec<usi
         })
     }
     let table: Vec<Vec<bool>> = (0..count).map(|claim| (0..count).map(|truth| fits(claim, truth)).collect()).collect();
-    let mut owners = vec![None; count];
-    (0..count).all(|claim| assign(claim, &table, &mut owners, &mut vec![false; count])).then_some(())?;
+    let (mut owners, mut claims) = (vec![None; count], Vec::from_iter(0..count));
+    // A claim that fits everything, as * does, must not take the place of one that says something.
+    claims.sort_by_key(|&claim| table[claim].iter().filter(|&&fits| fits).count());
+    claims.into_iter().for_each(|claim| _ = assign(claim, &table, &mut owners, &mut vec![false; count]));
     (0..count).map(|claim| owners.iter().position(|owner| *owner == Some(claim))).collect()
 }
 
-fn scales(comparison: &Comparison, any_order: bool) -> Option<String> {
-    let cols = comparison.truth.cols();
-    let sources = matching(cols, |j, from| (any_order || j == from) && scale(comparison, j, from).is_some())?;
-    let describe = |(j, &from): (usize, &usize)| {
-        let factor = scale(comparison, j, from).filter(|factor| *factor != unit(0))?;
-        let text = complex_text(&factor.re, &factor.im, Notation::Unicode);
+pub(super) fn scales(comparison: &Comparison, any_order: bool) -> Option<Fit> {
+    let (cols, truth) = (comparison.cols, &comparison.truth.values);
+    let sources: Vec<usize> =
+        matching(cols, |j, from| (any_order || j == from) && scale(comparison, j, from).is_some())
+            .into_iter()
+            .collect::<Option<_>>()?;
+    let factors: Vec<Exact> =
+        sources.iter().enumerate().map(|(j, &from)| scale(comparison, j, from)).collect::<Option<_>>()?;
+    let describe = |(j, factor): (usize, &Exact)| {
+        let text = Some(complex_text(&factor.re, &factor.im, Notation::Unicode)).filter(|text| text != "1")?;
         let text = if text.chars().count() > 24 {
-            eigenfield_io::Number::Exact(factor).rounded(4).text(Notation::Unicode)
+            eigenfield_io::Number::Exact(factor.clone()).rounded(4).text(Notation::Unicode)
         } else {
             text
         };
@@ -142,54 +75,45 @@ fn scales(comparison: &Comparison, any_order: bool) -> Option<String> {
     };
     let reordered =
         (!sources.is_sorted()).then(|| format!("the columns in the order {}", listed(sources.iter().copied())));
-    let parts: Vec<String> = reordered.into_iter().chain(sources.iter().enumerate().filter_map(describe)).collect();
-    Some(format!("{}{}", if cols == 1 { "" } else { "with " }, parts.join("; ")))
+    let parts: Vec<String> = reordered.into_iter().chain(factors.iter().enumerate().filter_map(describe)).collect();
+    let values =
+        Matrix::from_fn_in(truth.context(), truth.rows(), cols, |i, j| truth[(i, sources[j])].times(&factors[j]));
+    Some(Fit::single(values, format!("{}{}", if cols == 1 { "" } else { "with " }, parts.join("; "))))
 }
 
-fn order(comparison: &Comparison) -> Option<String> {
-    let truth = &comparison.truth;
-    let place = |k: usize| (k, if truth.cols() == 1 { 0 } else { k });
-    let is_fixed = |&(i, j): &(usize, usize)| place(i) != (i, j);
-    comparison
-        .places()
-        .filter(is_fixed)
-        .all(|(i, j)| comparison.verdict_for(i, j, &truth[(i, j)]) != Verdict::Wrong)
-        .then_some(())?;
-    let sources =
-        matching(truth.rows(), |k, from| comparison.verdict_for(k, place(k).1, &truth[place(from)]) != Verdict::Wrong)?;
-    Some(format!("in the order {}", listed(sources.into_iter())))
-}
-
-/// The claim, if it has every entry and its columns are independent.
-fn claimed_basis(comparison: &Comparison) -> Option<Matrix<Exact>> {
-    let (truth, (rows, cols)) = (&comparison.truth, (comparison.truth.rows(), comparison.truth.cols()));
-    let entries = (0..rows * cols).map(|at| Some(comparison.claim(at % rows, at / rows)?.value.clone()));
-    let basis = Matrix::from_column_major(truth.context(), rows, cols, entries.collect::<Option<_>>()?).ok()?;
-    (rank(&basis).ok()? == cols).then_some(basis)
-}
-
-/// Whether the claim is, exactly, other eigenvectors for the same eigenvalues, which a repeated one allows.
-fn eigenbasis(comparison: &Comparison, truth: &Truth, matrix: &Source) -> Option<String> {
-    let a = matrix.to_matrix::<Exact>(comparison.truth.context()).ok()?;
-    let a = if truth.key == "left_eigenvectors" { a.adjoint() } else { a };
-    let eigenvalues = |x: &Matrix<Exact>| -> Option<Vec<Exact>> {
-        let eigenvalue = |(x, image): (&[Exact], &[Exact])| {
-            let value = x.iter().zip(image).find(|pair| !pair.0.is_zero()).map(|(x, image)| image.over(x))?;
-            x.iter().zip(image).all(|(x, image)| x.times(&value) == *image).then_some(value)
-        };
-        x.columns().zip((&a * x).columns()).map(eigenvalue).collect()
+/// The true list or diagonal in the order that is nearest the claim, whether or not it fits: those that fit are paired first, and
+/// the others by distance.
+pub(super) fn nearest_order(comparison: &Comparison) -> Fit {
+    let truth = &comparison.truth.values;
+    let (place, count) = (
+        |k: usize| (k, if truth.cols() == 1 { 0 } else { k }),
+        if truth.cols() == 1 { truth.rows() } else { truth.rows().min(truth.cols()) },
+    );
+    let is_claimed = |k: usize| comparison.claim(k, place(k).1).is_some();
+    let mut sources = matching(count, |k, from| is_claimed(k) && comparison.fits(k, place(k).1, &truth[place(from)]));
+    let distance = |k: usize, from: usize| {
+        comparison.claimed(k, place(k).1).map(|claim| claim.minus(&truth[place(from)]).modulus_squared())
     };
-    let (claimed, right) = (eigenvalues(&claimed_basis(comparison)?)?, eigenvalues(&comparison.truth)?);
-    let sources = matching(right.len(), |j, from| claimed[j] == right[from])?;
-    let order =
-        if claimed == right { String::new() } else { format!(", in the order {}", listed(sources.into_iter())) };
-    Some(format!("with another basis of an eigenspace{order}"))
+    while sources.contains(&None) {
+        let open = (0..count)
+            .filter(|&k| sources[k].is_none())
+            .flat_map(|k| (0..count).filter(|from| !sources.contains(&Some(*from))).map(move |from| (k, from)));
+        let nearer = |best: (_, Option<Surd>), next: (_, Option<Surd>)| {
+            if next.1.is_some() && (best.1.is_none() || next.1 < best.1) { next } else { best }
+        };
+        let Some(((k, from), _)) = open.map(|(k, from)| ((k, from), distance(k, from))).reduce(nearer) else { break };
+        sources[k] = Some(from);
+    }
+    let mut values = truth.clone();
+    sources.iter().flatten().enumerate().for_each(|(k, &from)| values[place(k)] = truth[place(from)].clone());
+    Fit::single(values, format!("in the order {}", listed(sources.into_iter().flatten())))
 }
 
-/// Whether the claim is, exactly, another basis of the same subspace.
-fn span(comparison: &Comparison) -> Option<String> {
-    let (truth, claimed) = (&comparison.truth, claimed_basis(comparison)?);
-    let entries = [truth.as_slice(), claimed.as_slice()].concat();
-    let both = Matrix::from_column_major(truth.context(), truth.rows(), 2 * truth.cols(), entries).ok()?;
-    (truth.cols() > 1 && rank(&both).ok()? == truth.cols()).then(|| "in another basis of the same subspace".into())
+/// det(A - λI), if the order is odd and the claim is nearer to that.
+pub(super) fn other_parity(comparison: &Comparison) -> Option<Fit> {
+    let truth = &comparison.truth.values;
+    let misfits = |sign: usize| {
+        comparison.places().filter(|&(i, j)| !comparison.fits(i, j, &truth[(i, j)].times(&unit(sign)))).count()
+    };
+    (truth.rows().is_multiple_of(2) && misfits(2) < misfits(0)).then(|| Fit::single(-truth, "as det(A - λI)".into()))
 }

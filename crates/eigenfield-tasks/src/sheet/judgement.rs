@@ -1,4 +1,4 @@
-use super::compare;
+use super::mistake::{Mistake, Outcome};
 use super::verdict::Verdict;
 use crate::report::{Record, Report, Value};
 use std::fmt;
@@ -8,7 +8,7 @@ use std::fmt;
 pub struct Judgement {
     pub(super) sheet: String,
     pub(super) name: String,
-    pub(super) outcome: compare::Outcome,
+    pub(super) outcome: Outcome,
 }
 
 impl Judgement {
@@ -51,10 +51,7 @@ impl Judgement {
             ];
             let mut record = Record::of(texts.map(|(key, text)| (key, Value::Text(text))));
             record.put("note", judgement.outcome.note.clone().map_or(Value::Null, Value::Text));
-            record.put(
-                "wrong",
-                Value::Records(judgement.outcome.mistakes.iter().map(compare::Mistake::record).collect()),
-            );
+            record.put("wrong", Value::Records(judgement.outcome.mistakes.iter().map(Mistake::record).collect()));
             record
         };
         report.result.put_if_shown(false, "claims", Value::Records(judgements.iter().map(record).collect()));

@@ -33,8 +33,8 @@ fn names(report: &Report) -> Vec<(String, Truth)> {
     for item in &report.result.0 {
         add(item.key, None, item.value.clone());
         let Value::Records(records) = &item.value else { continue };
-        for (at, first) in records.first().iter().flat_map(|record| record.0.iter().enumerate()) {
-            let single = |record: &crate::report::Record| match &record.0[at].value {
+        for first in records.first().iter().flat_map(|record| &record.0) {
+            let single = |record: &crate::report::Record| match record.get(first.key)? {
                 value @ (Value::Scalar(_) | Value::Count(_)) => Some(value.cells()?.get(0, 0)),
                 _ => None,
             };
@@ -44,7 +44,9 @@ fn names(report: &Report) -> Vec<(String, Truth)> {
                 .collect::<Option<Vec<Number>>>()
                 .into_iter()
                 .for_each(|numbers| add(first.key, None, Value::numbers(numbers)));
-            (1..).zip(records).for_each(|(place, record)| add(first.key, Some(place), record.0[at].value.clone()));
+            (1..).zip(records).for_each(|(place, record)| {
+                record.get(first.key).into_iter().for_each(|value| add(first.key, Some(place), value.clone()))
+            });
         }
     }
     names

@@ -1,10 +1,20 @@
 //! Worksheets: a command, and what a book claims that it gives.
+//!
+//! `lookup` finds the item that a claim names, `samples` gives its letters values, and `reading` turns the claim, with a book's
+//! `habits`, into a `comparison`. The `trial` then seeks a true result that fits the claims: by `signs`, by another `convention`, or by
+//! solving the equations of a `law`. A `judgement` has the `verdict` and each `mistake`.
 
-mod compare;
 mod comparison;
 mod convention;
+mod habits;
 mod judgement;
+mod law;
 mod lookup;
+mod mistake;
+mod reading;
+mod samples;
+mod signs;
+mod trial;
 mod verdict;
 
 pub use judgement::Judgement;
@@ -13,7 +23,9 @@ pub use verdict::Verdict;
 use crate::options::{Arithmetic, load};
 use crate::task::Task;
 use eigenfield_core::{Error, Result};
+use eigenfield_io::Letters;
 use eigenfield_linalg::Monitor;
+use mistake::Outcome;
 use std::path::Path;
 use toml::Spanned;
 use toml::de::{DeTable, DeValue};
@@ -39,6 +51,8 @@ pub struct Sheet {
     task: Task,
     /// The name, the text and the line of each.
     claims: Vec<(String, String, usize)>,
+    /// Whether whole numbers in the claims are rounded too.
+    is_rounded: bool,
 }
 
 /// The entries of a table in the order of the file, with their lines.
@@ -105,7 +119,7 @@ impl Sheet {
                 written(text, version)
             )));
         }
-        const KEYS: [&str; 7] = ["command", "matrix", "matrices", "options", "claims", "title", "version"];
+        const KEYS: [&str; 8] = ["command", "matrix", "matrices", "options", "claims", "rounded", "title", "version"];
         if let Some((key, _, line)) = top.iter().find(|entry| !KEYS.contains(&entry.0)) {
             return Err(Error::invalid(format!("line {line}: a sheet has no key {key:?}, only {}", KEYS.join(", "))));
         }
@@ -131,11 +145,15 @@ impl Sheet {
                 .ok_or_else(|| Error::invalid(format!("line {line}: matrices must be a list, in place of matrix")))?,
             None => vec![required("matrix")?],
         };
-        let mut task =
-            Task::new(&required("command")?, load(&matrices[0], folder).map_err(|error| error.at("matrix"))?)?;
-        task.folder = folder.into();
+        let options = section("options")?;
+        let [symbols, values] = ["symbols", "let"].map(|name| {
+            options.iter().find(|entry| entry.0 == name).map_or(String::new(), |entry| written(text, entry.1))
+        });
+        let (command, letters) = (required("command")?, Letters::new(&symbols, &values)?);
+        let mut task = Task::new(&command, load(&matrices[0], folder, &letters).map_err(|error| error.at("matrix"))?)?;
+        (task.folder, task.letters) = (folder.into(), letters);
         task = matrices[1..].iter().try_fold(task, |task, matrix| task.and_argument(matrix))?;
-        for (key, value, line) in section("options")? {
+        for (key, value, line) in options {
             task = task.option(key, &written(text, value)).map_err(|error| error.at(format!("line {line}")))?;
         }
 
@@ -144,7 +162,13 @@ impl Sheet {
         if claims.is_empty() {
             return Err(Error::invalid("the sheet has no claims; list them under [claims]"));
         }
-        Ok(Self { name, task, claims })
+        let rounded = find("rounded").map(|(_, value, line)| {
+            value
+                .get_ref()
+                .as_bool()
+                .ok_or_else(|| Error::invalid(format!("line {line}: rounded must be true or false")))
+        });
+        Ok(Self { name, task, claims, is_rounded: rounded.transpose()?.unwrap_or(false) })
     }
 
     /// Who hears of progress, and may cancel.
@@ -160,21 +184,30 @@ impl Sheet {
     /// If a claim cannot be read or names nothing, or the command fails before it reaches what a claim names.
     pub fn check(&self) -> Result<Vec<Judgement>> {
         let (command, mut job) = self.task.clone().prepare(Arithmetic::Exact).map_err(|error| error.at(&self.name))?;
+        job.is_checked = true;
         let (arithmetic, outcome) = (job.arithmetic, command.run(&mut job));
         let report = job.finish(outcome).map_err(|error| error.at(&self.name))?;
-        let judge = |(name, text, line): &(String, String, usize)| {
-            let truth = lookup::find(&report, name);
-            let outcome = truth.and_then(|truth| {
-                compare::judge(
-                    &truth,
-                    text,
-                    (&self.task.matrix, arithmetic),
-                    command.freedom(truth.key, truth.k, arithmetic),
-                )
-            });
-            let outcome = outcome.map_err(|error| error.at(format!("{}: line {line}: claim {name:?}", self.name)))?;
-            Ok(Judgement { sheet: self.name.clone(), name: name.clone(), outcome })
+        let mut outcomes: Vec<Option<Outcome>> = vec![None; self.claims.len()];
+        for sample in samples::all(&report, &self.task.letters, self.task.command.name) {
+            let style = reading::Style { arithmetic, is_rounded: self.is_rounded, sample: &sample };
+            let read = |(name, text, line): &(String, String, usize)| {
+                let truth = lookup::find(&report, name);
+                let read =
+                    truth.and_then(|truth| style.read(&truth, text, command.freedom(truth.key, truth.k, arithmetic)));
+                read.map_err(|error| error.at(format!("{}: line {line}: claim {name:?}", self.name)))
+            };
+            let claims = self.claims.iter().map(read).collect::<Result<_>>()?;
+            let found = trial::judge(claims, &command.laws(), &|key| style.known(&report, key), &self.task.monitor)
+                .map_err(|error| error.at(&self.name))?;
+            for (worst, new) in outcomes.iter_mut().zip(found) {
+                *worst = worst.take().filter(|worst| worst.verdict >= new.verdict).or(Some(new));
+            }
+        }
+        let judgement = |((name, ..), outcome): (&(String, String, usize), Outcome)| Judgement {
+            sheet: self.name.clone(),
+            name: name.clone(),
+            outcome,
         };
-        self.claims.iter().map(judge).collect()
+        Ok(self.claims.iter().zip(outcomes.into_iter().flatten()).map(judgement).collect())
     }
 }

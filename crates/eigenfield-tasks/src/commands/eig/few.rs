@@ -2,7 +2,8 @@
 
 use super::super::shared::accuracy;
 use super::super::shared::selection::SelectionOptions;
-use super::{Eig, Scale};
+use super::Eig;
+use crate::freedom::Scale;
 use crate::job::Job;
 use crate::options::{Count, Numeral, choice, exclusive, options};
 use crate::report::Value;
@@ -142,6 +143,7 @@ impl Eig {
         if let Some(b) = b.filter(|_| self.normalize == Some(Scale::B)) {
             vectors = b_normalized(b, vectors)?;
         }
+        let vectors = self.rescaled(job, vectors)?;
         job.result().put_if(self.vectors, "eigenvectors", Value::matrix(vectors)).put_if(
             self.left,
             "left_eigenvectors",

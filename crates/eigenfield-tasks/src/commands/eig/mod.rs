@@ -1,27 +1,30 @@
-//! `eig`: Ax = λx, with `--b` the `pencil` Ax = λBx, and with `--count` only a `few` eigenvalues
+//! `eig`: Ax = λx in a rounded field, `exact`ly or with `letters`; with `--b` the `pencil` Ax = λBx, and with `--count` only a `few` eigenvalues
 
+mod exact;
 mod few;
+mod letters;
 mod pencil;
+mod scale;
 
 use super::shared::accuracy;
 use super::shared::pictures::plot_plane;
 use super::shared::selection::SelectionOptions;
-use super::shared::spectrum::{self, check_rational};
-use crate::command::{Command, Freedom, Run};
+use super::shared::spectrum;
+use crate::command::{Command, Group, Run};
+use crate::freedom::{Form, Freedom, Law, Scale};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, Operand, choice, options};
 use crate::report::Value;
+use eigenfield_core::{Field, Ordered, Result, Rounded};
+use eigenfield_exact::Notation;
 #[cfg(feature = "mpfr")]
-use eigenfield_core::Field;
-use eigenfield_core::{Error, Result, Rounded};
-use eigenfield_exact::{Budget, Eigenvalue, Spectrum, Surd};
-use eigenfield_io::Scalar;
-use eigenfield_linalg::Selection;
+use eigenfield_exact::{Budget, Surd};
+use eigenfield_io::{Number, Scalar, parse_number};
 use eigenfield_precise::{Method, Solver};
 
 choice!(for Method { "auto" => Self::Auto, "direct" => Self::Direct, "refine" => Self::Refine });
 
-choice!(pub(super) enum Scale { "two" => Two, "b" => B });
+choice!(for Scale { "two" => Self::Two, "max" => Self::Max, "sum" => Self::Sum, "integer" => Self::Integer, "b" => Self::B });
 
 options! {
     pub(super) struct Eig {
@@ -41,7 +44,7 @@ options! {
         no_balance: bool,
         /// With --bits: solve in MPFR, or refine from f64 [default: auto]
         method: Option<Method>,
-        /// Scale each eigenvector to unit 2-norm, or to x*Bx = 1 [default: two]
+        /// Scale each eigenvector to unit 2-norm, a largest entry of 1, a sum of 1, whole numbers, or x*Bx = 1 [default: two]
         normalize: Option<Scale>,
         selection: SelectionOptions,
         few: few::FewOptions,
@@ -50,6 +53,8 @@ options! {
 
 impl Command for Eig {
     const NAME: &'static str = "eig";
+    const GROUP: Group = Group::Solvers;
+    const LETTERS: bool = true;
     const ABOUT: &'static str = "Eigenvalues and eigenvectors";
     const EXAMPLE: &'static str = r#""[2 1; 1 3]" --vectors --digits 30"#;
     const PLOTS: bool = true;
@@ -58,47 +63,62 @@ impl Command for Eig {
 impl Run for Eig {
     fn run(&self, job: &mut Job) -> Result<()> {
         accuracy::check_errors(job, self.errors)?;
-        if self.normalize == Some(Scale::B) && (self.b.is_none() || !self.vectors || job.field.digits.is_some()) {
-            return Err(Error::invalid(
-                "--normalize b needs --b and --vectors, and does not go with --digits, which proves unit vectors",
-            ));
-        }
+        self.check_scale(job)?;
         self.few.check(&self.selection)?;
         accuracy::symmetrize(job, self.hermitian)?;
+        job.put_matrix()?;
+        if let Some(b) = self.b.as_ref().filter(|_| job.is_checked) {
+            job.put_given("B", &if self.hermitian { b.hermitian_part()?.0.source } else { b.source.clone() })?;
+        }
         in_field!(
             job,
             |F, context| self.rounded::<F>(job, context),
-            match job.arithmetic {
-                Arithmetic::Digits(digits) => self.proven(job, digits),
+            match (job.arithmetic, job.parameters.clone()) {
+                (Arithmetic::Digits(digits), _) => self.proven(job, digits),
+                (_, Some(parameters)) => self.with_letters(job, &parameters),
                 _ => self.exact(job),
             }
         )?;
+        if job.is_checked {
+            put_printed(job);
+        }
         plot_plane(job, "eigenvalues");
         Ok(())
     }
 
     fn freedom(&self, key: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
-        match key {
-            "eigenvectors" | "left_eigenvectors" if self.b.is_some() => {
-                Some(if self.normalize == Some(Scale::B) { Freedom::ColumnSigns } else { Freedom::ColumnScales })
-            }
-            "eigenvectors" | "left_eigenvectors" | "X" => Some(Freedom::ScalesAndOrder),
-            "eigenspace" => Some(Freedom::Span),
+        match (key, self.normalize) {
+            ("eigenvectors" | "X", Some(Scale::Max | Scale::Sum)) | ("A" | "B", _) => None,
+            ("eigenvectors" | "X", Some(_)) | ("Q", _) => Some(Freedom::COLUMN_SIGNS),
+            ("eigenvectors" | "left_eigenvectors" | "X", _) => Some(Freedom::ScalesAndOrder),
+            ("eigenspace", scale) => Some(Freedom::Within(scale.filter(|scale| *scale != Scale::B))),
+            ("infinite_eigenspace", _) => Some(Freedom::Within(None)),
             _ => Freedom::usual(key),
         }
+    }
+
+    fn laws(&self) -> Vec<Law> {
+        let right = match self.normalize {
+            Some(Scale::B) => Law::new(
+                &["A eigenvectors = B eigenvectors Λ", "eigenvectors* B eigenvectors = I"],
+                &["eigenvectors"],
+                Form::Blocks("Λ"),
+            ),
+            scale => Law {
+                scale,
+                ..Law::new(&["A eigenvectors = B eigenvectors Λ"], &["eigenvectors"], Form::Blocks("Λ"))
+            },
+        };
+        vec![
+            right,
+            Law::new(&["left_eigenvectors* A = Λ left_eigenvectors* B"], &["left_eigenvectors"], Form::Blocks("Λ")),
+            Law { scale: self.normalize, ..Law::new(&["A X = X D"], &["X"], Form::Blocks("D")) },
+            Law::new(&["A Q = Q D", "Q* Q = I"], &["Q"], Form::Blocks("D")),
+        ]
     }
 }
 
 impl Eig {
-    /// Puts those of the right vectors, the left ones and the condition numbers that were asked for.
-    fn put_vectors(&self, job: &mut Job, values: [&dyn Fn() -> Result<Value>; 3]) -> Result<()> {
-        let items = [(self.vectors, "eigenvectors"), (self.left, "left_eigenvectors"), (self.condition, "conditions")];
-        for ((_, key), value) in items.into_iter().zip(values).filter(|((is_wanted, _), _)| *is_wanted) {
-            job.result().put(key, value()?);
-        }
-        Ok(())
-    }
-
     fn rounded<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
         let solver = Solver::new()
             .vectors(self.vectors)
@@ -120,60 +140,13 @@ impl Eig {
             job.result().put_if(self.errors, "errors", accuracy::errors(&estimate));
             accuracy::remark(job, &estimate, "eigenvalues");
         }
+        let right = self.rescaled(job, right)?;
         job.result().put_if(self.vectors, "eigenvectors", Value::matrix(right)).put_if(
             self.left,
             "left_eigenvectors",
             Value::matrix(left),
         );
         job.result().put_if(self.condition, "conditions", Value::vector(conditions));
-        Ok(())
-    }
-
-    fn exact(&self, job: &mut Job) -> Result<()> {
-        if let Some(b) = self.b(job)? {
-            return self.exact_pencil(job, &b);
-        }
-        let (selection, a) = (self.selection.get::<Surd>(&Budget::unlimited())?, job.exact_matrix()?);
-        selection.validate(a.checked_order()?)?;
-        if !matches!(selection, Selection::All) && !a.is_hermitian() {
-            return Err(Selection::<Surd>::needs_hermitian());
-        }
-        let spectrum = Spectrum::new(&a)?;
-        let places = match selection {
-            Selection::All => 0..a.rows(),
-            Selection::Indices(indices) => indices,
-            Selection::Interval(low, high) => spectrum.indices_within(&low, &high)?,
-        };
-        let (all, chosen): (Vec<&Eigenvalue>, _) =
-            (spectrum.repeated().collect(), self.few.among(job, &spectrum, places.clone())?);
-        let (kept, columns): (Vec<_>, Vec<_>) = chosen.iter().map(|&k| (all[k], k - places.start)).unzip();
-        let record = |copies: &[&Eigenvalue]| {
-            let mut record = spectrum::record(copies[0]);
-            if self.vectors {
-                let basis = copies[0].value.as_ref().map(|_| spectrum.eigenspace(copies[0])).transpose()?;
-                record.put("eigenspace", basis.map_or(Value::Null, Value::matrix));
-            }
-            Ok(record)
-        };
-        let records = kept.chunk_by(|x, y| std::ptr::eq(*x, *y)).map(record).collect::<Result<_>>()?;
-        job.result()
-            .put("eigenvalues", Value::numbers(kept.iter().copied().map(spectrum::number).collect()))
-            .put("spectrum", Value::Records(records));
-        job.result().put("diagonalizable", Value::Bool(spectrum.is_diagonalizable()));
-        check_rational(job, &spectrum)?;
-        if let Some(Ok((x, d))) = (self.vectors && kept.len() == a.rows()).then(|| spectrum.diagonalize()) {
-            job.result().put("X", Value::matrix(x)).put("D", Value::matrix(d));
-        }
-        let right = || spectrum.vectors(places.clone()).map(|x| Value::matrix(x.select_columns(&columns)));
-        let left = || spectrum.left_vectors(places.clone()).map(|y| Value::matrix(y.select_columns(&columns)));
-        let conditions = || {
-            spectrum
-                .conditions(places.clone())
-                .map(|all| Value::vector(columns.iter().map(|&j| all[j].clone()).collect()))
-        };
-        if let Err(error) = self.put_vectors(job, [&right, &left, &conditions]) {
-            job.note(format!("There is no matrix of unit eigenvectors: {error}. Use --digits for approximate ones."));
-        }
         Ok(())
     }
 
@@ -216,4 +189,31 @@ impl Eig {
     fn proven(&self, _: &mut Job, _: usize) -> Result<()> {
         Err(crate::job::needs_mpfr())
     }
+}
+
+/// What books print beside the eigenvalues: their diagonal matrix, and the frequencies √|λ| of a vibration.
+fn put_printed(job: &mut Job) {
+    let Some(values) = job.report.result.get("eigenvalues").and_then(Value::cells).map(|cells| cells.numbers()) else {
+        return;
+    };
+    if values.iter().any(Number::is_infinite) {
+        return;
+    }
+    job.result().put("Λ", spectrum::diagonal(&values, values.len(), values.len()));
+    let frequency = |value: &Number| {
+        let root = parse_number(&value.text(Notation::Ascii))
+            .ok()
+            .filter(|z| z.im.is_zero())?
+            .re
+            .absolute()
+            .square_root()
+            .ok()?;
+        Some(if let Number::Exact(_) = value {
+            root.to_number()
+        } else {
+            Number::Rounded { re: root.to_decimal(25).to_string(), im: None }
+        })
+    };
+    let frequencies: Option<Vec<Number>> = values.iter().map(frequency).collect();
+    frequencies.into_iter().for_each(|frequencies| _ = job.result().put("frequencies", Value::numbers(frequencies)));
 }

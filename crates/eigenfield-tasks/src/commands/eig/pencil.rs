@@ -1,7 +1,8 @@
 //! `eig --b`: Ax = λBx
 
 use super::super::shared::pencils;
-use super::{Eig, Scale};
+use super::Eig;
+use crate::freedom::Scale;
 use crate::job::Job;
 use crate::options::Operand;
 use crate::report::Value;
@@ -40,7 +41,7 @@ impl Eig {
         let vectors = if self.normalize == Some(Scale::B) {
             eigen.vectors_normalized_by(&rounded_b)?
         } else {
-            eigen.vectors().clone()
+            self.rescaled(job, eigen.vectors().clone())?
         };
         pencils::put_values(job, &eigen, self.errors);
         job.result().put_if(self.vectors, "eigenvectors", Value::matrix(vectors)).put_if(
@@ -71,7 +72,7 @@ impl Eig {
             let x = if self.normalize == Some(Scale::B) {
                 ExactPencil::orthonormalized(&b, x, a.is_hermitian())?
             } else {
-                x
+                self.rescaled_exactly(job, x)?
             };
             job.result().put("eigenvectors", Value::matrix(x));
         }

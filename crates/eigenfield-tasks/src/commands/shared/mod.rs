@@ -1,6 +1,8 @@
 //! What several commands have in common.
 
 pub(super) mod accuracy;
+pub(super) mod functions;
+pub(super) mod letters;
 pub(super) mod pencils;
 pub(super) mod pictures;
 #[cfg(feature = "mpfr")]

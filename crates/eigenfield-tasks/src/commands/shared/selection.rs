@@ -19,7 +19,7 @@ impl Parse for Indices {
     }
 }
 
-pub(crate) struct Ends(Numeral, Numeral);
+pub(crate) struct Ends(pub(crate) Numeral, pub(crate) Numeral);
 
 impl Parse for Ends {
     fn parse(name: &str, text: &str, reader: &mut Reader) -> Result<Self> {

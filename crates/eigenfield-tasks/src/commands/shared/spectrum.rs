@@ -55,3 +55,10 @@ pub(crate) fn in_job_field(job: &Job, numbers: &[Exact]) -> Result<Vec<Number>> 
     }
     in_field!(job, |F, context| rounded::<F>(numbers, context), Ok(numbers.iter().map(Scalar::to_number).collect()))
 }
+
+/// The matrix of this shape with the numbers on its diagonal.
+pub(crate) fn diagonal(numbers: &[Number], rows: usize, cols: usize) -> Value {
+    let zero = Number::Exact(Complex::new(0.into(), 0.into()));
+    let entry = |at: usize| numbers.get(at % rows).filter(|_| at % rows == at / rows).unwrap_or(&zero).clone();
+    Value::grid(rows, (0..rows * cols).map(entry).collect())
+}

@@ -23,6 +23,8 @@ options! {
         max_steps: Option<Count<0, MOST_STEPS>> = "N",
         /// Print only the result
         last: bool,
+        /// One row for each step, in text, LaTeX and CSV [default: in text, beyond ten steps]
+        table: bool,
     }
 }
 
@@ -51,7 +53,14 @@ pub(crate) trait Shown<S> {
 }
 
 impl Iteration {
-    pub(crate) fn stop<R: Scalar + Ordered>(&self, context: &R::Context) -> Result<Stop<R>> {
+    pub(crate) fn stop<R: Scalar + Ordered>(&self, job: &Job, context: &R::Context) -> Result<Stop<R>> {
+        exclusive!(self.last, self.table)?;
+        if job.parameters.is_some() {
+            let steps = self.steps.ok_or_else(|| {
+                Error::invalid("with letters no step can be called converged, so give their number with --steps")
+            })?;
+            return Ok(Stop::exactly_after(steps.0, R::zero_in(context)));
+        }
         exclusive!(self.steps, self.tol).and(exclusive!(self.steps, self.max_steps))?;
         if let Some(Count(steps)) = self.steps {
             return Ok(Stop::after(steps));
@@ -72,6 +81,7 @@ impl Iteration {
         steps: impl Iterator<Item = Result<S>>,
         finish: impl FnOnce(&mut Record, S),
     ) -> Result<bool> {
+        job.report.table = Some(self.table);
         let Some(last) = follow(job, shown, (self.last, self.steps.map_or(0, |steps| steps.0)), steps)? else {
             return Ok(false);
         };

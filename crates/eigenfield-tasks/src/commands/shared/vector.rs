@@ -1,29 +1,35 @@
 //! The iterations on one vector: `power`, `inverse` and `rqi`.
 
 use super::stepping::{Iteration, Shown, State, operator};
-use crate::command::Freedom;
+use crate::freedom::Freedom;
 use crate::job::Job;
 use crate::options::{Arithmetic, Numeral, Operand, choice, options};
 use crate::plot::Prediction;
 use crate::report::{Record, Value};
-use eigenfield_core::{ErrorKind, Result};
+use eigenfield_core::{Error, ErrorKind, Normed, Result, formula};
 use eigenfield_io::Scalar;
-use eigenfield_linalg::iterate::{Normalization, VectorIteration, VectorStep};
+use eigenfield_linalg::iterate::{Estimate, Normalization, VectorIteration, VectorStep};
 
-choice!(for Normalization { "two" => Self::Two, "max" => Self::Max, "none" => Self::None });
+choice!(for Normalization { "two" => Self::Two, "max" => Self::Max, "inf" => Self::Inf, "none" => Self::None });
+choice!(for Estimate { "rayleigh" => Self::Rayleigh, "scale" => Self::Scale });
 
 options! {
     pub(crate) struct VectorOptions {
         /// The start, which need not be normalised [default: fixed random integers]
         start: Option<Operand> = "VECTOR",
-        /// Divide by the 2-norm, by the largest entry, or not at all [default: two]
+        /// Divide by the 2-norm, by the largest entry, by its modulus, or not at all [default: two]
         normalize: Option<Normalization>,
+        /// Estimate the eigenvalue by the Rayleigh quotient, or by the scale with the shift undone [default: rayleigh]
+        estimate: Option<Estimate>,
+        /// Also Aitken's Δ² of the last three estimates
+        aitken: bool,
         iteration: Iteration,
     }
 }
 
 struct Layout<'a> {
     is_scaled: bool,
+    has_aitken: bool,
     predict: &'a dyn Fn(&Job) -> Option<Prediction>,
 }
 
@@ -38,7 +44,8 @@ impl<F: Scalar> Shown<VectorStep<F>> for Layout<'_> {
         record.put_if_shown(step.k > 0 && self.is_scaled, "scale", Value::scalar(&step.scale));
         record
             .put("v", Value::vector(step.v.clone()))
-            .put("lambda", Value::scalar(&step.lambda))
+            .put("lambda", step.estimate.as_ref().map_or(Value::Null, Value::scalar))
+            .put_if(self.has_aitken, "aitken", step.aitken.as_ref().map_or(Value::Null, Value::scalar))
             .put("residual", Value::norm(&step.residual));
         record
     }
@@ -60,24 +67,43 @@ impl VectorOptions {
         (iteration, shift): (VectorIteration<F>, &Option<Numeral>),
         predict: &dyn Fn(&Job) -> Option<Prediction>,
     ) -> Result<()> {
-        let mut iteration =
-            iteration.stop(self.iteration.stop(context)?).normalization(self.normalize.unwrap_or(Normalization::Two));
+        let normalization =
+            self.normalize.unwrap_or(if job.parameters.is_some() { Normalization::None } else { Normalization::Two });
+        if job.parameters.is_some() && (normalization != Normalization::None || self.estimate == Some(Estimate::Scale))
+        {
+            return Err(Error::invalid(
+                "a vector with letters has no largest entry and no length, so it takes only --normalize none and --estimate rayleigh",
+            ));
+        }
+        let mut iteration = iteration
+            .stop(self.iteration.stop(job, context)?)
+            .normalization(normalization)
+            .estimate(self.estimate.unwrap_or_default());
         if let Some(start) = &self.start {
             iteration = iteration.start(start.vector(context, &mut job.report.notes)?);
         }
         if let Some(shift) = shift {
             iteration = iteration.shift(shift.get(context)?);
         }
-        let (a, layout) =
-            (operator::<F>(job, context)?, Layout { is_scaled: self.normalize != Some(Normalization::None), predict });
+        let (a, layout) = (
+            operator::<F>(job, context)?,
+            Layout { is_scaled: normalization != Normalization::None, has_aitken: self.aitken, predict },
+        );
+        let mut is_misleading = false;
         let outcome = iteration.steps(&*a).and_then(|steps| {
             self.iteration.follow(job, &layout, steps, |result, last| {
+                let estimate = last.estimate.unwrap_or_else(|| last.lambda.clone());
+                is_misleading =
+                    last.converged && formula!((estimate - last.lambda).magnitude() * 100) > last.lambda.magnitude();
                 result
-                    .put("eigenvalue", Value::scalar(&last.lambda))
+                    .put("eigenvalue", Value::scalar(&estimate))
                     .put("eigenvector", Value::vector(last.v))
                     .put("residual", Value::norm(&last.residual));
             })
         });
+        if is_misleading {
+            job.note("The estimate by the scale is not the eigenvalue: the scale has lost its sign, or the largest entry changes its place. --estimate rayleigh finds it.");
+        }
         outcome.map(drop).map_err(|error| match (error.kind(), job.arithmetic) {
             (ErrorKind::NotInField, Arithmetic::Rational) => error.advise("use --exact, or --normalize max"),
             _ => error,
@@ -86,9 +112,10 @@ impl VectorOptions {
 
     pub(crate) fn freedom(&self, key: &str) -> Option<Freedom> {
         match (key, self.normalize) {
-            ("v" | "w", None | Some(Normalization::Two)) => Some(Freedom::ColumnSigns),
-            ("v" | "w", _) => Some(Freedom::ColumnScales),
-            _ => Freedom::usual(key),
+            ("eigenvector", None | Some(Normalization::None)) => Some(Freedom::ColumnScales),
+            ("eigenvector", Some(Normalization::Two | Normalization::Inf)) => Some(Freedom::COLUMN_SIGNS),
+            // The start fixes every iterate.
+            _ => None,
         }
     }
 }

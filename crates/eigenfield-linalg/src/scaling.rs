@@ -1,0 +1,46 @@
+//! The ways in which books scale an eigenvector.
+
+use crate::iterate::largest_entry;
+use crate::range::unit_roundoff;
+use eigenfield_core::{Field, Matrix, Normed, Result, formula, vector};
+
+/// The scale of an eigenvector.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Scaling {
+    /// Unit 2-norm, with the largest entry real and positive.
+    Two,
+    /// The largest entry is 1.
+    Max,
+    /// The entries add up to 1, as in the steady state of a Markov chain.
+    Sum,
+}
+
+impl Scaling {
+    /// Scales each column, and returns those that are left as they were because they, or their sums, vanish to working precision.
+    ///
+    /// # Errors
+    /// If the field lacks a root, or its budget is exceeded.
+    pub fn apply<F: Normed>(self, x: &mut Matrix<F>) -> Result<Vec<usize>> {
+        let (context, n, mut left) = (x.context().clone(), x.rows(), Vec::new());
+        let ulp = unit_roundoff::<F::Real>(&context).unwrap_or_else(|| F::Real::zero_in(&context));
+        for j in (0..x.cols()).filter(|_| n > 0) {
+            let column = x.column_mut(j);
+            let (largest, sum) =
+                (column[largest_entry(column)].clone(), column.iter().fold(F::zero_in(&context), |sum, x| sum.plus(x)));
+            // A computed eigenvector is off by more than its last place, so half of the digits must survive the sum.
+            let vanishes = |sum: &F| largest.is_zero() || sum.over(&largest).modulus_squared() <= ulp;
+            if vanishes(if self == Self::Sum { &sum } else { &largest }) {
+                left.push(j);
+                continue;
+            }
+            let divisor = if self == Self::Sum { sum } else { largest };
+            column.iter_mut().for_each(|x| *x = if *x == divisor { x.constant(1) } else { formula!(x / divisor + 0) });
+            if self == Self::Two {
+                let length = vector::try_norm(&context, column)?;
+                vector::unscale(column, &length);
+            }
+        }
+        x.validate().map(|()| left)
+    }
+}

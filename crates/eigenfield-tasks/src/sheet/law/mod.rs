@@ -1,0 +1,14 @@
+//! Judging claims by the equations that define them.
+//!
+//! A `system` turns a law and its claims into a `problem`: the exact entries are fixed, the decimals are intervals, and the rest is
+//! free. `blocks` and `triangles` supply the starts. The problem is solved `roughly` in f64, and then `sharply`, to far more digits than
+//! the claims have. What comes out is a true result, and is compared with the claims as the computed one was.
+
+mod blocks;
+mod problem;
+mod roughly;
+mod sharply;
+mod system;
+mod triangles;
+
+pub(super) use system::{System, within};

@@ -1,0 +1,30 @@
+//! Values for the letters in formulas. Two formulas are taken as equal if they are at each of several values that no book would choose.
+
+use crate::report::{Report, Value};
+use eigenfield_core::Seeded;
+use eigenfield_io::Letters;
+
+/// The letters with their values, once for each time that the claims are judged.
+pub(super) fn all(report: &Report, letters: &Letters, command: &str) -> Vec<Letters> {
+    let mut random = Seeded::new(7);
+    let mut fraction =
+        |sign: &str| format!("{sign}{}/{}", 300_007 + random.bits() % 900_000, 500_009 + random.bits() % 100_000);
+    let order = report.result.get("formula").and_then(Value::cells).map(|cells| cells.shape().0);
+    match (command, order) {
+        ("matrix-exp", _) => ["", "-", ""]
+            .map(|sign| letters.clone().with("t", &fraction(sign)).with("e", "exp(1)").with("E", "exp(1)"))
+            .into(),
+        // Both sides follow a linear recurrence, and so are equal if they are at enough consecutive k.
+        ("matrix-power", Some(n)) => {
+            (n..3 * n + 6).map(|k| letters.clone().with("k", &k.to_string()).with("n", &k.to_string())).collect()
+        }
+        _ if letters.free().is_empty() => vec![letters.clone()],
+        _ => (0..4)
+            .map(|round| {
+                letters.with_values(&Vec::from_iter(
+                    (0..letters.free().len()).map(|k| fraction(["", "-"][(round + k * (round / 2)) % 2])),
+                ))
+            })
+            .collect(),
+    }
+}
