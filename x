@@ -4,6 +4,8 @@ set -euo pipefail
 root=$(cd "$(dirname "$0")" && pwd)
 # GMP and MPFR are then built once, not once for each profile.
 export GMP_MPFR_SYS_CACHE=${GMP_MPFR_SYS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/gmp-mpfr-sys}
+# The Python module is loaded by an interpreter, and so does not link one.
+export PYO3_BUILD_EXTENSION_MODULE=1 PYO3_NO_PYTHON=1
 
 install() {
     local sudo=()
@@ -30,7 +32,7 @@ build_tools() {
 
 # A virtual environment in target/, with the packages of a requirements file.
 python_tools() {
-    local home=$root/target/python-$1 list=$root/benches/requirements-$1.txt
+    local home=$root/target/python-$1 list=$root/${2:-benches/requirements-$1.txt}
     if ! cmp -s "$list" "$home/installed"; then
         command -v python3 >/dev/null || install python3
         python3 -c 'import ensurepip' 2>/dev/null || install python3-venv
@@ -39,6 +41,12 @@ python_tools() {
         "$home/bin/pip" install --quiet --requirement "$list" >&2
         cp "$list" "$home/installed"
     fi
+}
+
+wheel() {
+    python_tools package crates/eigenfield-python/requirements.txt
+    rm -rf "$root/target/wheels"
+    "$root/target/python-package/bin/maturin" build --release --out "$root/target/wheels" >&2
 }
 
 eigen_peer() {
@@ -54,13 +62,30 @@ command=${1:-help}
 case $command in
 run)
     build_tools
-    [ -x "$root/target/release/eigenfield" ] || echo "x: building; the first time takes a few minutes" >&2
-    exec cargo run --quiet --release --locked --manifest-path "$root/Cargo.toml" --package eigenfield-cli -- "$@"
+    build=(--release --locked --manifest-path "$root/Cargo.toml" --package eigenfield-cli)
+    if [ ! -x "${CARGO_TARGET_DIR:-$root/target}/release/eigenfield" ]; then
+        echo "x: building; the first time takes a few minutes, most of them in gmp-mpfr-sys and eigenfield-tasks" >&2
+        cargo build "${build[@]}"
+    fi
+    exec cargo run --quiet "${build[@]}" -- "$@"
     ;;
 test)
     build_tools
     cd "$root"
-    exec cargo test --locked --workspace --all-features "$@"
+    python_tools package crates/eigenfield-python/requirements.txt
+    cargo test --locked --workspace --all-features "$@"
+    [ $# = 0 ] || exit 0
+    # With the tests among the targets, the module links the libraries that were just built.
+    cargo build --locked --workspace --all-features --lib --tests
+    rm -rf target/python-module && cp -R crates/eigenfield-python/python target/python-module
+    cp "${CARGO_TARGET_DIR:-target}"/debug/libeigenfield_python.[sd]*[ob] target/python-module/eigenfield/_native.abi3.so
+    PYTHONPATH=$root/target/python-module exec target/python-package/bin/python -B -m pytest --quiet -p no:cacheprovider
+    ;;
+python)
+    build_tools
+    cd "$root"
+    wheel
+    echo "x: install it with: pip install $(ls "$root"/target/wheels/*.whl)" >&2
     ;;
 lint)
     build_tools
@@ -81,16 +106,20 @@ lint)
     else
         echo "x: only clippy has checked the minimum Rust version; 'rustup toolchain install $minimum' adds a build" >&2
     fi
-    target/python-lint/bin/ruff check --line-length 120 benches
-    target/python-lint/bin/ruff format --check --line-length 120 benches
-    target/python-lint/bin/mypy --strict --ignore-missing-imports benches/peers
+    target/python-lint/bin/ruff check
+    target/python-lint/bin/ruff format --check
+    target/python-lint/bin/mypy
     ;;
 bench)
     build_tools
     python_tools bench
     eigen_peer
     cd "$root"
-    exec cargo run --quiet --release --manifest-path benches/Cargo.toml -- "$@"
+    if [ $# = 0 ] || [[ " $* " = *" python "* ]]; then
+        wheel
+        target/python-bench/bin/pip install --quiet --force-reinstall --no-deps target/wheels/*.whl
+    fi
+    exec cargo run --release --manifest-path benches/Cargo.toml -- "$@"
     ;;
 fuzz)
     command -v cargo-fuzz >/dev/null || { echo "x: installing cargo-fuzz" >&2 && cargo install cargo-fuzz; }
@@ -101,8 +130,9 @@ fuzz)
 *)
     cat >&2 <<USAGE
 usage: ./x run ARGUMENTS…   build the command line and run it
-       ./x test             run every test
-       ./x lint             formatting, clippy, docs, each feature alone, and the Python of the benchmarks
+       ./x test             run every test, in Rust and in Python
+       ./x python           build the wheel of the Python package
+       ./x lint             formatting, clippy, docs, each feature alone, ruff and mypy
        ./x bench [GROUP…]   time eigenfield beside its peers, installing them first
        ./x fuzz [SECONDS]   fuzz the parsers; needs a nightly toolchain
 USAGE

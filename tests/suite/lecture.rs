@@ -21,7 +21,7 @@ const EXAMPLES: [(&str, &str, &str, &str); 8] = [
     ("rayleigh-slope", "rqi", "[3 0; 0 7]", "--start [1 1/2] --normalize max --steps 3"),
 ];
 
-fn snapshot(name: &str, text: &str) {
+pub(crate) fn snapshot(name: &str, text: &str) {
     insta::with_settings!({ snapshot_path => "../../snapshots", prepend_module_to_snapshot => false, omit_expression => true }, {
         insta::assert_snapshot!(name, text);
     });

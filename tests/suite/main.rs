@@ -2,6 +2,7 @@
 
 mod accuracy;
 mod axioms;
+mod chapters;
 mod commands;
 mod dependency;
 mod factorizations;
@@ -12,6 +13,7 @@ mod inputs;
 mod iterations;
 mod kinds;
 mod lecture;
+mod letters;
 mod outputs;
 mod pencils;
 mod proofs;
@@ -25,3 +27,4 @@ mod surds;
 mod textbooks;
 mod theorems;
 mod troublemakers;
+mod verdicts;

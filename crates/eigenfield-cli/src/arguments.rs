@@ -3,7 +3,7 @@
 use clap::builder::PossibleValuesParser;
 use clap::{Arg, ArgAction, Command, ValueHint, value_parser};
 use eigenfield_tasks::COMMANDS;
-use eigenfield_tasks::catalog::{Entry, Input, Setting, Takes, field_settings};
+use eigenfield_tasks::catalog::{Entry, Group, Input, Setting, Takes, field_settings};
 use std::path::PathBuf;
 
 fn option(setting: &Setting) -> Arg {
@@ -69,6 +69,26 @@ fn matrix_command(command: &Entry) -> Command {
         .args(command.plots.then(|| file("plot", "FILE.svg", "Draw a picture").help_heading("Output")))
 }
 
+/// The commands by their purpose.
+fn overview(others: [&Command; 2]) -> String {
+    let line = |name: &str, about: &dyn std::fmt::Display| format!("  {name:14}{about}\n");
+    let group = |(group, title): (Group, &str)| {
+        let lines: String = COMMANDS
+            .iter()
+            .filter(|command| command.group == group)
+            .map(|command| line(command.name, &command.about))
+            .collect();
+        format!("\n{title}:\n{lines}")
+    };
+    let groups = [
+        (Group::Solvers, "Solve, in floating point, exactly or with proven digits"),
+        (Group::Structure, "Describe a matrix, as a textbook does"),
+        (Group::Steps, "Follow an algorithm step by step"),
+    ];
+    let rest = others.map(|command| line(command.get_name(), &command.get_about().cloned().unwrap_or_default()));
+    format!("{}\nCheck a book, and set up a shell:\n{}", groups.map(group).concat(), rest.concat())
+}
+
 pub(crate) fn command() -> Command {
     let check = Command::new("check")
         .about("Run the command of each worksheet exactly, and judge its claims")
@@ -90,7 +110,7 @@ pub(crate) fn command() -> Command {
         .version(env!("CARGO_PKG_VERSION"))
         .about("Eigenvalue problems in floating point, exactly, or to any number of proven digits")
         .after_help("Example:\n  eigenfield qr-algorithm \"[1 -1 0; -1 1 1; 0 1 1]\" --steps 4 --exact\n\nExit status: 0 done, 1 a claim is wrong, 2 bad input, 3 no convergence, no such value in the field, or a limit")
-        .subcommand_required(true)
+        .bin_name("eigenfield").help_template(format!("{{about}}\n\n{{usage-heading}} {{usage}}\n{}\nOptions:\n{{options}}{{after-help}}", overview([&check, &completions]))).subcommand_required(true)
         .arg_required_else_help(true)
         .subcommands(COMMANDS.iter().map(matrix_command))
         .subcommands([check, completions])

@@ -22,6 +22,13 @@ pub enum Part {
 impl Part {
     pub(crate) const ZERO: Self = Self::Decimal(0, 0);
 
+    /// A finite `x`, exactly.
+    pub(crate) fn binary(x: f64) -> Self {
+        let (field, fraction) = ((x.to_bits() >> 52 & 0x7ff) as i32, (x.to_bits() & ((1 << 52) - 1)) as i64);
+        let size = if field == 0 { fraction } else { fraction | 1 << 52 };
+        if size == 0 { Self::ZERO } else { Self::Binary(if x < 0.0 { -size } else { size }, field.max(1) - 1075) }
+    }
+
     pub(crate) fn is_zero(&self) -> bool {
         match self {
             Self::Decimal(significand, _) | Self::Binary(significand, _) => *significand == 0,

@@ -1,12 +1,14 @@
 //! Reading and writing numbers and matrices. Depend on `eigenfield`, which re-exports what is stable.
 
 mod entry;
+mod given;
 pub mod limits;
 mod number;
 mod read;
 mod scalar;
 mod source;
 
+pub use given::{Given, Ratio};
 pub use number::Number;
 pub use read::{Claim, Claimed, Letters, ROUNDED_BODY, parse_matrix, parse_number, parse_value, read_text};
 pub use scalar::{Scalar, to_text};

@@ -4,6 +4,8 @@ use crate::scalar::{Real, Scalar};
 use eigenfield_core::{Error, ErrorKind, Matrix, Result, memory};
 use eigenfield_exact::ExactField;
 use eigenfield_linalg::operator::Sparse;
+use std::borrow::Cow;
+use std::sync::Arc;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Entries {
@@ -11,6 +13,8 @@ pub(crate) enum Entries {
     Dense(Vec<Entry>),
     /// At different places.
     Coordinate(Vec<(u32, u32, Entry)>),
+    /// Finite real numbers, which a program holds by the million.
+    Doubles(Arc<Matrix<f64>>),
 }
 
 /// A matrix as it was written, read exactly and not yet rounded into a field.
@@ -69,13 +73,13 @@ impl Source {
     /// Whether every entry is made of rationals and square roots, and so has a value in the exact fields.
     pub fn is_exact(&self) -> bool {
         let is_exact = |part: &Part| !matches!(part, Part::Other(x) if x.as_surd().is_none());
-        self.places().all(|(_, _, entry)| is_exact(&entry.re) && is_exact(&entry.im))
+        self.doubles().is_some() || self.places().all(|(_, _, entry)| is_exact(&entry.re) && is_exact(&entry.im))
     }
 
     /// The matrix with each entry that is no surd replaced by a rational, to so many bits.
     #[doc(hidden)]
     pub fn approximated(&self, bits: usize) -> Result<Self> {
-        let entry = |(i, j, entry): (usize, usize, &Entry)| {
+        let entry = |(i, j, entry): (usize, usize, Cow<Entry>)| {
             let [re, im] = [&entry.re, &entry.im].map(|part| part.value().approximate(bits));
             Ok((i as u32, j as u32, Entry { re: re?.into(), im: im?.into() }))
         };
@@ -97,14 +101,18 @@ impl Source {
                 }),
             );
         }
+        if let Some(a) = self.doubles() {
+            let entry = |i: usize, j: usize| Entry::real(Part::binary(a[(i, j)]));
+            return Box::new((0..self.rows).flat_map(move |i| (0..=i).map(move |j| (i, j, entry(i, j), entry(j, i)))));
+        }
         let mut pairs = std::collections::BTreeMap::new();
         for (i, j, entry) in self.places() {
             let pair = pairs.entry((i.max(j), i.min(j))).or_insert((Entry::ZERO, Entry::ZERO));
             if i >= j {
-                pair.0 = entry.clone();
+                pair.0 = (*entry).clone();
             }
             if i <= j {
-                pair.1 = conjugate(entry);
+                pair.1 = conjugate(&entry);
             }
         }
         Box::new(pairs.into_iter().map(|((i, j), (below, above))| (i, j, below, above)))
@@ -138,6 +146,13 @@ impl Source {
     /// Whether the matrix is not Hermitian, but within about 2^-`bits` of its largest entry from being so.
     #[doc(hidden)]
     pub fn is_nearly_hermitian(&self, bits: i64) -> bool {
+        if let Some(a) = self.doubles().filter(|a| a.rows() == a.cols()) {
+            let bound = std::cell::LazyCell::new(|| {
+                eigenfield_core::vector::largest_part(&(), a.as_slice()) * (-bits as f64).exp2()
+            });
+            return !a.is_hermitian()
+                && (0..a.rows()).all(|j| (j..a.rows()).all(|i| (a[(i, j)] - a[(j, i)]).abs() <= *bound));
+        }
         let Some(size) = self.binary_size().filter(|_| self.rows == self.cols) else { return false };
         let gap = |(_, _, x, y): (_, _, Entry, Entry)| {
             x.re.combined(&y.re, -1).binary_size().max(x.im.combined(&y.im, -1).binary_size())
@@ -162,16 +177,26 @@ impl Source {
 
     /// Whether an entry has an imaginary part.
     pub fn is_complex(&self) -> bool {
-        self.places().any(|(_, _, entry)| !entry.im.is_zero())
+        self.doubles().is_none() && self.places().any(|(_, _, entry)| !entry.im.is_zero())
     }
 
-    fn places(&self) -> impl Iterator<Item = (usize, usize, &Entry)> {
-        let (dense, coordinate) = match &self.entries {
-            Entries::Dense(entries) => (&entries[..], &[][..]),
-            Entries::Coordinate(entries) => (&[][..], &entries[..]),
-        };
-        let dense = dense.iter().enumerate().map(|(at, entry)| (at / self.cols, at % self.cols, entry));
-        dense.chain(coordinate.iter().map(|(i, j, entry)| (*i as usize, *j as usize, entry)))
+    fn places(&self) -> Box<dyn Iterator<Item = (usize, usize, Cow<'_, Entry>)> + '_> {
+        let cols = self.cols;
+        match &self.entries {
+            Entries::Dense(all) => {
+                Box::new(all.iter().enumerate().map(move |(at, entry)| (at / cols, at % cols, Cow::Borrowed(entry))))
+            }
+            Entries::Coordinate(all) => {
+                Box::new(all.iter().map(|(i, j, entry)| (*i as usize, *j as usize, Cow::Borrowed(entry))))
+            }
+            Entries::Doubles(a) => Box::new((0..a.rows() * cols).map(move |at| {
+                (at / cols, at % cols, Cow::Owned(Entry::real(Part::binary(a[(at / cols, at % cols)]))))
+            })),
+        }
+    }
+
+    fn doubles(&self) -> Option<&Matrix<f64>> {
+        if let Entries::Doubles(a) = &self.entries { Some(a) } else { None }
     }
 
     /// The entries that are not zero, each rounded once.
@@ -207,7 +232,11 @@ impl Source {
                 }
             }
         };
+        if self.doubles().is_some() {
+            self.entries = Entries::Dense(self.places().map(|place| place.2.into_owned()).collect());
+        }
         match &mut self.entries {
+            Entries::Doubles(_) => {}
             Entries::Dense(all) => {
                 all.iter_mut().enumerate().for_each(|(at, entry)| flush((at / cols, at % cols), entry))
             }
@@ -230,6 +259,9 @@ impl Source {
     pub fn to_matrix<F: Scalar>(&self, context: &F::Context) -> Result<Matrix<F>> {
         self.check_size::<F>(self.rows.max(1).saturating_mul(self.cols.max(1)), context)?;
         memory::ensure_matrices::<F>(context, 1, self.rows, self.cols)?;
+        if let Some(a) = self.doubles().and_then(|a| (a as &dyn std::any::Any).downcast_ref::<Matrix<F>>()) {
+            return Ok(a.clone());
+        }
         let mut a = Matrix::zeros_in(context, self.rows, self.cols);
         self.rounded(context).try_for_each(|place| place.map(|(i, j, x)| a[(i, j)] = x))?;
         Ok(a)

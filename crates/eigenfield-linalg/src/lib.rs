@@ -30,4 +30,4 @@ pub use monitor::{Monitor, Progress};
 pub use range::unit_roundoff;
 pub use region::Region;
 pub use request::{Request, Selection};
-pub use scaling::Scaling;
+pub use scaling::{Scaling, dual_to};

@@ -2,7 +2,7 @@
 
 use crate::iterate::largest_entry;
 use crate::range::unit_roundoff;
-use eigenfield_core::{Field, Matrix, Normed, Result, formula, vector};
+use eigenfield_core::{Approximate, Field, Matrix, Normed, Result, Rounded, formula, vector};
 
 /// The scale of an eigenvector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -43,4 +43,16 @@ impl Scaling {
         }
         x.validate().map(|()| left)
     }
+}
+
+/// The `left` eigenvectors scaled so that y*x = 1. One of an eigenvalue that is defective to working precision stays as it is.
+pub fn dual_to<F: Rounded>(right: &Matrix<F>, mut left: Matrix<F>) -> Matrix<F> {
+    let ulp = F::Real::ulp(right.context());
+    for (j, x) in right.columns().enumerate().take(left.cols()) {
+        let overlap = F::kernels().dot(right.context(), x, left.column(j));
+        if overlap.modulus() > formula!(ulp * vector::norm(right.context(), x) * 16) {
+            left.column_mut(j).iter_mut().for_each(|y| y.div_in(&overlap));
+        }
+    }
+    left
 }

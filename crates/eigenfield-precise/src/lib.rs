@@ -7,6 +7,8 @@ mod overview;
 mod pencils;
 #[cfg(feature = "mpfr")]
 mod proof;
+#[cfg(feature = "mpfr")]
+mod quadrature;
 mod refine;
 mod solver;
 #[cfg(feature = "mpfr")]
@@ -15,4 +17,6 @@ pub use proof::{Provable, Proven, ProvenVectors, Prover};
 pub use few::{FewEigen, Wanted};
 pub use method::Method;
 pub use overview::Overview;
+#[cfg(feature = "mpfr")]
+pub use quadrature::Weight;
 pub use solver::Solver;

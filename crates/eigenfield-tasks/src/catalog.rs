@@ -5,7 +5,7 @@ use crate::options::{Declared, FieldOptions, Reader};
 use eigenfield_core::Result;
 
 pub use crate::command::{Group, Input};
-pub use crate::options::{Setting, Takes};
+pub use crate::options::{Setting, Takes, load};
 
 /// A command in the list.
 #[derive(Clone, Copy, Debug)]

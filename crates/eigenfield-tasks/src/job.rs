@@ -105,6 +105,12 @@ impl Job {
         self.report.notes.push(note.into());
     }
 
+    /// A note that digits may have been lost.
+    pub(crate) fn warn(&mut self, note: impl Into<String>) {
+        self.report.warnings.push(note.into());
+        self.report.notes.extend(self.report.warnings.last().cloned());
+    }
+
     fn with_advice(&self, error: Error) -> Error {
         let is_rounded = self.arithmetic.is_rounded();
         match (error.kind(), self.arithmetic) {

@@ -12,6 +12,6 @@ mod sheet;
 mod task;
 
 pub use commands::COMMANDS;
-pub use report::{Format, Report};
+pub use report::{Cells, Floats, Format, Report, export};
 pub use sheet::{Judgement, Sheet, Verdict};
 pub use task::Task;

@@ -8,6 +8,7 @@ use eigenfield_core::{Error, Result};
 use eigenfield_exact::Parameters;
 use eigenfield_io::{Letters, Source};
 use eigenfield_linalg::Monitor;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
 /// One command of the command line, with its matrix and options.
@@ -27,6 +28,8 @@ pub struct Task {
     /// The matrices after the first.
     more: Vec<Source>,
     pub(crate) options: Given,
+    /// The matrices among the options that need no reading.
+    operands: BTreeMap<String, Source>,
     /// Where the paths in options start from.
     pub(crate) folder: PathBuf,
     pub(crate) letters: Letters,
@@ -50,6 +53,7 @@ impl Task {
             matrix,
             more: Vec::new(),
             options: Given::new(),
+            operands: BTreeMap::new(),
             folder: PathBuf::new(),
             letters: Letters::default(),
             monitor: Monitor::default(),
@@ -135,8 +139,27 @@ impl Task {
         if value == "false" && matches!(setting.takes, Takes::Flag) {
             self.options.remove(&setting.name);
         } else {
+            self.operands.remove(&setting.name);
             self.options.insert(setting.name.clone(), value.into());
         }
+        Ok(self)
+    }
+
+    /// Sets an option that takes a matrix or a vector, such as `b` or `start`, without any text.
+    ///
+    /// # Errors
+    /// If the command has no such option.
+    pub fn operand(mut self, name: &str, matrix: Source) -> Result<Self> {
+        if !self
+            .command
+            .settings()
+            .iter()
+            .any(|setting| setting.name == name && matches!(setting.takes, Takes::Matrix(_)))
+        {
+            return Err(Error::invalid(format!("{} has no option {name:?} that takes a matrix", self.command.name)));
+        }
+        self.options.insert(name.into(), String::new());
+        self.operands.insert(name.into(), matrix);
         Ok(self)
     }
 
@@ -183,17 +206,26 @@ impl Task {
 
     /// The command with its typed options, and its job, which is in `default` unless an option chooses a field.
     pub(crate) fn prepare(self, default: Arithmetic) -> Result<(Box<dyn Run>, Job)> {
-        let Self { command, matrix: source, more, options, folder, mut letters, monitor, plots, is_timed } = self;
+        let Self { command, matrix: source, more, options, operands, folder, mut letters, monitor, plots, is_timed } =
+            self;
         let plain = &Letters::default();
         let field = FieldOptions::read(
             "",
-            &mut Reader { given: &options, folder: &folder, letters: plain, notes: Vec::new(), is_complex: false },
+            &mut Reader {
+                given: &options,
+                operands: BTreeMap::new(),
+                folder: &folder,
+                letters: plain,
+                notes: Vec::new(),
+                is_complex: false,
+            },
         )?;
         if letters.is_empty() {
             letters = field.letters()?;
         }
         let mut reader = Reader {
             given: &options,
+            operands,
             folder: &folder,
             letters: &letters,
             notes: Vec::new(),
@@ -205,7 +237,7 @@ impl Task {
         let arithmetic = field.arithmetic()?.unwrap_or(if has_letters { Arithmetic::Exact } else { default });
         let takes_letters = command.takes_letters;
         let (command, mut report) = ((command.read)(&mut reader)?, Report::new());
-        report.notes = reader.notes;
+        (report.notes, report.arithmetic) = (reader.notes, arithmetic);
         if let Arithmetic::Digits(digits) = arithmetic {
             report.decimals = Some(digits);
         }

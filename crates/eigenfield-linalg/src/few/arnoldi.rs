@@ -56,7 +56,8 @@ impl<F: Rounded> Arnoldi<F> {
         let context = self.h.context().clone();
         while column < self.basis.rows() {
             self.basis.column_mut(column).iter_mut().for_each(|x| *x = self.random.number(&context));
-            if self.orthonormalize(column, &mut vec![F::zero_in(&context); column]).is_some() {
+            if self.orthonormalize(column, &mut vec![F::zero_in(&context); column]).is_ok_and(|length| length.is_some())
+            {
                 return;
             }
         }
@@ -65,14 +66,20 @@ impl<F: Rounded> Arnoldi<F> {
 
     /// Takes from a column its parts along those before it, which are added to `parts`, and divides by the length that is left.
     /// That is repeated while a pass cancels much (Daniel, Gragg, Kaufman and Stewart, 1976). `None` if only rounding errors are left.
-    fn orthonormalize(&mut self, column: usize, parts: &mut [F]) -> Option<F::Real> {
+    fn orthonormalize(&mut self, column: usize, parts: &mut [F]) -> Result<Option<F::Real>> {
         let (context, n) = (self.h.context(), self.basis.rows());
         let (earlier, mut own) = self.basis.block_mut(0..n, 0..column + 1).split_columns(column);
         let (earlier, w, mut found) = (earlier.view(), own.column_mut(0), parts.to_vec());
         let mut length = vector::norm(context, w);
         let noise = formula!((length + vector::norm(context, parts)) * F::Real::ulp(context) * 2);
+        noise.validate()?;
         for _ in 0..3 {
             matvec(&mut found, Update::Set, earlier.adjoint(), w);
+            // Parts that are rounding errors themselves are not worth a pass.
+            if length > noise && vector::norm(context, &found) <= formula!(length * F::Real::ulp(context) * 16) {
+                vector::unscale(w, &length);
+                return Ok(Some(length));
+            }
             matvec(w, Update::Subtract, earlier, &found);
             parts.iter_mut().zip(&found).for_each(|(part, found)| part.add_in(found));
             let before = std::mem::replace(&mut length, vector::norm(context, w));
@@ -81,10 +88,10 @@ impl<F: Rounded> Arnoldi<F> {
             }
             if length >= before.halved() {
                 vector::unscale(w, &length);
-                return Some(length);
+                return Ok(Some(length));
             }
         }
-        None
+        Ok(None)
     }
 
     /// Fills V, and returns the number of products. Where it spans an invariant subspace, it goes on from a random vector.
@@ -95,13 +102,13 @@ impl<F: Rounded> Arnoldi<F> {
             let (earlier, mut next) = self.basis.block_mut(0..n, 0..at + 2).split_columns(at + 1);
             let (earlier, w, mut parts) = (earlier.view(), next.column_mut(0), vec![F::zero_in(&context); at + 1]);
             action(earlier.column(at), w)?;
-            vector::sum_of_squares(&context, w).validate()?;
+
             // The last two columns hold most of it, and all if M is Hermitian. Without them, one full pass is mostly enough.
             for i in (self.locked + j.saturating_sub(1)..=at).filter(|_| j > self.kept || !self.is_hermitian) {
                 parts[i] = F::kernels().dot(&context, earlier.column(i), w);
                 F::kernels().add_multiple(w, &parts[i].negated(), earlier.column(i));
             }
-            let length = self.orthonormalize(at + 1, &mut parts).filter(|_| at + 1 < n);
+            let length = self.orthonormalize(at + 1, &mut parts)?.filter(|_| at + 1 < n);
             vector::copy(self.h.column_mut(j), &parts[self.locked..]);
             match length {
                 Some(length) => self.h[(j + 1, j)] = F::from_real(length),

@@ -88,7 +88,9 @@ impl<F: Rounded> KrylovSchur<F> {
     }
 
     pub(super) fn new(context: &F::Context, n: usize, search: &Search<F>, seed: u64) -> Result<Self> {
-        let arnoldi = Arnoldi::new(context, n, Self::width(search.count).min(n), search.is_hermitian, seed)?;
+        // An inverse spreads the wanted eigenvalues apart. Without one they crowd, and a wider basis loses less at each restart.
+        let width = Self::width(search.count) + if search.is_inverse { 0 } else { 20 };
+        let arnoldi = Arnoldi::new(context, n, width.min(n), search.is_hermitian, seed)?;
         let radius = F::Real::zero_in(context);
         Ok(Self { arnoldi, locked: Vec::new(), radius, rounds: 0, products: 0, earlier_products: 0, first_products: 0 })
     }

@@ -52,9 +52,8 @@ impl<'a, F: Rounded> Side<'a, F> {
     fn weight(&self, x: &[Complex<F::Real>]) -> F::Real {
         let Some(a) = self.entries else { return self.norm.clone() };
         let sizes: Vec<F::Real> = x.iter().map(Normed::magnitude).collect();
-        let sum = |i: usize| {
-            a.row(i).iter().fold(self.norm.constant(0), |sum, (j, a)| formula!(a.magnitude() * sizes[*j] + sum))
-        };
+        let sum =
+            |i: usize| a.row(i).fold(self.norm.constant(0), |sum, (j, a)| formula!(a.magnitude() * sizes[j] + sum));
         vector::norm(&self.norm.context(), &(0..x.len()).map(sum).collect::<Vec<_>>())
     }
 }

@@ -131,9 +131,12 @@ impl<F: Normed> Operator<F> for Sparse<F> {
 
     fn apply(&self, x: &[F], y: &mut [F]) {
         let zero = F::zero_in(&self.context);
+        let mut sum = zero.clone();
         for (i, y) in y.iter_mut().enumerate() {
-            y.set(&zero);
-            self.row(i).iter().for_each(|(j, a)| y.add_mul(a, &x[*j]));
+            // A sum of its own stays in a register.
+            sum.set(&zero);
+            self.row(i).for_each(|(j, a)| sum.add_mul(a, &x[j]));
+            y.set(&sum);
         }
     }
 

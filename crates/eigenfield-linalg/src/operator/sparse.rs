@@ -1,4 +1,4 @@
-use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, memory};
+use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, memory};
 
 /// A square matrix that stores only its nonzero entries, row by row.
 ///
@@ -15,9 +15,10 @@ use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, memory};
 #[derive(Clone, Debug)]
 pub struct Sparse<F: Field> {
     pub(super) context: F::Context,
-    /// Row i is `entries[starts[i]..starts[i + 1]]`, by ascending column.
+    /// Row i has the places `starts[i]..starts[i + 1]`, by ascending column.
     starts: Vec<usize>,
-    entries: Vec<(usize, F)>,
+    columns: Vec<u32>,
+    values: Vec<F>,
 }
 
 impl<F: Normed> Sparse<F> {
@@ -26,6 +27,9 @@ impl<F: Normed> Sparse<F> {
     /// # Errors
     /// If a place lies outside the matrix, or a value is not finite.
     pub fn from_entries(context: &F::Context, n: usize, mut entries: Vec<(usize, usize, F)>) -> Result<Self> {
+        if u32::try_from(n).is_err() {
+            return Err(Error::new(ErrorKind::Limit, "a sparse matrix has fewer than 2³² rows"));
+        }
         entries.sort_unstable_by_key(|&(i, j, _)| (i, j));
         entries.dedup_by(|next, kept| {
             let is_same = (next.0, next.1) == (kept.0, kept.1);
@@ -44,9 +48,10 @@ impl<F: Normed> Sparse<F> {
             starts[i + 1] += 1;
         }
         (0..n).for_each(|i| starts[i + 1] += starts[i]);
-        let mut entries: Vec<_> = entries.into_iter().map(|(_, j, x)| (j, x.adopt(context))).collect();
-        entries.shrink_to_fit();
-        Ok(Self { context: context.clone(), starts, entries })
+        let columns = entries.iter().map(|entry| entry.1 as u32).collect();
+        let mut values: Vec<F> = entries.into_iter().map(|entry| entry.2.adopt(context)).collect();
+        values.shrink_to_fit();
+        Ok(Self { context: context.clone(), starts, columns, values })
     }
 }
 
@@ -58,13 +63,14 @@ impl<F: Normed> Sparse<F> {
         n: usize,
         all: impl Iterator<Item = (usize, usize, &'a F)>,
     ) -> Self {
-        let (mut starts, mut entries) = (vec![0; n + 1], Vec::new());
+        let (mut starts, mut columns, mut values) = (vec![0; n + 1], Vec::new(), Vec::new());
         for (i, j, x) in all.filter(|entry| !entry.2.is_zero()) {
             starts[i + 1] += 1;
-            entries.push((j, x.clone()));
+            columns.push(j as u32);
+            values.push(x.clone());
         }
         (0..n).for_each(|i| starts[i + 1] += starts[i]);
-        Self { context: context.clone(), starts, entries }
+        Self { context: context.clone(), starts, columns, values }
     }
 
     pub fn rows(&self) -> usize {
@@ -73,21 +79,23 @@ impl<F: Normed> Sparse<F> {
 
     /// The number of entries.
     pub fn stored(&self) -> usize {
-        self.entries.len()
+        self.values.len()
     }
 
     #[inline]
-    pub fn row(&self, i: usize) -> &[(usize, F)] {
-        &self.entries[self.starts[i]..self.starts[i + 1]]
+    pub fn row(&self, i: usize) -> impl Iterator<Item = (usize, &F)> {
+        let places = self.starts[i]..self.starts[i + 1];
+        self.columns[places.clone()].iter().map(|&j| j as usize).zip(&self.values[places])
     }
 
     #[inline]
     pub fn get(&self, i: usize, j: usize) -> Option<&F> {
-        self.row(i).binary_search_by_key(&j, |entry| entry.0).ok().map(|at| &self.row(i)[at].1)
+        let (start, end) = (self.starts[i], self.starts[i + 1]);
+        self.columns[start..end].binary_search(&(j as u32)).ok().map(|at| &self.values[start + at])
     }
 
     pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, &F)> {
-        (0..self.rows()).flat_map(|i| self.row(i).iter().map(move |(j, x)| (i, *j, x)))
+        (0..self.rows()).flat_map(|i| self.row(i).map(move |(j, x)| (i, j, x)))
     }
 
     /// The matrix of the `convert(entry)`, in another field.
@@ -97,11 +105,11 @@ impl<F: Normed> Sparse<F> {
         mut convert: impl FnMut(&F) -> Result<G>,
     ) -> Result<Sparse<G>> {
         memory::ensure(self.stored() * (memory::bytes_of::<G>(context) + 8), || "a copy of the sparse matrix".into())?;
-        let mut entries = Vec::with_capacity(self.stored());
+        let mut values = Vec::with_capacity(self.stored());
         for (i, j, x) in self.triplets() {
-            entries.push((j, convert(x).map_err(|error| error.at(format!("entry ({}, {})", i + 1, j + 1)))?));
+            values.push(convert(x).map_err(|error| error.at(format!("entry ({}, {})", i + 1, j + 1)))?);
         }
-        Ok(Sparse { context: context.clone(), starts: self.starts.clone(), entries })
+        Ok(Sparse { context: context.clone(), starts: self.starts.clone(), columns: self.columns.clone(), values })
     }
 
     pub fn adjoint(&self) -> Result<Self> {
@@ -118,7 +126,7 @@ impl<F: Normed> Sparse<F> {
     /// The largest sum of magnitudes in a row.
     pub fn norm(&self) -> F::Real {
         let zero = F::Real::zero_in(&self.context);
-        let sum = |i: usize| self.row(i).iter().fold(zero.clone(), |sum, (_, x)| sum.plus(&x.magnitude()));
+        let sum = |i: usize| self.row(i).fold(zero.clone(), |sum, (_, x)| sum.plus(&x.magnitude()));
         (0..self.rows()).map(sum).fold(zero.clone(), Ordered::larger)
     }
 
@@ -135,11 +143,8 @@ impl<F: Normed> Sparse<F> {
     pub(crate) fn gershgorin(&self) -> [F::Real; 2] {
         let zero = F::Real::zero_in(&self.context);
         let disc = |i: usize| {
-            let radius = self
-                .row(i)
-                .iter()
-                .filter(|entry| entry.0 != i)
-                .fold(zero.clone(), |sum, (_, x)| sum.plus(&x.magnitude()));
+            let radius =
+                self.row(i).filter(|entry| entry.0 != i).fold(zero.clone(), |sum, (_, x)| sum.plus(&x.magnitude()));
             let centre = self.get(i, i).map_or(&zero, F::re);
             [centre.minus(&radius), centre.plus(&radius)]
         };

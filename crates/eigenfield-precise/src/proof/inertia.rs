@@ -82,9 +82,8 @@ pub(super) fn has_nullity(
 ) -> Result<bool> {
     let (pattern, shift) = (Pattern::new(a, b)?, Complex::from_real(c.clone()).adopt(budget));
     // Where the rows add up to zero, as in the Laplacian of a graph, each component has a constant null vector.
-    let sum = |a: &Sparse<Exact>, i: usize| {
-        a.row(i).iter().fold(Exact::zero_in(&Budget::unlimited()), |sum, (_, x)| sum.plus(x))
-    };
+    let sum =
+        |a: &Sparse<Exact>, i: usize| a.row(i).fold(Exact::zero_in(&Budget::unlimited()), |sum, (_, x)| sum.plus(x));
     let vanishes = |&i: &usize| sum(a, i) == b.map_or_else(|| shift.clone(), |b| sum(b, i).times(&shift));
     if pattern.components().iter().filter(|component| component.iter().all(vanishes)).count() >= count {
         return Ok(true);

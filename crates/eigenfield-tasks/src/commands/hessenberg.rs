@@ -9,7 +9,7 @@ use crate::options::{Arithmetic, Operand, choice, options};
 use crate::report::Value;
 use eigenfield_core::{Error, Result};
 use eigenfield_io::Scalar;
-use eigenfield_linalg::factor::Sign;
+use eigenfield_linalg::factor::{self, Sign};
 use eigenfield_linalg::iterate::{HessenbergMethod, HessenbergSteps};
 
 choice!(pub(super) enum Kind { "householder" => Householder, "givens" => Givens, "arnoldi" => Arnoldi, "elimination" => Elimination });
@@ -70,7 +70,20 @@ impl Hessenberg {
             Kind::Arnoldi => HessenbergMethod::Arnoldi,
             Kind::Elimination => HessenbergMethod::Elimination,
         };
-        let mut steps = HessenbergSteps::new(&job.matrix::<F>(context)?, method)?;
+        let a = job.matrix::<F>(context)?;
+        if self.last
+            && job.arithmetic.is_rounded()
+            && method == HessenbergMethod::default()
+            && self.start.is_none()
+            && !a.is_hermitian()
+        {
+            // With no steps to show, the blocked reduction takes the same reflectors.
+            let reduction = factor::Hessenberg::new(a)?;
+            let q = reduction.q();
+            job.result().put("H", Value::matrix(reduction.into_h())).put("Q", Value::matrix(q));
+            return Ok(());
+        }
+        let mut steps = HessenbergSteps::new(&a, method)?;
         if let Some(start) = &self.start {
             steps = steps.start(&start.vector(context, &mut job.report.notes)?).map_err(|error| error.at("--start"))?;
         }

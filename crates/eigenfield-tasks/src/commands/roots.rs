@@ -68,7 +68,7 @@ fn rounded_roots<R: Scalar + Approximate>(job: &mut Job, polynomial: &Polynomial
     let roots = polynomial.roots::<R>(context, &job.monitor)?;
     job.result().put("roots", Value::vector(roots.values().to_vec()));
     if !roots.is_resolved() {
-        job.note("Some roots are too sensitive for this precision, and may have lost more than half of their digits. Use --digits.");
+        job.warn("Some roots are too sensitive for this precision, and may have lost more than half of their digits. Use --digits.");
     }
     Ok(())
 }

@@ -215,7 +215,11 @@ impl Parse for Operand {
     }
 
     fn parse(name: &str, text: &str, reader: &mut Reader) -> Result<Self> {
-        let source = load(text, reader.folder, reader.letters).map_err(|error| error.at(format!("--{name}")))?;
+        let source = reader
+            .operands
+            .remove(name)
+            .map_or_else(|| load(text, reader.folder, reader.letters), Ok)
+            .map_err(|error| error.at(format!("--{name}")))?;
         Ok(Self::new(format!("--{name}"), source, reader))
     }
 }

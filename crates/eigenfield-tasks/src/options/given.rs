@@ -11,6 +11,8 @@ pub(crate) type Given = BTreeMap<String, String>;
 /// Options on their way to their types, and what is learnt meanwhile.
 pub(crate) struct Reader<'a> {
     pub(crate) given: &'a Given,
+    /// The matrices among them that need no reading.
+    pub(crate) operands: BTreeMap<String, Source>,
     /// Where paths start from.
     pub(crate) folder: &'a Path,
     pub(crate) letters: &'a Letters,
@@ -20,7 +22,7 @@ pub(crate) struct Reader<'a> {
 }
 
 /// The matrix that a command-line argument stands for.
-pub(crate) fn load(argument: &str, folder: &Path, letters: &Letters) -> Result<Source> {
+pub fn load(argument: &str, folder: &Path, letters: &Letters) -> Result<Source> {
     load_plainly(argument, folder, letters).map_err(|error| {
         let message = error.to_string();
         let stray = message

@@ -9,4 +9,5 @@ pub(crate) use declare::{
 };
 pub use declare::{Setting, Takes};
 pub(crate) use field::{Arithmetic, FieldOptions};
-pub(crate) use given::{Given, Reader, load};
+pub use given::load;
+pub(crate) use given::{Given, Reader};

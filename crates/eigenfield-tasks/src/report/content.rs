@@ -1,4 +1,5 @@
 use super::value::{Cells, Item, Record, Value};
+use crate::options::Arithmetic;
 use crate::plot::Plot;
 use eigenfield_core::{Error, Result};
 use eigenfield_exact::{Formula, Notation};
@@ -18,6 +19,9 @@ pub struct Report {
     /// Lines that text and LaTeX print before the result.
     pub(crate) summary: Vec<String>,
     pub(crate) notes: Vec<String>,
+    /// Those of the notes that doubt the digits of the result.
+    pub(crate) warnings: Vec<String>,
+    pub(crate) arithmetic: Arithmetic,
     pub(crate) failure: Option<Error>,
     /// Exact numbers are written as decimals with this many digits.
     pub(crate) decimals: Option<usize>,
@@ -38,6 +42,8 @@ impl Report {
             result,
             summary: Vec::new(),
             notes: Vec::new(),
+            warnings: Vec::new(),
+            arithmetic: Arithmetic::Exact,
             failure: None,
             decimals: None,
             plot: None,
@@ -83,6 +89,11 @@ impl Report {
     /// Why the command stopped before its end. What it had found until then is in the report.
     pub fn failure(&self) -> Option<&Error> {
         self.failure.as_ref()
+    }
+
+    /// Those of its remarks that say that digits may have been lost.
+    pub fn warnings(&self) -> &[String] {
+        &self.warnings
     }
 
     /// The same report with the item `seconds`.

@@ -59,7 +59,7 @@ fn value(report: &Report, value: &Value, indent: usize, out: &mut dyn Write) -> 
     }
 }
 
-pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+pub(super) fn whole(report: &Report) -> Record {
     let mut whole = Record::of([("format_version", Value::Count(FORMAT_VERSION))]);
     if report.has_steps {
         let numbered = |(k, record): &(usize, Record)| {
@@ -74,6 +74,10 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     if let Some(failure) = &report.failure {
         whole.put("error", Value::Text(failure.to_string()));
     }
-    object(report, &whole, 0, out)?;
+    whole
+}
+
+pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
+    object(report, &whole(report), 0, out)?;
     writeln!(out)
 }

@@ -161,6 +161,37 @@ fn write_table(report: &Report, table: &Table, out: &mut dyn Write) -> Result<()
     })
 }
 
+/// The formulas of the shown items, aligned at their equals signs. `None` if there are none, or more than a page can show.
+pub(super) fn aligned(report: &Report) -> Option<String> {
+    fn flattened(record: &Record) -> Vec<&Item> {
+        record
+            .shown()
+            .flat_map(|item| {
+                if let Value::Records(records) = &item.value {
+                    records.iter().flat_map(flattened).collect()
+                } else {
+                    vec![item]
+                }
+            })
+            .collect()
+    }
+    let steps = report.steps.iter().filter(|_| report.steps.last().is_some_and(|step| step.0 <= 10));
+    let items: Vec<_> = steps
+        .flat_map(|(k, step)| step.shown().map(|item| (item, Some(*k))))
+        .chain(flattened(&report.result).into_iter().map(|item| (item, None)))
+        .collect();
+    let count: usize =
+        items.iter().filter_map(|item| item.0.value.cells()).map(|cells| cells.shape().0 * cells.shape().1).sum();
+    let lines = || {
+        items
+            .iter()
+            .map(|(item, k)| formula(report, item, *k).replacen(" = ", " &= ", 1))
+            .collect::<Vec<_>>()
+            .join(" \\\\\n")
+    };
+    (1..=1500).contains(&count).then(|| format!("\\begin{{aligned}}\n{}\n\\end{{aligned}}", lines()))
+}
+
 /// A paragraph, in which a word that is longer than a line gets spaces.
 fn write_paragraph(text: &str, out: &mut dyn Write) -> Result<()> {
     let words: Vec<&str> = text.split(' ').flat_map(|word| tabular::pieces(word, LINE)).collect();

@@ -1,6 +1,8 @@
 //! What a command found: the `content` of a report, its `value`s, and a file for each format that it is written in.
 
 mod content;
+pub mod export;
+mod floats;
 mod json;
 mod latex;
 mod market;
@@ -10,7 +12,9 @@ mod text;
 mod value;
 
 pub use content::Report;
-pub(crate) use value::{Cells, Item, Record, Value};
+pub use floats::Floats;
+pub use value::Cells;
+pub(crate) use value::{Item, Record, Value};
 
 use std::io::{self, Write};
 use value::wants_decimals;

@@ -1,5 +1,6 @@
 //! The values and records that a report is made of.
 
+use super::floats::Floats;
 use eigenfield_core::vector::Norm;
 use eigenfield_core::{Field, Matrix, Ordered};
 use eigenfield_exact::{Formula, Polynomial, Symbolic, SymbolicSpectrum};
@@ -7,13 +8,21 @@ use eigenfield_io::{Number, Scalar};
 use std::sync::Arc;
 
 /// Numbers in rows and columns, which are turned into text only as they are written.
-pub(crate) trait Cells: Send + Sync {
+pub trait Cells: Send + Sync {
+    /// The rows and the columns.
     fn shape(&self) -> (usize, usize);
+
+    /// Entry (i, j).
     fn get(&self, i: usize, j: usize) -> Number;
 
     /// Whether a number is a formula with letters.
     fn has_letters(&self) -> bool {
         self.numbers().iter().any(Number::has_letters)
+    }
+
+    /// The numbers as their field holds them, column after column, if that is a rounded one.
+    fn floats(&self) -> Option<Floats<'_>> {
+        None
     }
 
     /// Column after column.
@@ -37,6 +46,10 @@ impl<F: Scalar> Cells for Matrix<F> {
         self[(i, j)].to_number()
     }
 
+    fn floats(&self) -> Option<Floats<'_>> {
+        Floats::of(self)
+    }
+
     fn has_letters(&self) -> bool {
         F::precision(self.context()).is_none() && self.iter().any(|x| x.to_number().has_letters())
     }
@@ -46,28 +59,16 @@ impl<F: Scalar> Cells for Matrix<F> {
     }
 }
 
-struct Column<T>(Vec<T>, fn(&T) -> Number);
-
-impl<T: Send + Sync> Cells for Column<T> {
-    fn shape(&self) -> (usize, usize) {
-        (self.0.len(), 1)
-    }
-
-    fn get(&self, i: usize, _: usize) -> Number {
-        self.1(&self.0[i])
-    }
-}
-
-/// The rows, and the numbers column after column.
-struct Grid(usize, Vec<Number>);
+/// The rows, the columns, and the numbers column after column.
+struct Grid(usize, usize, Vec<Number>);
 
 impl Cells for Grid {
     fn shape(&self) -> (usize, usize) {
-        (self.0, self.1.len() / self.0.max(1))
+        (self.0, self.1)
     }
 
     fn get(&self, i: usize, j: usize) -> Number {
-        self.1[i + j * self.0].clone()
+        self.2[i + j * self.0].clone()
     }
 }
 
@@ -96,11 +97,13 @@ impl Value {
     }
 
     pub(crate) fn vector<F: Scalar>(x: Vec<F>) -> Self {
-        Self::Vector(Arc::new(Column(x, F::to_number)))
+        let column =
+            x.first().map(Field::context).map(|context| Matrix::from_fn_in(&context, x.len(), 1, |i, _| x[i].clone()));
+        column.map_or_else(|| Self::numbers(Vec::new()), |column| Self::Vector(Arc::new(column)))
     }
 
     pub(crate) fn numbers(x: Vec<Number>) -> Self {
-        Self::Vector(Arc::new(Column(x, Number::clone)))
+        Self::Vector(Arc::new(Grid(x.len(), 1, x)))
     }
 
     pub(crate) fn formulas(x: Vec<Formula>) -> Self {
@@ -109,7 +112,7 @@ impl Value {
 
     /// The matrix of numbers that come column after column.
     pub(crate) fn grid(rows: usize, numbers: Vec<Number>) -> Self {
-        Self::Matrix(Arc::new(Grid(rows, numbers)))
+        Self::Matrix(Arc::new(Grid(rows, numbers.len() / rows.max(1), numbers)))
     }
 
     /// A polynomial with letters, from its coefficients with the leading one first.
@@ -150,7 +153,7 @@ impl Value {
             Self::Polynomial(p) => p.coefficients().iter().map(Scalar::to_number).collect(),
             _ => return None,
         };
-        Some(Arc::new(Column(numbers, Number::clone)))
+        Some(Arc::new(Grid(numbers.len(), 1, numbers)))
     }
 }
 

@@ -3,6 +3,7 @@
 use super::Verdict;
 use crate::report::{Record, Value};
 use eigenfield_exact::Notation;
+use eigenfield_io::Number;
 use std::fmt;
 
 #[derive(Clone)]
@@ -32,6 +33,8 @@ impl fmt::Display for Mistake {
                 let (exact, decimal) = (right.text(Notation::Unicode), right.rounded(12).text(Notation::Unicode));
                 let right = if exact == decimal {
                     exact
+                } else if matches!(right, Number::Rounded { .. }) {
+                    if self.claimed.len() < 12 { decimal } else { exact }
                 } else if exact.chars().count() > 80 {
                     format!("≈ {decimal}")
                 } else {

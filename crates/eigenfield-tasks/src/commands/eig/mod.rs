@@ -34,6 +34,8 @@ options! {
         vectors: bool,
         /// Also the left eigenvectors
         left: bool,
+        /// Scale the left eigenvectors of a rounded field so that y*x = 1
+        dual: bool,
         /// Also the condition number of each eigenvalue
         condition: bool,
         /// Also an estimate from above of the error of each eigenvalue, in a rounded field
@@ -141,6 +143,7 @@ impl Eig {
             accuracy::remark(job, &estimate, "eigenvalues");
         }
         let right = self.rescaled(job, right)?;
+        let left = if self.dual { eigenfield_linalg::dual_to(&right, left) } else { left };
         job.result().put_if(self.vectors, "eigenvectors", Value::matrix(right)).put_if(
             self.left,
             "left_eigenvectors",

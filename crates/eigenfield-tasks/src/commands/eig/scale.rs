@@ -5,13 +5,24 @@ use crate::freedom::Scale;
 use crate::job::Job;
 use crate::options::Arithmetic;
 use eigenfield_core::{Error, Matrix, Normed, Result};
-use eigenfield_exact::{Exact, integral};
+use eigenfield_exact::{Budget, Exact, Surd, integral};
 use eigenfield_linalg::Scaling;
 
 const UNSCALED: &str = "An eigenvector whose entries add up to zero cannot have the sum 1, and is left as it was.";
 
 impl Eig {
     pub(super) fn check_scale(&self, job: &Job) -> Result<()> {
+        if self.dual
+            && !(self.left
+                && self.vectors
+                && job.arithmetic.is_rounded()
+                && self.b.is_none()
+                && self.wanted::<Surd>(job, &Budget::unlimited())?.is_none())
+        {
+            return Err(Error::invalid(
+                "--dual needs --left and --vectors, of a dense matrix without --b or --count, in a rounded field",
+            ));
+        }
         let cause = match (self.normalize, job.arithmetic) {
             (None, _) => return Ok(()),
             (Some(scale), _) if !self.vectors && scale != Scale::Two => "needs --vectors",

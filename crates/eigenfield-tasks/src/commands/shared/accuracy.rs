@@ -22,7 +22,7 @@ pub(crate) fn remark<R: Approximate>(job: &mut Job, accuracy: &Accuracy<R>, what
         ),
         None => ("all digits".into(), format!("--bits {} or more", (2 * bits).next_multiple_of(32))),
     };
-    job.note(format!("{doubtful} of the {count} {what} may have lost {loss}, being ill-conditioned, nearly defective, or tiny beside the matrix. Use --digits to prove them, or {cure}."));
+    job.warn(format!("{doubtful} of the {count} {what} may have lost {loss}, being ill-conditioned, nearly defective, or tiny beside the matrix. Use --digits to prove them, or {cure}."));
 }
 
 /// Carries out `--hermitian`, or points to it where it seems to be meant.

@@ -28,6 +28,6 @@ pub(crate) fn put_terms(job: &mut Job, form: &ClosedForm, n: usize, is_shown: bo
 pub(crate) fn put_rounded<F: Scalar>(job: &mut Job, (value, is_doubtful): (Matrix<F>, bool)) {
     job.result().put("value", Value::matrix(value));
     if is_doubtful {
-        job.note("The result is so sensitive to the matrix that it may have lost more than half of its digits. Use more --bits, or --exact.");
+        job.warn("The result is so sensitive to the matrix that it may have lost more than half of its digits. Use more --bits, or --exact.");
     }
 }

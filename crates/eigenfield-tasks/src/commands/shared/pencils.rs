@@ -31,7 +31,7 @@ pub(crate) fn remark_singular(
     {
         return Err(error);
     }
-    job.note("The problem is singular to working precision, so an eigenvalue may have no right digits. --digits decides whether it is singular.");
+    job.warn("The problem is singular to working precision, so an eigenvalue may have no right digits. --digits decides whether it is singular.");
     Ok(())
 }
 

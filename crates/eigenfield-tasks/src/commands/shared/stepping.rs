@@ -93,7 +93,7 @@ impl Iteration {
 
     fn put_outcome(&self, job: &mut Job, state: &State) {
         if state.converged && !state.is_resolved {
-            job.note("An eigenvalue is so small beside the matrix that the tolerance vouches for none of its digits. Use a smaller --tol with more --bits, or eig --digits.");
+            job.warn("An eigenvalue is so small beside the matrix that the tolerance vouches for none of its digits. Use a smaller --tol with more --bits, or eig --digits.");
         }
         if job.field.digits.is_some() {
             job.note("The digits are those of the last step, not of the limit. --tol or --steps goes further, and eig --digits proves eigenvalues.");

@@ -102,7 +102,7 @@ impl VectorOptions {
             })
         });
         if is_misleading {
-            job.note("The estimate by the scale is not the eigenvalue: the scale has lost its sign, or the largest entry changes its place. --estimate rayleigh finds it.");
+            job.warn("The estimate by the scale is not the eigenvalue: the scale has lost its sign, or the largest entry changes its place. --estimate rayleigh finds it.");
         }
         outcome.map(drop).map_err(|error| match (error.kind(), job.arithmetic) {
             (ErrorKind::NotInField, Arithmetic::Rational) => error.advise("use --exact, or --normalize max"),
