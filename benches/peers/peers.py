@@ -3,6 +3,8 @@
 FILE has the order, then the entries row by row: of one matrix, or of the two of a pencil.
 """
 
+import importlib
+import math
 import re
 import resource
 import sys
@@ -12,6 +14,7 @@ from pathlib import Path
 from typing import Any
 
 import flint
+import mpmath
 import numpy as np
 import scipy.linalg
 import scipy.sparse
@@ -48,6 +51,33 @@ def lapack(path: str, dtype: str, kind: str, vectors: str) -> float:
     if kind == "symmetric":
         solvers = {True: np.linalg.eigh, False: np.linalg.eigvalsh}
     return best(lambda: solvers[wanted](a))
+
+
+def doubles(path: str) -> Any:
+    """The square matrix in a FILE of raw doubles, column after column."""
+    entries = np.fromfile(path)
+    return entries.reshape(math.isqrt(entries.size), -1).T
+
+
+def lapack_doubles(path: str, kind: str, vectors: str) -> float:
+    a = doubles(path)
+    if kind == "general":
+        return best(lambda: np.linalg.eig(a))
+    if kind == "symmetric":
+        return best(lambda: np.linalg.eigh(a) if vectors == "true" else np.linalg.eigvalsh(a))
+    d, e = np.diag(a).copy(), np.diag(a, 1).copy()
+    return best(lambda: scipy.linalg.lapack.dsterf(d, e))
+
+
+def package_eig(path: str) -> float:
+    a, package = np.ascontiguousarray(doubles(path)), importlib.import_module("eigenfield")
+    return best(lambda: package.eig(a, vectors=True).eigenvectors)
+
+
+def mp_call(path: str, module: str, function: str, bits: str) -> float:
+    mpmath.mp.prec = int(bits)
+    a, solver = mpmath.matrix(rows(path)), getattr(importlib.import_module(module), function)
+    return best(lambda: solver(a))
 
 
 def lapack_pencil(path: str, kind: str) -> float:
@@ -153,6 +183,9 @@ JOBS: dict[str, Callable[..., float]] = {
     job.__name__: job
     for job in (
         lapack,
+        lapack_doubles,
+        package_eig,
+        mp_call,
         lapack_pencil,
         lapack_svd,
         flint_eig,

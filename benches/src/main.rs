@@ -4,15 +4,19 @@ mod exact;
 mod families;
 mod few;
 mod hardware;
+mod instructions;
 mod measure;
+mod package;
 mod pencils;
 mod precise;
 mod subspace;
 
-const GROUPS: [(&str, fn()); 13] = [
+const GROUPS: [(&str, fn()); 15] = [
     ("families", families::run),
     ("pencils", pencils::run),
     ("grcar", families::growth),
+    ("python", package::run),
+    ("instructions", instructions::run),
     ("f64", hardware::against_peers),
     ("small", hardware::small),
     ("phases", hardware::phases),
@@ -40,6 +44,11 @@ fn main() {
             kind => hardware::alone(kind, n),
         });
         return println!("{seconds} {}", measure::peak_bytes());
+    }
+    if let [mode, name] = &words[..]
+        && mode == instructions::HELD
+    {
+        return instructions::held(name);
     }
     if let Some(unknown) = words.iter().find(|word| GROUPS.iter().all(|group| group.0 != *word)) {
         eprintln!("there is no group {unknown:?}, only {}", GROUPS.map(|group| group.0).join(", "));

@@ -72,6 +72,11 @@ pub fn share_all<F: Scalar>(matrices: &[Matrix<F>]) {
     std::fs::write(INPUT, format!("{}\n{}\n", matrices[0].rows(), lines.join("\n"))).expect("target/ can be written");
 }
 
+/// The same as raw doubles, column after column.
+pub fn share_doubles(a: &Matrix<f64>) {
+    std::fs::write(INPUT, Vec::from_iter(a.iter().flat_map(|x| x.to_ne_bytes()))).expect("target/ can be written");
+}
+
 /// Makes a sparse matrix the one that the next peers read.
 pub fn share_sparse(a: &eigenfield::operator::Sparse<f64>) {
     let lines: String = a.triplets().map(|(i, j, x)| format!("{i} {j} {x}\n")).collect();
@@ -107,13 +112,21 @@ pub fn python(job: &str, arguments: &[&dyn ToString], threads: usize) -> f64 {
 
 /// The seconds of a peer and the peak bytes of its process, or nothing if it was stopped.
 pub fn python_figures(job: &str, arguments: &[&dyn ToString], threads: usize) -> Vec<f64> {
+    python_within(CAP, job, arguments, threads)
+}
+
+pub fn python_within(seconds: u32, job: &str, arguments: &[&dyn ToString], threads: usize) -> Vec<f64> {
     let mut command = Command::new("timeout");
-    command.args([&CAP.to_string(), "target/python-bench/bin/python", "benches/peers/peers.py", job, INPUT]);
-    // OpenBLAS must pick its own kernels.
+    command.args([&seconds.to_string(), "target/python-bench/bin/python", "benches/peers/peers.py", job, INPUT]);
+    // OpenBLAS must pick its own kernels, unless ours are held to AVX2.
     command
         .env_remove("OPENBLAS_CORETYPE")
         .env_remove("OPENBLAS_L2_SIZE")
-        .env("OPENBLAS_NUM_THREADS", threads.to_string());
+        .env("OPENBLAS_NUM_THREADS", threads.to_string())
+        .env("RAYON_NUM_THREADS", threads.to_string());
+    if std::env::var("EIGENFIELD_SIMD").is_ok_and(|name| name == "avx2") {
+        command.env("OPENBLAS_CORETYPE", "Haswell");
+    }
     numbers(command.args(arguments.iter().map(|argument| argument.to_string())))
 }
 

@@ -71,6 +71,14 @@ impl Source {
         })
     }
 
+    /// Gives up the matrix without a copy, if the source holds it in this very field, and is left empty.
+    pub fn take_matrix<F: Field>(&mut self) -> Option<Matrix<F>> {
+        let Entries::Doubles(a) = &mut self.entries else { return None };
+        let a = (Arc::get_mut(a)? as &mut dyn std::any::Any).downcast_mut::<Matrix<F>>()?;
+        (self.rows, self.cols) = (0, 0);
+        Some(std::mem::replace(a, Matrix::zeros_in(&a.context().clone(), 0, 0)))
+    }
+
     /// From all entries, row after row.
     pub fn from_given(
         (rows, cols): (usize, usize),

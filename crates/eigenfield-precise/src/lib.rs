@@ -1,6 +1,7 @@
 //! The solver that picks its method, refinement to high precision, and proven digits.
 //! Depend on `eigenfield`, which re-exports what is stable.
 
+mod compiled;
 mod few;
 mod method;
 mod overview;
@@ -14,6 +15,7 @@ mod solver;
 #[cfg(feature = "mpfr")]
 pub use proof::{Provable, Proven, ProvenVectors, Prover};
 
+pub use compiled::compiled;
 pub use few::{FewEigen, Wanted};
 pub use method::Method;
 pub use overview::Overview;

@@ -122,6 +122,7 @@ impl<R: Approximate> Solver<R> {
     /// # Errors
     /// If the matrix is not square or not finite, an eigenvalue overflows, the iteration does not converge, or some
     /// eigenvalues were selected of a matrix that is not Hermitian.
+    #[inline(never)]
     pub fn solve<F: Rounded<Real = R, Context = R::Context>>(&self, a: &Matrix<F>) -> Result<Eigen<R>> {
         a.checked_order()?;
         if a.is_hermitian() {
@@ -142,6 +143,7 @@ impl<R: Approximate> Solver<R> {
     ///
     /// # Errors
     /// As for [`solve`](Self::solve), and if the matrix is not exactly Hermitian.
+    #[inline(never)]
     pub fn solve_hermitian<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &Matrix<F>,

@@ -59,17 +59,18 @@ fn given(entry: &Bound<'_, PyAny>) -> PyResult<Given> {
     Ok(Given::Ratios([ratio(re), ratio(im)]))
 }
 
-/// The matrix whose rows lie one after another. Strips of rows keep the walk in cache.
-fn from_rows(rows: usize, cols: usize, all: &[f64]) -> Matrix<f64> {
-    const STRIP: usize = 32;
-    let mut a = Matrix::zeros(rows, cols);
-    for (top, j) in (0..rows).step_by(STRIP).flat_map(|top| (0..cols).map(move |j| (top, j))) {
-        a.column_mut(j)[top..rows.min(top + STRIP)]
-            .iter_mut()
-            .zip(all[top * cols + j..].iter().step_by(cols))
-            .for_each(|(x, y)| *x = *y);
+/// The matrix whose rows lie one after another. A square one keeps its storage, and tiles keep the walk in cache.
+fn from_rows(rows: usize, cols: usize, mut all: Vec<f64>) -> Result<Matrix<f64>> {
+    const TILE: usize = 16;
+    if rows != cols {
+        return Ok(Matrix::from_column_major(&(), cols, rows, all)?.transpose());
     }
-    a
+    for (top, left) in (0..rows).step_by(TILE).flat_map(|left| (left..rows).step_by(TILE).map(move |top| (top, left))) {
+        for j in left..rows.min(left + TILE) {
+            (top.max(j + 1)..rows.min(top + TILE)).for_each(|i| all.swap(i + j * rows, j + i * rows));
+        }
+    }
+    Matrix::from_column_major(&(), rows, cols, all)
 }
 
 impl Argument {
@@ -89,7 +90,7 @@ impl Argument {
                 let all = copy(py, &buffer)?;
                 match (all.len() == rows * cols, is_by_rows) {
                     (false, _) => Source::from_given((rows, cols), doubles(&all, rows * cols), letters),
-                    (true, true) => Source::from_doubles(from_rows(rows, cols, &all)),
+                    (true, true) => Source::from_doubles(from_rows(rows, cols, all)?),
                     (true, false) => Source::from_doubles(Matrix::from_column_major(&(), rows, cols, all)?),
                 }
             }

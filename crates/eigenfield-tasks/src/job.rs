@@ -45,7 +45,13 @@ impl Job {
     }
 
     pub(crate) fn matrix<F: Scalar>(&mut self, context: &F::Context) -> Result<Matrix<F>> {
-        self.read::<F, _>(context, Source::to_matrix)
+        match (!self.plots).then(|| self.source.take_matrix()).flatten() {
+            Some(a) => {
+                self.begin();
+                Ok(a)
+            }
+            None => self.read::<F, _>(context, Source::to_matrix),
+        }
     }
 
     /// Rounds the source with `round`, for a second time without negligible entries if some underflow.

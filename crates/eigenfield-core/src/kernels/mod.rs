@@ -11,6 +11,7 @@ pub(crate) mod simd;
 #[cfg(test)]
 mod tests;
 
+pub(crate) mod instructions;
 mod operands;
 mod threads;
 

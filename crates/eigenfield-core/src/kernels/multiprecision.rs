@@ -93,7 +93,7 @@ impl Multiprecision {
 
 impl<F: Field<Real = Float, Context = Precision>> Kernels<F> for Multiprecision {
     fn blocking(&self) -> Blocking {
-        Blocking { panel: 12, unblocked: 16, leaf: 8, single_bulge: 150 }
+        Blocking { panel: 12, unblocked: 16, leaf: 8, single_bulge: 150, one_stage: usize::MAX }
     }
 
     fn matvec(&self, y: &mut [F], update: Update, a: Factor<F>, x: &[F]) {

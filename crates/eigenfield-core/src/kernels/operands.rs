@@ -60,18 +60,20 @@ pub struct Blocking {
     pub leaf: usize,
     /// The largest Hessenberg matrix that is solved with one bulge and no early deflation.
     pub single_bulge: usize,
+    /// The largest Hermitian matrix that is reduced in one stage, and not through a band, when no vectors are wanted.
+    pub one_stage: usize,
 }
 
 impl Default for Blocking {
     fn default() -> Self {
-        Self { panel: 32, unblocked: 48, leaf: 24, single_bulge: 120 }
+        Self { panel: 32, unblocked: 48, leaf: 24, single_bulge: 120, one_stage: 1500 }
     }
 }
 
 impl Blocking {
     /// The smallest sizes, with which tests reach every blocked path on small matrices.
     #[doc(hidden)]
-    pub const TINY: Self = Self { panel: 3, unblocked: 4, leaf: 3, single_bulge: 6 };
+    pub const TINY: Self = Self { panel: 3, unblocked: 4, leaf: 3, single_bulge: 6, one_stage: 8 };
 
     /// The nearest sizes with which every algorithm makes progress.
     #[doc(hidden)]

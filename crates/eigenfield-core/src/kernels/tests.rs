@@ -98,7 +98,8 @@ where
                 check_vectors(kernels, &(), n);
                 check_sequences(kernels, &(), n);
             }
-            for shape in [(1, 1, 1), (5, 0, 3), (7, 13, 2), (33, 20, 41), (130, 90, 70), (300, 330, 1)] {
+            for shape in [(1, 1, 1), (5, 0, 3), (7, 13, 2), (33, 20, 41), (130, 90, 70), (300, 330, 1), (291, 523, 15)]
+            {
                 check_products(kernels, &(), shape);
             }
         });

@@ -48,7 +48,7 @@ macro_rules! hardware_float {
 
             #[inline(always)]
             fn vectorized<T>(work: impl FnOnce() -> T) -> T {
-                pulp::Arch::new().dispatch(work)
+                crate::kernels::instructions::vectorized(work)
             }
         }
 

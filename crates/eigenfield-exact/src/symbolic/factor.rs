@@ -3,45 +3,27 @@
 //! Each letter gets a value so much larger than the one before that a coefficient can be read back from its digits. The polynomial is
 //! factored at those values, and what is read back counts only if it divides.
 
+use super::heuristic::{MOST_BITS, digits, integer};
 use super::multivariate::Multivariate;
 use super::number::{Parameters, Symbolic};
 use crate::polynomial::dense::Dense;
 use crate::{Budget, Polynomial, Surd};
-use dashu_int::ops::{BitTest, DivRemEuclid, UnsignedAbs};
+use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use eigenfield_core::{Field, Result};
-
-/// The longest value of a letter.
-const MOST_BITS: usize = 200_000;
 
 pub(super) fn gcd(a: &Dense<Symbolic>, b: &Dense<Symbolic>) -> Result<Dense<Symbolic>> {
     let common = a.gcd(b);
     common.validate().map(|()| common)
 }
 
-fn integer(x: &Surd) -> Option<IBig> {
-    x.as_rational().filter(|q| q.denominator().is_one()).map(|q| q.numerator().clone())
-}
-
 /// The polynomial whose value at `values` is `number`, with coefficients of either sign.
-fn read_back(mut number: IBig, values: &[IBig], budget: &Budget) -> Multivariate {
+fn read_back(number: IBig, values: &[IBig], budget: &Budget) -> Multivariate {
     let Some((base, lower)) = values.split_last() else {
         return Multivariate::constant(Surd::from_rational(budget, number.into()));
     };
-    let (mut sum, half) = (Multivariate::default(), base >> 1usize);
-    for power in 0.. {
-        if number.is_zero() {
-            break;
-        }
-        let (rest, digit) = (number + &half).div_rem_euclid(base);
-        sum = sum.plus(&read_back(IBig::from(digit) - &half, lower, budget).times(&Multivariate::power(
-            lower.len(),
-            power,
-            budget,
-        )));
-        number = rest;
-    }
-    sum
+    let term = |(power, digit)| read_back(digit, lower, budget).times(&Multivariate::power(lower.len(), power, budget));
+    (0..).zip(digits(number, base)).map(term).fold(Multivariate::default(), |sum, term| sum.plus(&term))
 }
 
 /// Candidates for the factors of a monic polynomial. `None` if a coefficient has a root in it, or the values would be too long.

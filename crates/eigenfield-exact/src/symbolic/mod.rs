@@ -1,9 +1,12 @@
 //! Rational functions in named parameters.
 //!
-//! A `number` is a quotient of two `multivariate` polynomials. The `spectrum` of a matrix of them comes from the `factor`s of its
+//! A `number` is a quotient of two `multivariate` polynomials, freed of their common `divisors`, which a `heuristic` mostly finds.
+//! The `spectrum` of a matrix of them comes from the `factor`s of its
 //! characteristic polynomial.
 
+mod divisors;
 mod factor;
+mod heuristic;
 mod multivariate;
 mod number;
 mod spectrum;

@@ -41,7 +41,7 @@ pub fn hermitian_order<F: Field>(a: &Matrix<F>) -> Result<usize> {
 
 /// Turns y = Av into the w of HAH = A - vw* - wv*.
 #[inline(always)]
-fn complete_update<F: Normed>(context: &F::Context, y: &mut [F], v: &[F], tau: &F::Real) {
+pub(crate) fn complete_update<F: Normed>(context: &F::Context, y: &mut [F], v: &[F], tau: &F::Real) {
     vector::scale(y, tau);
     let weight = F::kernels().dot(context, v, y).re().times(tau).halved();
     F::kernels().add_multiple(y, &F::from_real(weight.negated()), v);

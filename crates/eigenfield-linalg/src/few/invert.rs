@@ -3,7 +3,7 @@
 use super::krylov_schur::{KrylovSchur, Outcome, Search};
 use super::problem::Problem;
 use super::span::Span;
-use crate::operator::Shifts;
+use crate::operator::minres;
 use crate::pencil::singular;
 use eigenfield_core::{
     Approximate, Complex, Error, ErrorKind, Field, Normed, Ordered, Result, Rounded, formula, vector,
@@ -30,28 +30,29 @@ impl<F: Rounded> Nearest<F> {
         let (context, mut shift) = (&problem.context, self.target.clone());
         let (bits, huge) =
             (i64::from(F::Real::significand_bits(context)), formula!(1 / F::Real::safe_minimum(context)));
-        let shifts = (!problem.has_entries()).then(|| without_entries(problem)).transpose()?;
-        if shifts.is_some() {
+        if !problem.has_entries() {
+            if !problem.is_definite() || problem.b.is_some() {
+                problem.entries().map_err(|error| error.at("eigenvalues near a number"))?;
+            }
             // MINRES cannot solve a singular system, so it never gets the target itself, which may be an eigenvalue.
             shift.re_mut().sub_in(&formula!(problem.scale() * F::Real::power_of_two(context, -bits / 3) / 3));
         }
         for moves in 0..=MOVES {
-            let factors = shifts.is_none().then(|| problem.factor(&shift)).transpose()?;
+            let factors = problem.has_entries().then(|| problem.factor(&shift)).transpose()?;
             let is_singular = problem.b.is_some() && factors.as_ref().is_some_and(|factors| factors.is_singular());
             if is_singular && moves > 1 && !problem.is_definite() {
                 return Err(singular());
             }
-            let iterative =
-                shifts.as_ref().map(|shifts| shifts.at(shift.clone()).map(|shifted| (shifts, shifted))).transpose()?;
             let action = |x: &[F], y: &mut [F]| {
                 match &problem.b {
                     Some(b) => b.action.apply(x, y),
                     None => vector::copy(y, x),
                 }
-                factors.iter().for_each(|factors| factors.solve(y));
-                iterative.iter().try_for_each(|(shifts, shifted)| {
-                    shifts.solve(shifted, y, || Ok(shifts.norm().times(&problem.ulp())))
-                })
+                match &factors {
+                    Some(factors) => factors.solve(y),
+                    None => minres::solve_stably(problem.a.action, &shift, &problem.scale().times(&problem.ulp()), y)?,
+                }
+                Ok(())
             };
             let offset = shift.minus(&self.target).to_complex();
             let rank = |theta: &Complex<F::Real>| {
@@ -101,12 +102,4 @@ impl<F: Rounded> Nearest<F> {
             "solving with A - σB overflows at every shift near the target, so these eigenvalues are too ill-conditioned for this field",
         ))
     }
-}
-
-/// MINRES, for an operator that gives only products.
-fn without_entries<'a, F: Rounded>(problem: &Problem<'a, F>) -> Result<Shifts<'a, F>> {
-    if !problem.is_definite() || problem.b.is_some() {
-        problem.entries().map_err(|error| error.at("eigenvalues near a number"))?;
-    }
-    Shifts::new(problem.a.action, &problem.scale())
 }

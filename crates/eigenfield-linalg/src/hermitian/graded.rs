@@ -64,6 +64,7 @@ fn relative_errors<F: Rounded>(a: &Matrix<F>, scales: &[i64], eigen: &HermitianE
 fn sorted<F: Rounded>(a: &Matrix<F>, order: &[usize], request: &Request<F::Real>) -> Result<HermitianEigen<F>> {
     let mut blocking = request.blocking_in::<F>(a.context());
     blocking.leaf = if is_software::<F>() || a.rows() <= LARGEST { a.rows() } else { blocking.leaf };
+    blocking.one_stage = usize::MAX;
     let request = Request { blocking: Some(blocking), ..request.clone() };
     // Sorting would spoil a narrow band, whose QR algorithm finds the large end by itself.
     if lower_bandwidth(a, 1).is_some() {

@@ -1,7 +1,7 @@
 //! Eigenvalues and eigenvectors of symmetric and Hermitian matrices.
 //!
-//! `workspace` reduces the matrix, through `band` if it is narrow, and `tridiagonal` chooses among the solvers of the
-//! result: `qr_iteration`, `divide` with its `secular` equation, `bisection`, and `recurrence` for high precision.
+//! `workspace` reduces the matrix, through `band` if it is narrow or by `two_stage` if no vectors are wanted, and `tridiagonal` chooses among the solvers of the
+//! result: `qr_iteration` and its form `root_free`, `divide` with its `secular` equation, `bisection`, and `recurrence` for high precision.
 //! `graded` comes before all that if the rows differ widely in size, and has `jacobi` as its last resort.
 
 mod band;
@@ -12,8 +12,10 @@ mod jacobi;
 mod pairs;
 mod qr_iteration;
 pub(crate) mod recurrence;
+mod root_free;
 pub(crate) mod secular;
 pub mod tridiagonal;
+mod two_stage;
 mod workspace;
 
 pub use crate::factor::tridiagonal::hermitian_order;

@@ -4,23 +4,23 @@
 
 use crate::factor::givens::givens;
 use crate::range::{no_convergence, sweep_limit, tiny};
-use crate::shift::{far_offset, near_eigenvalue, wilkinson};
+use crate::shift::{far_offset, near_eigenvalue};
 use eigenfield_core::kernels::Rotation;
 use eigenfield_core::{Approximate, Field, Ordered, Result, Rounded, ViewMut, formula};
 
 /// The two forms of a sweep.
-trait Sweep<R: Approximate> {
+pub(super) trait Sweep<R: Approximate> {
     /// The square of an entry of e.
     fn square(e: &R) -> R;
-    /// One QR step on an unreduced block that starts at `first`.
-    fn step(&mut self, first: usize, d: &mut [R], e: &mut [R]) -> Result<()>;
+    /// One QR step on an unreduced block that starts at `first`. It is the `attempt`-th, from 1, for the last eigenvalue.
+    fn step(&mut self, first: usize, attempt: usize, d: &mut [R], e: &mut [R]) -> Result<()>;
     /// Follows a reversal of the rows and columns `first..=last`.
     fn reverse(&mut self, _first: usize, _last: usize) {}
 }
 
 /// Sweeps and deflates until e is zero.
 #[inline(always)]
-fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut sweep: S) -> Result<()> {
+pub(super) fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut sweep: S) -> Result<()> {
     let Some(context) = d.first().map(R::context) else { return Ok(()) };
     let (roundoff, floor, limit) = (R::ulp(&context).halved(), tiny::<R>(&context), sweep_limit::<R>(&context));
     let tolerance = roundoff.times(&roundoff);
@@ -51,7 +51,7 @@ fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut sweep: S) 
         if sweeps > limit {
             return Err(no_convergence("the tridiagonal QR algorithm", limit));
         }
-        sweep.step(first, &mut d[first..=last], &mut e[first..last])?;
+        sweep.step(first, sweeps, &mut d[first..=last], &mut e[first..last])?;
         if last == first + 1 {
             // The shift was an eigenvalue of the block, so only a rounding error is left.
             e[first] = R::zero_in(&context);
@@ -72,7 +72,7 @@ impl<F: Rounded> Sweep<F::Real> for Rotating<'_, '_, F> {
     }
 
     #[inline(always)]
-    fn step(&mut self, first: usize, d: &mut [F::Real], e: &mut [F::Real]) -> Result<()> {
+    fn step(&mut self, first: usize, _: usize, d: &mut [F::Real], e: &mut [F::Real]) -> Result<()> {
         let last = e.len();
         let corner = [&d[last - 1], &e[last - 1], &e[last - 1], &d[last]];
         let offset = far_offset(corner)?;
@@ -118,48 +118,4 @@ pub(super) fn with_vectors<F: Rounded>(
     rotations: &mut Vec<Rotation<F::Real>>,
 ) -> Result<()> {
     iterate(d, e, Rotating { z, rotations })
-}
-
-/// The sweep of Pal, Walker and Kahan, which carries c², s² and e², and so takes no root but the shift's.
-struct RootFree;
-
-impl<R: Approximate> Sweep<R> for RootFree {
-    #[inline(always)]
-    fn square(e: &R) -> R {
-        e.clone()
-    }
-
-    #[inline(always)]
-    fn step(&mut self, _: usize, d: &mut [R], e: &mut [R]) -> Result<()> {
-        let (last, corner) = (e.len(), e[e.len() - 1].root());
-        let shift = wilkinson([&d[last - 1], &corner, &corner, &d[last]])?;
-        let (mut cosine, mut sine, mut gamma) = (shift.constant(1), shift.constant(0), d[0].minus(&shift));
-        let (mut pivot, floor) = (gamma.times(&gamma), R::safe_minimum(&shift.context()));
-        for k in 0..last {
-            let sum = pivot.plus(&e[k]);
-            if k > 0 {
-                e[k - 1].set_mul(&sine, &sum);
-            }
-            let next_cosine = pivot.over(&sum);
-            // 1/c² by a division of its own, which then overlaps with the other two.
-            let secant = (next_cosine > floor).then(|| sum.over(&pivot));
-            sine = e[k].over(&sum);
-            let next_gamma = formula!(next_cosine * (d[k + 1] - shift) - sine * gamma);
-            d[k] = formula!(gamma + (d[k + 1] - next_gamma));
-            pivot = match secant {
-                Some(secant) => formula!(next_gamma * (next_gamma * secant)),
-                None => cosine.times(&e[k]),
-            };
-            (cosine, gamma) = (next_cosine, next_gamma);
-        }
-        e[last - 1].set_mul(&sine, &pivot);
-        d[last] = shift.plus(&gamma);
-        Ok(())
-    }
-}
-
-/// Leaves the eigenvalues in `d`, unsorted.
-pub(super) fn root_free<R: Approximate>(d: &mut [R], e: &mut [R]) -> Result<()> {
-    e.iter_mut().for_each(|e| *e = e.times(e));
-    iterate(d, e, RootFree)
 }

@@ -7,7 +7,7 @@
 //! tells the eigenvalues apart.
 
 use super::bisection::Sturm;
-use super::qr_iteration::root_free;
+use super::root_free;
 use crate::{Monitor, Selection, ascending};
 use eigenfield_core::kernels::{for_column_blocks, threads_for};
 use eigenfield_core::vector::{self, exponent_of, times_power};
@@ -120,12 +120,12 @@ impl<R: Approximate> Problem<'_, R> {
         let context = self.ladder.context(bits);
         let mut values: Vec<R> = if bits == f64::MANTISSA_DIGITS {
             let [mut d, mut e] = [self.d, self.e].map(|x| x.iter().map(|x| self.ladder.lower(x)).collect::<Vec<_>>());
-            root_free(&mut d, &mut e)?;
+            root_free::solve(&mut d, &mut e)?;
             d.into_iter().map(|x| self.ladder.raise(&context, x)).collect()
         } else {
             let [mut d, mut e] =
                 [self.d, self.e].map(|x| x.iter().map(|x| x.clone().adopt(&context)).collect::<Vec<_>>());
-            root_free(&mut d, &mut e)?;
+            root_free::solve(&mut d, &mut e)?;
             d
         };
         values.sort_by(ascending);

@@ -2,7 +2,7 @@
 
 use super::pairs::sort_pairs;
 use super::recurrence::{self, open_ladder};
-use super::{bisection, divide, qr_iteration};
+use super::{bisection, divide, root_free};
 use crate::range::{blocks, restore, slack};
 use crate::{Monitor, Selection};
 use eigenfield_core::vector::{self, exponent_of};
@@ -98,7 +98,7 @@ fn iterate<R: Approximate>(
     monitor.report(if with_vectors { "divide and conquer" } else { "the QR algorithm" }, 0, n)?;
     let vectors = match with_vectors {
         true => divide::solve(context, d, e, leaf, monitor)?,
-        false => qr_iteration::root_free(d, e).map(|()| Matrix::zeros_in(context, n, 0))?,
+        false => root_free::solve(d, e).map(|()| Matrix::zeros_in(context, n, 0))?,
     };
     Ok((d.to_vec(), vectors))
 }

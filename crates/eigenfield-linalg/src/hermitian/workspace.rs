@@ -1,13 +1,14 @@
 //! The direct solver: reduce A = QTQ*, solve T = ZΛZᵀ, and form X = QZ.
 
 use super::pairs::HermitianEigen;
+use super::two_stage::{self, Banded};
 use super::{band, qr_iteration, tridiagonal};
 use crate::factor::tridiagonal::hermitian_order;
 use crate::factor::{Tridiagonal, blocking_of};
 use crate::range::{leave_headroom, restore};
 use crate::{Request, Selection};
 use eigenfield_core::kernels::{Blocking, Rotation, cost, in_pool};
-use eigenfield_core::{Error, Matrix, Result, Rounded, vector};
+use eigenfield_core::{Approximate, Error, Matrix, Result, Rounded, vector};
 
 /// Storage for solving many Hermitian problems of one order. Up to order 24, hardware floats allocate nothing per call.
 ///
@@ -95,10 +96,7 @@ impl<F: Rounded> Workspace<F> {
                 rotations,
             )?;
         } else {
-            let mut selection = selection.clone();
-            if let Selection::Interval(low, high) = &mut selection {
-                [low, high].into_iter().for_each(|end| *end = vector::times_power(end, -exponent));
-            }
+            let selection = scaled(selection, exponent);
             let (d, e, vectors) = (&mut eigen.values, &mut reduction.off_diagonal, (with_vectors, leaf));
             let (values, vectors) = tridiagonal::solve(&context, (d, e), &selection, vectors, monitor)?;
             eigen.values = values;
@@ -115,9 +113,46 @@ impl<F: Rounded> Workspace<F> {
     }
 }
 
+/// The selection among the eigenvalues of a matrix that was divided by 2^`exponent`.
+fn scaled<R: Approximate>(selection: &Selection<R>, exponent: i64) -> Selection<R> {
+    let mut selection = selection.clone();
+    if let Selection::Interval(low, high) = &mut selection {
+        [low, high].into_iter().for_each(|end| *end = vector::times_power(end, -exponent));
+    }
+    selection
+}
+
+/// The eigenvalues alone by way of a band, if the matrix is tridiagonal, or large enough for two stages.
+fn through_band<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Option<HermitianEigen<F>>> {
+    let (context, n, blocking) = (a.context(), a.rows(), request.blocking_in::<F>(a.context()));
+    if request.vectors || request.left || n <= blocking.leaf.clamp(2, 64) {
+        return Ok(None);
+    }
+    let is_large = n > blocking.one_stage;
+    let (mut band, mut exponent) = match band::lower_bandwidth(a, if is_large { blocking.panel } else { 1 }) {
+        Some(width) => (Banded::new(a, width.max(1)), 0),
+        None if is_large => {
+            let mut a = a.view().to_matrix(context);
+            let exponent = leave_headroom(context, a.as_mut_slice());
+            two_stage::to_band(&mut a, blocking, &request.monitor)?;
+            (Banded::new(&a, blocking.panel), exponent)
+        }
+        None => return Ok(None),
+    };
+    exponent += leave_headroom(context, band.diagonals.as_mut_slice());
+    let ([mut d, mut e], selection) = (band.into_tridiagonal(&request.monitor)?, scaled(&request.selection, exponent));
+    let (mut values, _) =
+        tridiagonal::solve(context, (&mut d, &mut e), &selection, (false, blocking.leaf), &request.monitor)?;
+    restore(context, &mut values, exponent)?;
+    Ok(Some(HermitianEigen::assemble(values, Matrix::zeros_in(context, n, 0))))
+}
+
 /// The direct solver for the Hermitian matrix with the lower triangle of `a`, which is square and finite.
 pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<HermitianEigen<F>> {
     in_pool(cost::<F>(a.rows().pow(3)), || {
+        if let Some(eigen) = through_band(a, request)? {
+            return Ok(eigen);
+        }
         let mut workspace = Workspace::holding(a.view().to_matrix(a.context()), request.blocking_in::<F>(a.context()));
         workspace.run(request)?;
         Ok(workspace.eigen)

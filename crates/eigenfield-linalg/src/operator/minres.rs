@@ -40,6 +40,32 @@ pub(super) fn solve<F: Normed>(
     Ok(())
 }
 
+/// x ← (A - μI)⁻¹x with a backward error at rounding level, for a μ that is not an eigenvalue. MINRES alone may lose the square of the
+/// condition number, so its true residual is solved for again.
+pub(crate) fn solve_stably<F: Normed>(a: &dyn Operator<F>, shift: &F, noise: &F::Real, x: &mut [F]) -> Result<()> {
+    let (context, b) = (a.context(), x.to_vec());
+    let size = |y: &[F]| vector::largest_part(&context, y).times(noise);
+    let mut residual = b.clone();
+    vector::fill(x, &F::zero_in(&context));
+    for _ in 0..4 {
+        let reached = size(x);
+        let step = minimise_residual(
+            |v, image| a.apply(v, image),
+            shift,
+            noise,
+            &residual,
+            |y| size(y).larger(reached.clone()),
+        )?;
+        x.iter_mut().zip(&step).for_each(|(x, step)| x.add_in(step));
+        a.apply(x, &mut residual);
+        residual.iter_mut().zip(&b).zip(&*x).for_each(|((r, b), x)| *r = formula!(b - r + shift * x));
+        if vector::largest_part(&context, &residual) <= formula!(size(x) * 4) {
+            break;
+        }
+    }
+    Ok(())
+}
+
 /// y ← y - x(x*y) for a unit x. Returns x*y.
 fn remove_along<F: Field>(x: &[F], y: &mut [F]) -> F {
     let along = F::kernels().dot(&x[0].context(), x, y);

@@ -200,7 +200,7 @@ fn write_paragraph(text: &str, out: &mut dyn Write) -> Result<()> {
 
 /// `suffix` makes the names by which the items are read back.
 fn record(report: &Report, record: &Record, k: Option<usize>, suffix: &str, out: &mut dyn Write) -> Result<()> {
-    for item in record.shown() {
+    for item in record.0.iter().filter(|item| !item.is_quiet) {
         let Value::Records(records) = &item.value else {
             writeln!(out, "% item: {}{suffix}", item.key)?;
             write_item(report, item, k, out)?;

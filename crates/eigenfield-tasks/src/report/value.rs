@@ -163,6 +163,8 @@ pub(crate) struct Item {
     pub(crate) value: Value,
     /// Whether text and LaTeX leave it out, as a book would.
     pub(crate) is_quiet: bool,
+    /// Whether other items say the same. Text leaves it out, but a saved document keeps it to be read back.
+    pub(crate) is_repeated: bool,
 }
 
 #[derive(Clone, Default)]
@@ -178,7 +180,7 @@ impl Record {
     }
 
     pub(crate) fn put_if_shown(&mut self, is_shown: bool, key: &'static str, value: Value) -> &mut Self {
-        self.0.push(Item { key, is_quiet: !is_shown || matches!(value, Value::Null), value });
+        self.0.push(Item { key, is_quiet: !is_shown || matches!(value, Value::Null), is_repeated: false, value });
         self
     }
 
@@ -194,11 +196,11 @@ impl Record {
 
     /// Makes text and LaTeX leave these items out.
     pub(crate) fn silence(&mut self, keys: &[&str]) {
-        self.0.iter_mut().filter(|item| keys.contains(&item.key)).for_each(|item| item.is_quiet = true);
+        self.0.iter_mut().filter(|item| keys.contains(&item.key)).for_each(|item| item.is_repeated = true);
     }
 
     pub(super) fn shown(&self) -> impl Iterator<Item = &Item> {
-        self.0.iter().filter(|item| !item.is_quiet)
+        self.0.iter().filter(|item| !item.is_quiet && !item.is_repeated)
     }
 }
 

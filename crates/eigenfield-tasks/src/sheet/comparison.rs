@@ -54,7 +54,7 @@ impl Fit {
 }
 
 /// A fitted number, which has very many digits, as the fraction or the root of one that it seems to be.
-fn recognised(z: &Exact) -> Number {
+fn recognised(z: &Exact, digits: usize) -> Number {
     let simple = |x: &Surd| {
         let reach = power_of_ten(-50);
         Surd::simplest_between(&(x - &reach), &(x + &reach)).filter(|q| q.to_string().len() < 20)
@@ -66,7 +66,7 @@ fn recognised(z: &Exact) -> Number {
     };
     part(&z.re)
         .zip(part(&z.im))
-        .map_or_else(|| Number::Exact(z.clone()).rounded(12), |(re, im)| Number::Exact(Complex::new(re, im)))
+        .map_or_else(|| Number::Exact(z.clone()).rounded(digits), |(re, im)| Number::Exact(Complex::new(re, im)))
 }
 
 impl Comparison {
@@ -146,11 +146,15 @@ impl Comparison {
                 .into_iter()
                 .chain(0..self.truth.numbers.len())
                 .find(|&at| self.truth.values.as_slice()[at] == *value);
-            let right =
-                match (known.map_or_else(|| recognised(value), |at| self.truth.numbers[at].clone()), &self.factor) {
-                    (Number::Exact(z), Some(factor)) => Number::Exact(z.over(factor)),
-                    (right, _) => right,
-                };
+            // Enough to differ from the longest claim.
+            let digits = self.claims.iter().flatten().map(|claim| claim.text.len() + 2).fold(12, usize::max);
+            let right = match (
+                known.map_or_else(|| recognised(value, digits), |at| self.truth.numbers[at].clone()),
+                &self.factor,
+            ) {
+                (Number::Exact(z), Some(factor)) => Number::Exact(z.over(factor)),
+                (right, _) => right,
+            };
             Mistake {
                 place: (i + 1, j + 1),
                 claimed: self.claim(i, j).map_or(String::new(), |claim| claim.text.clone()),

@@ -34,7 +34,7 @@ impl fmt::Display for Mistake {
                 let right = if exact == decimal {
                     exact
                 } else if matches!(right, Number::Rounded { .. }) {
-                    if self.claimed.len() < 12 { decimal } else { exact }
+                    if self.claimed.len() < 12 && decimal != self.claimed { decimal } else { exact }
                 } else if exact.chars().count() > 80 {
                     format!("≈ {decimal}")
                 } else {

@@ -63,11 +63,11 @@ impl Engine {
         all.into_iter().filter_map(|(name, engine)| Some((name, engine?)))
     }
 
-    /// The fastest, or the one that `EIGENFIELD_LIMBS` names.
+    /// The fastest, or the one that `EIGENFIELD_SIMD` names.
     pub(crate) fn detected() -> Self {
         static CHOSEN: OnceLock<Engine> = OnceLock::new();
         *CHOSEN.get_or_init(|| {
-            let wanted = std::env::var("EIGENFIELD_LIMBS").unwrap_or_default();
+            let wanted = crate::kernels::instructions::ceiling();
             let named = Self::available().find(|(name, _)| *name == wanted);
             named.or_else(|| Self::available().next()).expect("the portable engine runs anywhere").1
         })

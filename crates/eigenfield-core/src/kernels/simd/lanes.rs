@@ -6,6 +6,8 @@ use pulp::Simd;
 /// A scalar that fills SIMD registers.
 pub(crate) trait Lanes: Field<Context = (), Real: Copy> + Copy {
     type Register<S: Simd>: Copy;
+    /// The real type, as one that fills registers too.
+    type Part: Lanes;
 
     fn splat<S: Simd>(simd: S, x: Self) -> Self::Register<S>;
     /// `a·b + c`
@@ -64,6 +66,7 @@ macro_rules! lanes {
     ($scalar:ty, $register:ident: $splat:ident $fused:ident $conj:ident $mul:ident $sum:ident $load:ident $store:ident) => {
         impl Lanes for $scalar {
             type Register<S: Simd> = S::$register;
+            type Part = <Self as Field>::Real;
 
             #[inline(always)]
             fn splat<S: Simd>(simd: S, x: Self) -> S::$register {

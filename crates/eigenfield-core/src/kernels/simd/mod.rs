@@ -4,6 +4,8 @@
 mod lanes;
 pub(super) mod product;
 mod sequences;
+mod staging;
+mod tiles;
 mod vectors;
 
 use super::threads::equal_area_column;
@@ -17,6 +19,11 @@ pub(crate) struct Simd(pub(super) Option<Arch>);
 
 impl Simd {
     pub(crate) const DETECTED: Self = Self(None);
+
+    #[inline(always)]
+    fn arch(&self) -> Arch {
+        self.0.unwrap_or_else(super::instructions::chosen)
+    }
 }
 
 /// Calls `$function(simd, $args…)`, compiled once for each instruction set.
@@ -31,7 +38,7 @@ macro_rules! dispatch {
                 $function(simd, $(self.$arg),+)
             }
         }
-        $kernels.0.unwrap_or_else(Arch::new).dispatch(Call::<T> { $($arg),+ })
+        $kernels.arch().dispatch(Call::<T> { $($arg),+ })
     }};
 }
 
@@ -158,14 +165,17 @@ impl<T: Lanes> Kernels<T> for Simd {
         dispatch!(self, vectors::subtract_hermitian_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
     }
 
-    fn product(&self, c: ViewMut<T>, update: Update, a: Factor<T>, b: Factor<T>) {
+    fn product(&self, mut c: ViewMut<T>, update: Update, a: Factor<T>, b: Factor<T>) {
+        if c.cols() == 1 && b.cols() == 1 && !b.is_adjoint() && a.stored().rows() >= SHORT {
+            return self.matvec(c.column_mut(0), update, a, b.stored().column(0));
+        }
         let threads = threads_for(c.rows() * c.cols() * a.cols());
-        product::parallel(c, update, a, b, threads);
+        product::whole(self.arch(), c, update, (a, b), threads);
     }
 
     fn subtract_lower_product(&self, c: ViewMut<T>, a: View<T>, b: View<T>) {
         let threads = threads_for(c.rows() * c.cols() * a.cols() / 2);
-        product::subtract_lower(c, a, b, threads);
+        product::subtract_lower(self.arch(), c, a, b, threads);
     }
 
     #[inline]
@@ -177,13 +187,18 @@ impl<T: Lanes> Kernels<T> for Simd {
     }
 
     fn reflect_columns(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
-        dispatch!(self, sequences::reflect_columns, a: ViewMut<'a, T>, reflectors: &'a [SmallReflector<T>] => ());
+        let steps = &sequences::Step::all(reflectors, a.cols(), false)[..];
+        dispatch!(self, sequences::reflect_columns, a: ViewMut<'a, T>, steps: &'a [sequences::Step<T>] => ());
     }
 
     fn reflect_rows(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
-        let threads = threads_for(a.cols() * reflectors.len());
+        if 2 * reflectors.len() < a.rows() {
+            return plain::reflect_rows(a, reflectors);
+        }
+        let (threads, steps) =
+            (threads_for(a.cols() * reflectors.len()), &sequences::Step::all(reflectors, a.rows(), true)[..]);
         for_column_blocks(a, threads, &|_, a| {
-            dispatch!(self, sequences::reflect_rows, a: ViewMut<'a, T>, reflectors: &'a [SmallReflector<T>] => ());
+            dispatch!(self, sequences::reflect_rows, a: ViewMut<'a, T>, steps: &'a [sequences::Step<T>] => ());
         });
     }
 }

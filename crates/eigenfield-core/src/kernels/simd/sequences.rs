@@ -4,9 +4,38 @@
 //! registers: each costs one load and one store.
 
 use super::lanes::Lanes;
+use super::staging::{Scratch, transpose};
 use crate::ViewMut;
-use crate::kernels::{Rotation, SmallReflector, plain};
+use crate::kernels::{Rotation, SmallReflector};
 use pulp::Simd;
+
+/// A reflector with its factors multiplied out. With s = x + (y, z)·`gather`, it adds -τs to x and s·`spread` to (y, z).
+pub(super) struct Step<T> {
+    at: usize,
+    is_long: bool,
+    minus_tau: T,
+    gather: [T; 2],
+    spread: [T; 2],
+}
+
+impl<T: Lanes> Step<T> {
+    /// The steps for a matrix with `len` columns, or with `len` rows that is transposed first: HA = (AᵀHᵀ)ᵀ.
+    pub(super) fn all(reflectors: &[SmallReflector<T>], len: usize, is_transposed: bool) -> Vec<Self> {
+        let step = |h: &SmallReflector<T>| {
+            assert!(h.at < len.saturating_sub(1 + usize::from(h.third.is_some())));
+            let (v, minus_tau) = ([h.second, h.third.unwrap_or(h.second)], T::from_real(h.tau).negated());
+            let gather = v.map(|x| if is_transposed { x.conjugate() } else { x });
+            Self {
+                at: h.at,
+                is_long: h.third.is_some(),
+                minus_tau,
+                gather,
+                spread: gather.map(|x| x.conjugate().times(&minus_tau)),
+            }
+        };
+        reflectors.iter().map(step).collect()
+    }
+}
 
 /// `N` registers of rows, of which the last has `last` entries.
 #[derive(Clone, Copy)]
@@ -72,41 +101,35 @@ impl<S: Simd, T: Lanes, const N: usize> Strip<S, T, N> {
     }
 
     /// # Safety
-    /// As for `load`, for every column that the reflectors touch.
+    /// As for `load`, for every column that the steps touch.
     #[inline(always)]
-    unsafe fn reflect(self, mut reflectors: &[SmallReflector<T>]) {
+    unsafe fn reflect(self, mut steps: &[Step<T>]) {
         let simd = self.simd;
         // SAFETY: the caller's promise.
         unsafe {
-            while let Some(mut at) = reflectors.first().map(|h| h.at) {
+            while let Some(mut at) = steps.first().map(|h| h.at) {
                 let (mut x, mut y) = (self.load(at), self.load(at + 1));
-                while let Some((h, rest)) = reflectors.split_first().filter(|(h, _)| h.at == at) {
-                    reflectors = rest;
-                    let minus_tau = T::from_real(h.tau).negated();
-                    let (gather, spread) =
-                        (T::splat(simd, h.second), T::splat(simd, h.second.conjugate().times(&minus_tau)));
-                    let mut sum = x;
-                    for k in 0..N {
-                        sum[k] = T::fused(simd, gather, y[k], x[k]);
-                    }
-                    let mut z = sum;
-                    if let Some(third) = h.third {
-                        let (gather, spread) =
-                            (T::splat(simd, third), T::splat(simd, third.conjugate().times(&minus_tau)));
-                        z = self.load(at + 2);
+                while let Some((h, rest)) = steps.split_first().filter(|(h, _)| h.at == at) {
+                    steps = rest;
+                    let (gather, spread) = (T::splat(simd, h.gather[0]), T::splat(simd, h.spread[0]));
+                    let minus_tau = T::splat(simd, h.minus_tau);
+                    if !h.is_long {
                         for k in 0..N {
-                            sum[k] = T::fused(simd, gather, z[k], sum[k]);
-                            z[k] = T::fused(simd, spread, sum[k], z[k]);
+                            let sum = T::fused(simd, gather, y[k], x[k]);
+                            (x[k], y[k]) = (T::fused(simd, minus_tau, sum, x[k]), T::fused(simd, spread, sum, y[k]));
                         }
+                        continue;
                     }
+                    let (gather_third, spread_third) = (T::splat(simd, h.gather[1]), T::splat(simd, h.spread[1]));
+                    // One register at a time, so that four of them fit into AVX2's sixteen.
                     for k in 0..N {
-                        x[k] = T::fused(simd, T::splat(simd, minus_tau), sum[k], x[k]);
-                        y[k] = T::fused(simd, spread, sum[k], y[k]);
+                        let (first, len) = self.place(at, k);
+                        let z = T::load(simd, first.add(2 * self.stride), len);
+                        let sum = T::fused(simd, gather_third, z, T::fused(simd, gather, y[k], x[k]));
+                        T::store(simd, first, len, T::fused(simd, minus_tau, sum, x[k]));
+                        (x[k], y[k]) = (T::fused(simd, spread, sum, y[k]), T::fused(simd, spread_third, sum, z));
                     }
-                    if h.third.is_some() {
-                        self.store(at, x);
-                        (x, y, at) = (y, z, at + 1);
-                    }
+                    at += 1;
                 }
                 self.store(at, x);
                 self.store(at + 1, y);
@@ -119,7 +142,7 @@ impl<S: Simd, T: Lanes, const N: usize> Strip<S, T, N> {
 macro_rules! for_strips {
     ($simd:ident, $a:ident, $apply:ident, $sequence:ident) => {{
         let (rows, width, (start, stride)) = ($a.rows(), T::width::<S>(), $a.raw());
-        let most = if S::REGISTER_COUNT >= 32 { 4 } else { 2 };
+        let most = if S::REGISTER_COUNT >= 32 || !T::COMPLEX { 4 } else { 2 };
         let mut row = 0;
         while row < rows {
             let (simd, start, len) = ($simd, start.wrapping_add(row), (rows - row).min(most * width));
@@ -128,9 +151,11 @@ macro_rules! for_strips {
             // SAFETY: the strip's `len` rows lie in the mutably borrowed view, which has the columns.
             unsafe {
                 match registers {
-                    4 if last == width => Strip::<S, T, 4> { simd, start, stride, last: width }.$apply($sequence),
-                    4 => Strip::<S, T, 4> { simd, start, stride, last }.$apply($sequence),
-                    3 => Strip::<S, T, 3> { simd, start, stride, last }.$apply($sequence),
+                    4 if most == 4 && last == width => {
+                        Strip::<S, T, 4> { simd, start, stride, last: width }.$apply($sequence)
+                    }
+                    4 if most == 4 => Strip::<S, T, 4> { simd, start, stride, last }.$apply($sequence),
+                    3 if most == 4 => Strip::<S, T, 3> { simd, start, stride, last }.$apply($sequence),
                     2 => Strip::<S, T, 2> { simd, start, stride, last }.$apply($sequence),
                     _ => Strip::<S, T, 1> { simd, start, stride, last }.$apply($sequence),
                 }
@@ -146,32 +171,28 @@ pub(super) fn rotate_columns<S: Simd, T: Lanes>(simd: S, mut a: ViewMut<T>, rota
     for_strips!(simd, a, rotate, rotations);
 }
 
+/// The steps were made for the columns of `a`.
 #[inline(always)]
-pub(super) fn reflect_columns<S: Simd, T: Lanes>(simd: S, mut a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
-    assert!(reflectors.iter().all(|h| h.at < a.cols().saturating_sub(1 + usize::from(h.third.is_some()))));
-    for_strips!(simd, a, reflect, reflectors);
+pub(super) fn reflect_columns<S: Simd, T: Lanes>(simd: S, mut a: ViewMut<T>, steps: &[Step<T>]) {
+    for_strips!(simd, a, reflect, steps);
 }
 
+/// The steps were made for the rows of `a`, which are transposed a strip at a time.
 #[inline(always)]
-pub(super) fn reflect_rows<S: Simd, T: Lanes>(simd: S, mut a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
-    let (rows, strip) = (a.rows(), 4 * T::width::<S>());
-    if reflectors.len() < 2 * rows {
-        return plain::reflect_rows(a, reflectors);
-    }
-    // Each entry meets several reflectors, which pays for working on the adjoint: HA = (A*H)*.
-    let mut buffer = vec![T::zero_in(&()); strip * rows];
-    for first in (0..a.cols()).step_by(strip) {
-        let count = strip.min(a.cols() - first);
-        for j in 0..count {
-            for (to, x) in buffer.chunks_exact_mut(strip).zip(a.column_mut(first + j)) {
-                to[j] = x.conjugate();
+pub(super) fn reflect_rows<S: Simd, T: Lanes>(simd: S, mut a: ViewMut<T>, steps: &[Step<T>]) {
+    let (rows, cols, (start, stride), width) = (a.rows(), a.cols(), a.raw(), T::width::<S>());
+    let mut scratch = Scratch::new(4 * width * rows * size_of::<T>());
+    let strip = Strip::<S, T, 4> { simd, start: scratch.start(), stride: 4 * width, last: width };
+    for first in (0..cols).step_by(strip.stride) {
+        let (block, count) = (start.wrapping_add(first * stride), strip.stride.min(cols - first));
+        // SAFETY: the block lies in the mutably borrowed view, and the strip has a column for each of its rows.
+        unsafe {
+            if count < strip.stride {
+                strip.start.write_bytes(0, strip.stride * rows);
             }
-        }
-        reflect_columns(simd, ViewMut::new(&mut buffer, count, rows, strip), reflectors);
-        for j in 0..count {
-            for (from, x) in buffer.chunks_exact(strip).zip(a.column_mut(first + j)) {
-                *x = from[j].conjugate();
-            }
+            transpose::<S, T>((block, stride), (strip.start, strip.stride), (rows, count));
+            strip.reflect(steps);
+            transpose::<S, T>((strip.start, strip.stride), (block, stride), (count, rows));
         }
     }
 }

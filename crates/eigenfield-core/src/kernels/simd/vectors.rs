@@ -146,19 +146,21 @@ fn hermitian_columns<S: Simd, T: Lanes, const N: usize>(simd: S, y: &mut [T], a:
 #[inline(always)]
 pub(super) fn add_hermitian_matvec<S: Simd, T: Lanes>(simd: S, y: &mut [T], a: View<T>, x: &[T]) {
     assert!(a.rows() == y.len() && x.len() == y.len());
+    const fn block<S: Simd, T: Lanes>() -> usize {
+        if S::REGISTER_COUNT >= 32 && !T::COMPLEX { 8 } else { 4 }
+    }
     // Odd columns go first, so that what lies below every block of columns fills whole registers.
-    let mut j = 0;
-    while j < a.cols() {
-        let (below, left) = (y.len() - j, a.cols() - j);
-        if S::REGISTER_COUNT >= 32 && !T::COMPLEX && below.is_multiple_of(8) && left >= 8 {
-            hermitian_columns::<S, T, 8>(simd, y, a, x, j);
-            j += 8;
-        } else if below.is_multiple_of(4) && left >= 4 {
-            hermitian_columns::<S, T, 4>(simd, y, a, x, j);
-            j += 4;
-        } else {
-            hermitian_columns::<S, T, 1>(simd, y, a, x, j);
-            j += 1;
+    let first = (y.len() % block::<S, T>()).min(a.cols());
+    let count = (a.cols() - first) / block::<S, T>();
+    for j in (0..first).chain(first + count * block::<S, T>()..a.cols()) {
+        hermitian_columns::<S, T, 1>(simd, y, a, x, j);
+    }
+    for k in 0..count {
+        // A reduction shrinks the matrix by one for each product. So each starts with what the last has left in the cache.
+        let j = first + block::<S, T>() * if y.len().is_multiple_of(2) { k } else { count - 1 - k };
+        match block::<S, T>() {
+            8 => hermitian_columns::<S, T, 8>(simd, y, a, x, j),
+            _ => hermitian_columns::<S, T, 4>(simd, y, a, x, j),
         }
     }
 }

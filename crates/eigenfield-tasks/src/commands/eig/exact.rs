@@ -71,7 +71,7 @@ impl Eig {
         Ok(())
     }
 
-    /// Leaves out of text and LaTeX what other items say too. If the spectrum `is_plain`, the list of eigenvalues says all that it does.
+    /// Leaves out of the text what other items say too. If the spectrum `is_plain`, the list of eigenvalues says all that it does.
     pub(super) fn say_once(&self, job: &mut Job, is_plain: bool) {
         let result = job.result();
         let shown = ["Q", "X"].into_iter().rev().find(|key| {

@@ -20,6 +20,7 @@ use eigenfield_exact::Notation;
 #[cfg(feature = "mpfr")]
 use eigenfield_exact::{Budget, Surd};
 use eigenfield_io::{Number, Scalar, parse_number};
+use eigenfield_linalg::Accuracy;
 use eigenfield_precise::{Method, Solver};
 
 choice!(for Method { "auto" => Self::Auto, "direct" => Self::Direct, "refine" => Self::Refine });
@@ -135,13 +136,25 @@ impl Eig {
         if let Some(b) = self.b(job)? {
             return self.rounded_pencil::<F>(job, context, &solver, &b);
         }
-        let eigen = solver.solve(&job.matrix::<F>(context)?)?;
-        let (estimate, (values, right, left, conditions)) = (eigen.accuracy().cloned(), eigen.into_all_parts());
-        job.result().put("eigenvalues", Value::vector(values));
-        if let Some(estimate) = estimate {
-            job.result().put_if(self.errors, "errors", accuracy::errors(&estimate));
-            accuracy::remark(job, &estimate, "eigenvalues");
+        let a = job.matrix::<F>(context)?;
+        let put_values = |job: &mut Job, values: Value, estimate: Option<Accuracy<F::Real>>| {
+            job.result().put("eigenvalues", values);
+            if let Some(estimate) = estimate {
+                job.result().put_if(self.errors, "errors", accuracy::errors(&estimate));
+                accuracy::remark(job, &estimate, "eigenvalues");
+            }
+        };
+        // Real vectors then stay real, in half the memory.
+        if self.vectors && !self.left && !self.condition && self.normalize.is_none() && a.is_hermitian() {
+            let eigen = solver.solve_hermitian(&a)?;
+            let (estimate, (values, vectors)) = (eigen.accuracy().cloned(), eigen.into_parts());
+            put_values(job, Value::vector(values), estimate);
+            job.result().put("eigenvectors", Value::matrix(vectors));
+            return Ok(());
         }
+        let eigen = solver.solve(&a)?;
+        let (estimate, (values, right, left, conditions)) = (eigen.accuracy().cloned(), eigen.into_all_parts());
+        put_values(job, Value::vector(values), estimate);
         let right = self.rescaled(job, right)?;
         let left = if self.dual { eigenfield_linalg::dual_to(&right, left) } else { left };
         job.result().put_if(self.vectors, "eigenvectors", Value::matrix(right)).put_if(

@@ -1,0 +1,18 @@
+//! The dense solvers for the four hardware fields, compiled once in this crate.
+//!
+//! rustc links to a generic function that another crate has instantiated, if it is `#[inline(never)]`. So a dependent crate does not
+//! compile these again at each edit, and its debug build runs them at this crate's optimisation level.
+
+use crate::Solver;
+use eigenfield_core::{Complex, Rounded};
+
+fn solvers<F: Rounded>() -> [*const (); 2] {
+    [Solver::<F::Real>::solve::<F> as *const (), Solver::<F::Real>::solve_hermitian::<F> as *const ()]
+}
+
+/// Never called: naming the functions is what compiles them.
+#[doc(hidden)]
+#[inline(never)]
+pub fn compiled() -> [[*const (); 2]; 4] {
+    [solvers::<f32>(), solvers::<f64>(), solvers::<Complex<f32>>(), solvers::<Complex<f64>>()]
+}
