@@ -5,10 +5,12 @@ FILE has the order, then the entries row by row: of one matrix, or of the two of
 
 import importlib
 import math
+import os
 import re
 import resource
 import sys
 import time
+import timeit
 from collections.abc import Callable
 from pathlib import Path
 from typing import Any
@@ -24,6 +26,11 @@ import sympy
 
 def best(work: Callable[[], object]) -> float:
     """The least time of as many runs as fit in two seconds, and of at least three if they are short."""
+    if "PACED" in os.environ:
+        # The caller asks for each run with a line, between runs of its own.
+        for _ in sys.stdin:
+            print(timeit.timeit(work, number=1), flush=True)
+        sys.exit()
     times: list[float] = []
     while sum(times) < 2 or (len(times) < 3 and sum(times) < 4):
         start = time.perf_counter()

@@ -1,6 +1,6 @@
 //! The main f64 problems on one thread, with each instruction set.
 
-use crate::measure::{best, heading, on_threads, python, random, row, share_doubles};
+use crate::measure::{heading, once, random, rounds, row, share_doubles};
 use eigenfield::{Matrix, Solver};
 
 /// The first argument of a process that is held to one instruction set.
@@ -31,26 +31,22 @@ pub fn held(name: &str) {
         let (a, solver) = (matrix(kind, n), Solver::new().vectors(vectors));
         let peer = faer::Mat::from_fn(n, n, |i, j| a[(i, j)]);
         share_doubles(&a);
-        let round = || {
-            let ours = on_threads(1, || match kind {
-                "general" => best(|| solver.solve(&a).expect("it converges")),
-                _ => best(|| solver.solve_hermitian(&a).expect("it converges")),
-            });
-            let faer = match (kind, vectors) {
-                ("general", _) => best(|| peer.eigen().expect("it converges")),
-                ("symmetric", true) => best(|| peer.self_adjoint_eigen(faer::Side::Lower).expect("it converges")),
-                ("symmetric", false) => {
-                    best(|| peer.self_adjoint_eigenvalues(faer::Side::Lower).expect("it converges"))
-                }
-                _ => f64::NAN,
-            };
-            [ours, faer, python("lapack_doubles", &[&kind, &vectors], 1)]
+        let ours = || match kind {
+            "general" => once(|| solver.solve(&a).expect("it converges")),
+            _ => once(|| solver.solve_hermitian(&a).expect("it converges")),
         };
-        // In turns, so that a change in the machine's speed meets all three.
-        let rounds: Vec<_> = (0..if n > 1000 { 1 } else { 3 }).map(|_| round()).collect();
-        let [ours, faer, lapack] = [0, 1, 2].map(|k| rounds.iter().map(|round| round[k]).fold(f64::NAN, f64::min));
-        let label = format!("{name} | {kind} | {n} | {}", if vectors { "yes" } else { "no" });
-        row(label, &[1e3 * ours, 1e3 * faer, 1e3 * lapack, ours / faer.min(lapack)]);
+        let faer = || match (kind, vectors) {
+            ("general", _) => once(|| peer.eigen().expect("it converges")),
+            ("symmetric", true) => once(|| peer.self_adjoint_eigen(faer::Side::Lower).expect("it converges")),
+            _ => once(|| peer.self_adjoint_eigenvalues(faer::Side::Lower).expect("it converges")),
+        };
+        // faer has no solver for tridiagonal input.
+        let jobs: &[&dyn Fn() -> f64] =
+            if matches!(kind, "general" | "symmetric") { &[&ours, &faer] } else { &[&ours] };
+        let times = rounds(if vectors { 20.0 } else { 8.0 }, ("lapack_doubles", &[&kind, &vectors]), jobs);
+        let [lapack, ours, faer] = [0, 1, 2].map(|k| times.median(|round| 1e3 * round.get(k).unwrap_or(&f64::NAN)));
+        let ratio = times.median(|round| round[1] / round[if faer < lapack { 2 } else { 0 }]);
+        row(format!("{name} | {kind} | {n} | {}", if vectors { "yes" } else { "no" }), &[ours, faer, lapack, ratio]);
     }
 }
 

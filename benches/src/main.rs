@@ -48,7 +48,7 @@ fn main() {
     if let [mode, name] = &words[..]
         && mode == instructions::HELD
     {
-        return instructions::held(name);
+        return measure::on_threads(1, || instructions::held(name));
     }
     if let Some(unknown) = words.iter().find(|word| GROUPS.iter().all(|group| group.0 != *word)) {
         eprintln!("there is no group {unknown:?}, only {}", GROUPS.map(|group| group.0).join(", "));

@@ -5,7 +5,8 @@ use eigenfield::io::{Notation, Scalar, parse_number, to_text};
 use eigenfield::{Field, Matrix};
 use eigenfield_core::Seeded;
 use std::hint::black_box;
-use std::process::Command;
+use std::io::{BufRead, BufReader, Write};
+use std::process::{Command, Stdio};
 use std::time::Instant;
 
 /// The first argument of a run in a process of its own.
@@ -97,7 +98,7 @@ pub fn family(name: &str, n: usize, bits: u32) -> Vec<Matrix<Exact>> {
 
 /// The numbers that a program prints, or none if it was stopped.
 fn numbers(command: &mut Command) -> Vec<f64> {
-    let output = command.stderr(std::process::Stdio::inherit()).output().expect("the program starts");
+    let output = command.stderr(Stdio::inherit()).output().expect("the program starts");
     assert!(matches!(output.status.code(), Some(0 | 124)), "{command:?} failed");
     String::from_utf8_lossy(&output.stdout).split_whitespace().map(|word| word.parse().expect("a number")).collect()
 }
@@ -116,6 +117,37 @@ pub fn python_figures(job: &str, arguments: &[&dyn ToString], threads: usize) ->
 }
 
 pub fn python_within(seconds: u32, job: &str, arguments: &[&dyn ToString], threads: usize) -> Vec<f64> {
+    numbers(&mut peer(seconds, job, arguments, threads))
+}
+
+/// The seconds of each round in which a Python peer on one thread, and then each job, runs once. The rounds last about `seconds`.
+pub fn rounds(seconds: f64, (job, arguments): (&str, &[&dyn ToString]), jobs: &[&dyn Fn() -> f64]) -> Rounds {
+    let mut command = peer(600, job, arguments, 1);
+    let mut child =
+        command.env("PACED", "1").stdin(Stdio::piped()).stdout(Stdio::piped()).spawn().expect("Python starts");
+    let mut answers = BufReader::new(child.stdout.take().expect("a pipe")).lines();
+    let mut all: Vec<Vec<f64>> = Vec::new();
+    while all.len() < 3 || all.iter().flatten().sum::<f64>() < seconds {
+        writeln!(child.stdin.as_ref().expect("a pipe")).expect("the peer listens");
+        let answer = answers.next().and_then(|line| line.ok()?.parse().ok()).expect("the peer answers");
+        all.push([answer].into_iter().chain(jobs.iter().map(|job| job())).collect());
+    }
+    assert!(child.wait().is_ok_and(|status| status.success()));
+    Rounds(all)
+}
+
+/// A shared machine changes its speed from one second to the next, so times are compared within a round.
+pub struct Rounds(Vec<Vec<f64>>);
+
+impl Rounds {
+    pub fn median(&self, of: impl Fn(&[f64]) -> f64) -> f64 {
+        let mut all: Vec<f64> = self.0.iter().map(|round| of(round)).collect();
+        all.sort_by(f64::total_cmp);
+        all[all.len() / 2]
+    }
+}
+
+fn peer(seconds: u32, job: &str, arguments: &[&dyn ToString], threads: usize) -> Command {
     let mut command = Command::new("timeout");
     command.args([&seconds.to_string(), "target/python-bench/bin/python", "benches/peers/peers.py", job, INPUT]);
     // OpenBLAS must pick its own kernels, unless ours are held to AVX2.
@@ -127,7 +159,8 @@ pub fn python_within(seconds: u32, job: &str, arguments: &[&dyn ToString], threa
     if std::env::var("EIGENFIELD_SIMD").is_ok_and(|name| name == "avx2") {
         command.env("OPENBLAS_CORETYPE", "Haswell");
     }
-    numbers(command.args(arguments.iter().map(|argument| argument.to_string())))
+    command.args(arguments.iter().map(|argument| argument.to_string()));
+    command
 }
 
 pub fn eigen(bits: u32, kind: &str) -> f64 {

@@ -1,6 +1,6 @@
 //! The Python package, conversions included, beside mpmath and beside the Rust call.
 
-use crate::measure::{best, heading, on_threads, python, python_within, random, row, share, share_doubles};
+use crate::measure::{heading, on_threads, once, python_within, random, rounds, row, share, share_doubles};
 use eigenfield::{Precision, rug::Float};
 
 pub fn run() {
@@ -16,11 +16,11 @@ pub fn run() {
         let a = random::<f64>(&(), 1000, kind, 1);
         share_doubles(&a);
         let rust = || match kind {
-            "general" => best(|| eigenfield::eig(&a).expect("it converges")),
-            _ => best(|| eigenfield::eigh(&a).expect("it converges")),
+            "general" => once(|| eigenfield::eig(&a).expect("it converges")),
+            _ => once(|| eigenfield::eigh(&a).expect("it converges")),
         };
-        let rounds = [(); 3].map(|()| [python("package_eig", &[], 1), on_threads(1, rust)]);
-        let [package, rust] = [0, 1].map(|k| rounds.iter().map(|round| round[k]).fold(f64::NAN, f64::min));
-        row(format!("{kind} | 1000"), &[1e3 * package, 1e3 * rust, package / rust]);
+        let times = on_threads(1, || rounds(20.0, ("package_eig", &[]), &[&rust]));
+        let [package, rust] = [0, 1].map(|k| times.median(|round| 1e3 * round[k]));
+        row(format!("{kind} | 1000"), &[package, rust, times.median(|round| round[0] / round[1])]);
     }
 }

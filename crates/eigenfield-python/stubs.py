@@ -46,7 +46,9 @@ def stub(command: str) -> str:
         if parameter.default is parameter.empty:
             lines.append(f"{'*' if parameter.kind is parameter.VAR_POSITIONAL else ''}{name}: _Matrix")
         else:
-            lines.append(f"{name}: {types[name]}{'' if parameter.default is False else ' | None'} = {parameter.default}")
+            lines.append(
+                f"{name}: {types[name]}{'' if parameter.default is False else ' | None'} = {parameter.default}"
+            )
     parameters = textwrap.indent(",\n".join(lines), "    ")
     return f"def {function.__name__}(\n{parameters},\n) -> Result: ...\n"
 

@@ -1,5 +1,5 @@
 use crate::kernels::{Kernels, Plain};
-use crate::{Ladder, Result};
+use crate::{Ladder, Result, compact};
 use num_complex::Complex;
 use std::fmt::Debug;
 
@@ -94,13 +94,17 @@ pub trait Field: Clone + Debug + PartialEq + Send + Sync + 'static {
     /// `self += a·b`
     #[inline(always)]
     fn add_mul(&mut self, a: &Self, b: &Self) {
-        self.add_in(&a.times(b));
+        compact!(Self, {
+            self.add_in(&a.times(b));
+        })
     }
 
     /// `self -= a·b`
     #[inline(always)]
     fn sub_mul(&mut self, a: &Self, b: &Self) {
-        self.sub_in(&a.times(b));
+        compact!(Self, {
+            self.sub_in(&a.times(b));
+        })
     }
 
     /// `self += conj(a)·b`
@@ -112,46 +116,52 @@ pub trait Field: Clone + Debug + PartialEq + Send + Sync + 'static {
     /// `self += r·x` for real `r`.
     #[inline(always)]
     fn add_scaled(&mut self, r: &Self::Real, x: &Self) {
-        self.re_mut().add_mul(r, x.re());
-        if let (Some(im), Some(x)) = (self.im_mut(), x.im()) {
-            im.add_mul(r, x);
-        }
+        compact!(Self, {
+            self.re_mut().add_mul(r, x.re());
+            if let (Some(im), Some(x)) = (self.im_mut(), x.im()) {
+                im.add_mul(r, x);
+            }
+        })
     }
 
     /// `self *= r` for real `r`.
     #[inline(always)]
     fn scale_in(&mut self, r: &Self::Real) {
-        self.re_mut().mul_in(r);
-        if let Some(im) = self.im_mut() {
-            im.mul_in(r);
-        }
+        compact!(Self, {
+            self.re_mut().mul_in(r);
+            if let Some(im) = self.im_mut() {
+                im.mul_in(r);
+            }
+        })
     }
 
     /// `self /= r` for real `r`, not zero.
     #[inline(always)]
     fn unscale_in(&mut self, r: &Self::Real) {
-        self.re_mut().div_in(r);
-        if let Some(im) = self.im_mut() {
-            im.div_in(r);
-        }
+        compact!(Self, {
+            self.re_mut().div_in(r);
+            if let Some(im) = self.im_mut() {
+                im.div_in(r);
+            }
+        })
     }
 
     /// 0
     #[inline(always)]
     fn zero_in(context: &Self::Context) -> Self {
-        Self::integer(context, 0)
+        compact!(Self, Self::integer(context, 0))
     }
 
     /// 1
     #[inline(always)]
     fn one_in(context: &Self::Context) -> Self {
-        Self::integer(context, 1)
+        compact!(Self, Self::integer(context, 1))
     }
 
     /// The integer `value` in this number's context.
     #[inline(always)]
     fn constant(&self, value: i64) -> Self {
-        Self::integer(&self.context(), value)
+        compact!(Self, Self::integer(&self.context(), value))
     }
 
     /// `self + x`
@@ -205,35 +215,41 @@ pub trait Field: Clone + Debug + PartialEq + Send + Sync + 'static {
     /// `|self|²`
     #[inline(always)]
     fn modulus_squared(&self) -> Self::Real {
-        let mut sum = self.re().times(self.re());
-        if let Some(im) = self.im() {
-            sum.add_mul(im, im);
-        }
-        sum
+        compact!(Self, {
+            let mut sum = self.re().times(self.re());
+            if let Some(im) = self.im() {
+                sum.add_mul(im, im);
+            }
+            sum
+        })
     }
 
     /// This number with both parts spelled out.
     #[inline(always)]
     fn to_complex(&self) -> Complex<Self::Real> {
-        Complex::new(self.re().clone(), self.im().map_or_else(|| self.re().constant(0), Clone::clone))
+        compact!(Self, Complex::new(self.re().clone(), self.im().map_or_else(|| self.re().constant(0), Clone::clone)))
     }
 
     /// `z` in this field. A real field drops the imaginary part.
     #[inline(always)]
     fn from_complex(z: Complex<Self::Real>) -> Self {
-        let mut x = Self::from_real(z.re);
-        if let Some(im) = x.im_mut() {
-            *im = z.im;
-        }
-        x
+        compact!(Self, {
+            let mut x = Self::from_real(z.re);
+            if let Some(im) = x.im_mut() {
+                *im = z.im;
+            }
+            x
+        })
     }
 }
 
 #[inline(always)]
 fn changed<F: Clone>(x: &F, change: impl FnOnce(&mut F)) -> F {
-    let mut y = x.clone();
-    change(&mut y);
-    y
+    compact!(F, {
+        let mut y = x.clone();
+        change(&mut y);
+        y
+    })
 }
 
 /// A field of real numbers. `Complex<T>` is a [`Field`] for every such `T`.
@@ -265,25 +281,25 @@ pub trait Ordered: Field<Real = Self> + PartialOrd {
     /// `|self|`
     #[inline(always)]
     fn absolute(&self) -> Self {
-        if self.is_below_zero() { self.negated() } else { self.clone() }
+        compact!(Self, if self.is_below_zero() { self.negated() } else { self.clone() })
     }
 
     /// `self` times the sign of `x`, with sign(0) = 1.
     #[inline(always)]
     fn times_sign(&self, x: &Self) -> Self {
-        if x.is_below_zero() { self.negated() } else { self.clone() }
+        compact!(Self, if x.is_below_zero() { self.negated() } else { self.clone() })
     }
 
     /// The larger of the two.
     #[inline(always)]
     fn larger(self, other: Self) -> Self {
-        if other > self { other } else { self }
+        compact!(Self, if other > self { other } else { self })
     }
 
     /// The smaller of the two.
     #[inline(always)]
     fn smaller(self, other: Self) -> Self {
-        if other < self { other } else { self }
+        compact!(Self, if other < self { other } else { self })
     }
 
     /// `self / 2`
@@ -314,20 +330,22 @@ pub trait Approximate: Ordered {
     /// The distance from 1 to the next number.
     #[inline(always)]
     fn ulp(context: &Self::Context) -> Self {
-        Self::power_of_two(context, 1 - i64::from(Self::significand_bits(context)))
+        compact!(Self, Self::power_of_two(context, 1 - i64::from(Self::significand_bits(context))))
     }
 
     /// The smallest number with full precision whose reciprocal does not overflow.
     #[inline(always)]
     fn safe_minimum(context: &Self::Context) -> Self {
-        let (min, max) = Self::exponent_range(context);
-        Self::power_of_two(context, min.max(-max))
+        compact!(Self, {
+            let (min, max) = Self::exponent_range(context);
+            Self::power_of_two(context, min.max(-max))
+        })
     }
 
     /// The square root, which a floating-point type always has. A negative number gives zero.
     #[inline(always)]
     fn root(&self) -> Self {
-        self.square_root().unwrap_or_else(|_| self.constant(0))
+        compact!(Self, self.square_root().unwrap_or_else(|_| self.constant(0)))
     }
 }
 
@@ -336,11 +354,13 @@ pub trait Normed: Field<Real: Ordered> {
     /// `|re| + |im|`: within √2 of the modulus, without a root.
     #[inline(always)]
     fn magnitude(&self) -> Self::Real {
-        let re = self.re().absolute();
-        match self.im() {
-            Some(im) => re.plus(&im.absolute()),
-            None => re,
-        }
+        compact!(Self, {
+            let re = self.re().absolute();
+            match self.im() {
+                Some(im) => re.plus(&im.absolute()),
+                None => re,
+            }
+        })
     }
 
     /// `|self|`, free of needless overflow.
@@ -349,11 +369,14 @@ pub trait Normed: Field<Real: Ordered> {
     /// If the field lacks the root.
     #[inline(always)]
     fn try_modulus(&self) -> Result<Self::Real> {
-        if Self::COMPLEX {
-            crate::vector::try_norm(&self.context(), std::slice::from_ref(self))
-        } else {
-            Ok(self.magnitude())
-        }
+        compact!(
+            Self,
+            if Self::COMPLEX {
+                crate::vector::try_norm(&self.context(), std::slice::from_ref(self))
+            } else {
+                Ok(self.magnitude())
+            }
+        )
     }
 
     /// `self / |self|`, and 1 for 0.
@@ -362,14 +385,16 @@ pub trait Normed: Field<Real: Ordered> {
     /// If the field lacks the root.
     #[inline(always)]
     fn try_phase(&self) -> Result<Self> {
-        match self.im() {
-            Some(im) if !im.is_zero() => {
-                // Through the magnitude first, so that a subnormal number still gets a phase of modulus 1.
-                let z = self.unscaled(&self.magnitude());
-                Ok(z.unscaled(&z.try_modulus()?))
+        compact!(Self, {
+            match self.im() {
+                Some(im) if !im.is_zero() => {
+                    // Through the magnitude first, so that a subnormal number still gets a phase of modulus 1.
+                    let z = self.unscaled(&self.magnitude());
+                    Ok(z.unscaled(&z.try_modulus()?))
+                }
+                _ => Ok(Self::from_real(self.re().constant(1).times_sign(self.re()))),
             }
-            _ => Ok(Self::from_real(self.re().constant(1).times_sign(self.re()))),
-        }
+        })
     }
 
     /// The principal square root.
@@ -396,13 +421,13 @@ pub trait Rounded: Field<Real: Approximate> {
     /// `|self|`
     #[inline(always)]
     fn modulus(&self) -> Self::Real {
-        self.try_modulus().unwrap_or_else(|_| self.magnitude())
+        compact!(Self, self.try_modulus().unwrap_or_else(|_| self.magnitude()))
     }
 
     /// `self / |self|`, and 1 for 0.
     #[inline(always)]
     fn phase(&self) -> Self {
-        self.try_phase().unwrap_or_else(|_| self.constant(1))
+        compact!(Self, self.try_phase().unwrap_or_else(|_| self.constant(1)))
     }
 }
 

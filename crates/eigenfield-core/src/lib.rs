@@ -1,6 +1,7 @@
 //! The [`Field`] trait, matrices and kernels. Depend on `eigenfield`, which re-exports what is stable.
 
 pub mod axioms;
+mod compact;
 mod error;
 mod field;
 mod interop;
@@ -15,6 +16,7 @@ pub mod term;
 pub mod vector;
 mod view;
 
+pub use compact::compact;
 pub use error::{Error, ErrorKind, Result};
 pub use field::{Approximate, Field, Normed, Ordered, Rounded};
 pub use ladder::Ladder;

@@ -1,6 +1,6 @@
 //! Formulas with `+`, `-`, `*` and `/` on any [`Field`], whose bounds have no operators.
 
-use crate::Field;
+use crate::{Field, compact};
 use std::borrow::Cow;
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -122,9 +122,11 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: Self) -> Self {
-                let mut x = self.value();
-                x.$in_place(other.get());
-                Self(Cow::Owned(x))
+                compact!(F, {
+                    let mut x = self.value();
+                    x.$in_place(other.get());
+                    Self(Cow::Owned(x))
+                })
             }
         }
 
@@ -133,8 +135,10 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, whole: Whole) -> Self {
-                let other = self.constant(whole);
-                self.$method(other)
+                compact!(F, {
+                    let other = self.constant(whole);
+                    self.$method(other)
+                })
             }
         }
 
@@ -143,7 +147,7 @@ macro_rules! operator {
 
             #[inline(always)]
             fn $method(self, other: Term<'a, F>) -> Term<'a, F> {
-                other.constant(self).$method(other)
+                compact!(F, other.constant(self).$method(other))
             }
         }
     };

@@ -228,3 +228,8 @@ pub fn exponent_of<F: Rounded>(x: &F) -> Option<i64> {
     let of = |part: &F::Real| (!part.is_zero()).then(|| part.exponent());
     of(x.re()).max(x.im().and_then(of))
 }
+
+/// A stable sort of indices. The comparison is dynamic, so that the sort is compiled once and not for each field and caller.
+pub fn sort_places(places: &mut [usize], compare: &dyn Fn(usize, usize) -> std::cmp::Ordering) {
+    places.sort_by(|&i, &j| compare(i, j));
+}

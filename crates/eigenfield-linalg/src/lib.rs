@@ -1,6 +1,7 @@
 //! The algorithms, written once for every field. Depend on `eigenfield`, which re-exports what is stable.
 
 pub mod accuracy;
+mod compiled;
 mod convention;
 mod eigen;
 pub mod factor;
@@ -24,6 +25,7 @@ pub mod subspace;
 pub mod svd;
 
 pub use accuracy::Accuracy;
+pub use compiled::compiled;
 pub use convention::{ascending, normalize};
 pub use eigen::Eigen;
 pub use monitor::{Monitor, Progress};

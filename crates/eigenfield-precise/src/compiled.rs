@@ -16,3 +16,20 @@ fn solvers<F: Rounded>() -> [*const (); 2] {
 pub fn compiled() -> [[*const (); 2]; 4] {
     [solvers::<f32>(), solvers::<f64>(), solvers::<Complex<f32>>(), solvers::<Complex<f64>>()]
 }
+
+/// The same for the other large solvers in double precision. The commands are optimised for size, and so take them from here.
+#[cfg(feature = "commands")]
+#[doc(hidden)]
+#[inline(never)]
+pub fn compiled_for_commands() -> [[*const (); 5]; 2] {
+    fn solvers<F: Rounded<Real = f64, Context = ()>>() -> [*const (); 5] {
+        [
+            Solver::solve_pencil::<F> as _,
+            Solver::solve_definite::<F> as _,
+            Solver::solve_polynomial::<F> as _,
+            Solver::svd::<F> as _,
+            Solver::solve_few::<F> as _,
+        ]
+    }
+    [solvers::<f64>(), solvers::<Complex<f64>>()]
+}

@@ -15,7 +15,7 @@ mod solver;
 #[cfg(feature = "mpfr")]
 pub use proof::{Provable, Proven, ProvenVectors, Prover};
 
-pub use compiled::compiled;
+pub use compiled::*;
 pub use few::{FewEigen, Wanted};
 pub use method::Method;
 pub use overview::Overview;

@@ -109,6 +109,7 @@ impl<R: Approximate> Solver<R> {
     ///
     /// # Errors
     /// As for [`Svd::new`].
+    #[inline(never)]
     pub fn svd<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &Matrix<F>,

@@ -157,7 +157,7 @@ def test_the_stubs_are_those_of_the_commands():
 
 @pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
 def test_the_examples_of_the_docs(page):
-    text = "\n".join(re.findall(r"```pycon\n(.*?)```", (CRATE.parents[1] / page).read_text(), re.DOTALL))
+    text = "\n\n".join(re.findall(r"```pycon\n(.*?)```", (CRATE.parents[1] / page).read_text(), re.DOTALL))
     test = doctest.DocTestParser().get_doctest(text, {}, page, page, 0)
     with mp.workprec(53):
         outcome = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(test)

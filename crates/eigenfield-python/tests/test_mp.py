@@ -56,7 +56,9 @@ def test_lost_digits_are_a_warning_that_names_the_precision():
     assert caught[0].filename == __file__
 
 
-@pytest.mark.parametrize("qtype", "legendre legendre01 hermite laguerre glaguerre chebyshev1 chebyshev2 jacobi".split())
+@pytest.mark.parametrize(
+    "qtype", ["legendre", "legendre01", "hermite", "laguerre", "glaguerre", "chebyshev1", "chebyshev2", "jacobi"]
+)
 def test_even_the_tiny_weights_have_all_digits(qtype):
     with mp.workdps(30):
         rule = ours.gauss_quadrature(31, qtype, 0.25, -0.5)

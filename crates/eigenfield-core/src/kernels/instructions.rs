@@ -32,3 +32,10 @@ pub(crate) fn vectorized<T>(work: impl FnOnce() -> T) -> T {
     }
     work()
 }
+
+/// Runs `work`, compiled for each instruction set.
+#[doc(hidden)]
+#[inline(always)]
+pub fn widest<T>(work: impl FnOnce() -> T) -> T {
+    chosen().dispatch(work)
+}

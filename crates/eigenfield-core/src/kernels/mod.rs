@@ -15,7 +15,9 @@ pub(crate) mod instructions;
 mod operands;
 mod threads;
 
+pub use instructions::widest;
 pub use operands::{Blocking, Rotation, SmallReflector, Update};
+pub use simd::compiled;
 pub use threads::{both, cost, for_column_blocks, in_pool, is_software, threads_for};
 
 use crate::{Factor, Field, View, ViewMut};

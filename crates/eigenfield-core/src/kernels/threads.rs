@@ -23,30 +23,53 @@ pub fn cost<F>(work: usize) -> usize {
     work.saturating_mul(if is_software::<F>() { 64 } else { 1 })
 }
 
+// These two take dynamic jobs, so that rayon's machinery is compiled once and not for each field and caller.
+fn enter_pool(job: &mut (dyn FnMut() + Send)) {
+    rayon::scope(|_| job());
+}
+
+fn join(is_parallel: bool, a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + Send)) {
+    _ = if is_parallel { rayon::join(a, b) } else { (a(), b()) };
+}
+
 /// Runs `job` on a thread of the pool if it is large, so that its many short forks need not each wake the pool.
 #[doc(hidden)]
 #[inline]
 pub fn in_pool<T: Send>(work: usize, job: impl FnOnce() -> T + Send) -> T {
-    if threads_for(work / 16) > 1 { rayon::scope(|_| job()) } else { job() }
+    let (mut job, mut result) = (Some(job), None);
+    let mut run = || result = job.take().map(|job| job());
+    if threads_for(work / 16) > 1 {
+        enter_pool(&mut run)
+    } else {
+        run()
+    }
+    result.expect("the job has run")
 }
 
 /// Runs both jobs, side by side if there is enough `work`.
 #[doc(hidden)]
 #[inline]
 pub fn both<A: Send, B: Send>(work: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    if threads_for(work) > 1 { rayon::join(a, b) } else { (a(), b()) }
+    let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+    join(threads_for(work) > 1, &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
+    first.zip(second).expect("both jobs have run")
 }
 
 /// Calls `work(first column, block)` on `parts` blocks of columns, in parallel.
 #[doc(hidden)]
-pub fn for_column_blocks<F: Send>(a: ViewMut<F>, parts: usize, work: &(impl Fn(usize, ViewMut<F>) + Sync)) {
-    fn split<F: Send>(first: usize, a: ViewMut<F>, parts: usize, work: &(impl Fn(usize, ViewMut<F>) + Sync)) {
+pub fn for_column_blocks<F: Send>(a: ViewMut<F>, parts: usize, work: &(dyn Fn(usize, ViewMut<F>) + Sync)) {
+    #[inline(never)]
+    fn split<F: Send>(first: usize, a: ViewMut<F>, parts: usize, work: &(dyn Fn(usize, ViewMut<F>) + Sync)) {
         if parts <= 1 || a.cols() <= 1 {
             return work(first, a);
         }
         let middle = a.cols() * (parts / 2) / parts;
         let (left, right) = a.split_columns(middle);
-        rayon::join(|| split(first, left, parts / 2, work), || split(first + middle, right, parts - parts / 2, work));
+        both(
+            usize::MAX,
+            || split(first, left, parts / 2, work),
+            || split(first + middle, right, parts - parts / 2, work),
+        );
     }
     split(0, a, parts, work);
 }

@@ -1,5 +1,5 @@
 use crate::kernels::Kernels;
-use crate::{Complex, Field, Normed, Ordered, Result, formula};
+use crate::{Complex, Field, Normed, Ordered, Result, compact, formula};
 
 impl<R: Ordered> Field for Complex<R> {
     type Context = R::Context;
@@ -18,12 +18,12 @@ impl<R: Ordered> Field for Complex<R> {
 
     #[inline(always)]
     fn integer(context: &R::Context, value: i64) -> Self {
-        Self::from_real(R::integer(context, value))
+        compact!(R, Self::from_real(R::integer(context, value)))
     }
 
     #[inline(always)]
     fn from_real(re: R) -> Self {
-        Self { im: re.constant(0), re }
+        compact!(R, Self { im: re.constant(0), re })
     }
 
     #[inline(always)]
@@ -53,31 +53,40 @@ impl<R: Ordered> Field for Complex<R> {
 
     #[inline(always)]
     fn outweighs(&self, other: &Self) -> bool {
-        match R::precision(&self.context()) {
-            Some(_) => self.magnitude() > other.magnitude(),
-            None => other.is_zero() && !self.is_zero(),
-        }
+        compact!(
+            R,
+            match R::precision(&self.context()) {
+                Some(_) => self.magnitude() > other.magnitude(),
+                None => other.is_zero() && !self.is_zero(),
+            }
+        )
     }
 
     #[inline(always)]
     fn add_in(&mut self, x: &Self) {
-        self.re.add_in(&x.re);
-        self.im.add_in(&x.im);
+        compact!(R, {
+            self.re.add_in(&x.re);
+            self.im.add_in(&x.im);
+        })
     }
 
     #[inline(always)]
     fn sub_in(&mut self, x: &Self) {
-        self.re.sub_in(&x.re);
-        self.im.sub_in(&x.im);
+        compact!(R, {
+            self.re.sub_in(&x.re);
+            self.im.sub_in(&x.im);
+        })
     }
 
     #[inline(always)]
     fn mul_in(&mut self, x: &Self) {
-        let cross = self.re.times(&x.im);
-        self.re.mul_in(&x.re);
-        self.re.sub_mul(&self.im, &x.im);
-        self.im.mul_in(&x.re);
-        self.im.add_in(&cross);
+        compact!(R, {
+            let cross = self.re.times(&x.im);
+            self.re.mul_in(&x.re);
+            self.re.sub_mul(&self.im, &x.im);
+            self.im.mul_in(&x.re);
+            self.im.add_in(&cross);
+        })
     }
 
     /// Smith's formula, which never squares the divisor and so does not overflow early.
@@ -104,12 +113,12 @@ impl<R: Ordered> Field for Complex<R> {
 
     #[inline(always)]
     fn validate(&self) -> Result<()> {
-        self.re.validate().and_then(|()| self.im.validate())
+        compact!(R, self.re.validate().and_then(|()| self.im.validate()))
     }
 
     #[inline(always)]
     fn adopt(self, context: &R::Context) -> Self {
-        Self::new(self.re.adopt(context), self.im.adopt(context))
+        compact!(R, Self::new(self.re.adopt(context), self.im.adopt(context)))
     }
 
     #[inline(always)]
@@ -124,39 +133,49 @@ impl<R: Ordered> Field for Complex<R> {
 
     #[inline(always)]
     fn set(&mut self, x: &Self) {
-        self.re.set(&x.re);
-        self.im.set(&x.im);
+        compact!(R, {
+            self.re.set(&x.re);
+            self.im.set(&x.im);
+        })
     }
 
     #[inline(always)]
     fn set_mul(&mut self, a: &Self, b: &Self) {
-        self.re.set_mul(&a.re, &b.re);
-        self.re.sub_mul(&a.im, &b.im);
-        self.im.set_mul(&a.re, &b.im);
-        self.im.add_mul(&a.im, &b.re);
+        compact!(R, {
+            self.re.set_mul(&a.re, &b.re);
+            self.re.sub_mul(&a.im, &b.im);
+            self.im.set_mul(&a.re, &b.im);
+            self.im.add_mul(&a.im, &b.re);
+        })
     }
 
     #[inline(always)]
     fn add_mul(&mut self, a: &Self, b: &Self) {
-        self.re.add_mul(&a.re, &b.re);
-        self.re.sub_mul(&a.im, &b.im);
-        self.im.add_mul(&a.re, &b.im);
-        self.im.add_mul(&a.im, &b.re);
+        compact!(R, {
+            self.re.add_mul(&a.re, &b.re);
+            self.re.sub_mul(&a.im, &b.im);
+            self.im.add_mul(&a.re, &b.im);
+            self.im.add_mul(&a.im, &b.re);
+        })
     }
 
     #[inline(always)]
     fn sub_mul(&mut self, a: &Self, b: &Self) {
-        self.re.sub_mul(&a.re, &b.re);
-        self.re.add_mul(&a.im, &b.im);
-        self.im.sub_mul(&a.re, &b.im);
-        self.im.sub_mul(&a.im, &b.re);
+        compact!(R, {
+            self.re.sub_mul(&a.re, &b.re);
+            self.re.add_mul(&a.im, &b.im);
+            self.im.sub_mul(&a.re, &b.im);
+            self.im.sub_mul(&a.im, &b.re);
+        })
     }
 
     #[inline(always)]
     fn add_conj_mul(&mut self, a: &Self, b: &Self) {
-        self.re.add_mul(&a.re, &b.re);
-        self.re.add_mul(&a.im, &b.im);
-        self.im.add_mul(&a.re, &b.im);
-        self.im.sub_mul(&a.im, &b.re);
+        compact!(R, {
+            self.re.add_mul(&a.re, &b.re);
+            self.re.add_mul(&a.im, &b.im);
+            self.im.add_mul(&a.re, &b.im);
+            self.im.sub_mul(&a.im, &b.re);
+        })
     }
 }

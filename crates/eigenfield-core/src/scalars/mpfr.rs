@@ -19,7 +19,6 @@ impl Field for Float {
         Some(context.0)
     }
 
-    #[inline]
     fn integer(context: &Precision, value: i64) -> Self {
         if value == 0 { Self::new(context.0) } else { Self::with_val(context.0, value) }
     }
@@ -29,7 +28,6 @@ impl Field for Float {
         Float::is_zero(self)
     }
 
-    #[inline]
     fn outweighs(&self, other: &Self) -> bool {
         self.cmp_abs(other).is_some_and(|order| order.is_gt())
     }
@@ -39,12 +37,10 @@ impl Field for Float {
         self.neg_assign();
     }
 
-    #[inline]
     fn validate(&self) -> Result<()> {
         if self.is_finite() { Ok(()) } else { Err(not_finite(self)) }
     }
 
-    #[inline]
     fn adopt(mut self, context: &Precision) -> Self {
         if self.prec() != context.0 {
             self.set_prec(context.0);
@@ -52,26 +48,23 @@ impl Field for Float {
         self
     }
 
+    #[inline(never)]
     fn kernels() -> &'static dyn Kernels<Self> {
         &Multiprecision::DETECTED
     }
 
-    #[inline]
     fn set(&mut self, x: &Self) {
         self.assign(x);
     }
 
-    #[inline]
     fn set_mul(&mut self, a: &Self, b: &Self) {
         self.assign(a * b);
     }
 
-    #[inline]
     fn add_mul(&mut self, a: &Self, b: &Self) {
         *self += a * b;
     }
 
-    #[inline]
     fn sub_mul(&mut self, a: &Self, b: &Self) {
         *self -= a * b;
     }
@@ -87,6 +80,7 @@ impl Ordered for Float {
         self.get_exp().is_some_and(|exponent| exponent.abs() < 1 << 27)
     }
 
+    #[inline(never)]
     fn complex_kernels() -> &'static dyn Kernels<Complex<Self>> {
         &Multiprecision::DETECTED
     }
@@ -96,7 +90,6 @@ impl Ordered for Float {
         self.is_sign_negative() && !Float::is_zero(self)
     }
 
-    #[inline]
     fn halved(&self) -> Self {
         self.clone() >> 1
     }

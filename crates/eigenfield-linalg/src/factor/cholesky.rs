@@ -76,6 +76,7 @@ impl<F: Normed> Cholesky<F> {
     /// # Errors
     /// If the matrix is not Hermitian. [`ErrorKind::Singular`] if a pivot is not positive, so that it is not positive definite,
     /// or not to working precision.
+    #[inline(never)]
     pub fn new(mut a: Matrix<F>) -> Result<Self> {
         let (n, context) = (hermitian_order(&a)?, a.context().clone());
         let (mut order, mut d, width) = (Vec::from_iter(0..n), Vec::<F::Real>::new(), blocking_of::<F>(&context).panel);

@@ -4,6 +4,7 @@ use super::lu::best_pivot;
 use eigenfield_core::{Field, Matrix, Result};
 
 /// Brings `a` to reduced row echelon form, and returns its pivot columns.
+#[inline(never)]
 pub(crate) fn reduce<F: Field>(a: &mut Matrix<F>) -> Result<Vec<usize>> {
     let mut pivots = Vec::new();
     for j in 0..a.cols() {

@@ -41,6 +41,7 @@ impl<F: Normed> Hessenberg<F> {
     }
 
     /// Reduces a matrix that is already triangular outside the rows and columns `active`.
+    #[inline(never)]
     pub(crate) fn of_block(a: Matrix<F>, active: Range<usize>, blocking: Blocking, monitor: &Monitor) -> Result<Self> {
         let mut scratch = vec![F::zero_in(a.context()); a.rows()];
         let (mut k, end) = (active.start, active.end);
@@ -111,6 +112,7 @@ impl<F: Normed> Hessenberg<F> {
     }
 
     /// The unitary Q.
+    #[inline(never)]
     pub fn q(&self) -> Matrix<F> {
         let (context, Range { start, end }) = (self.packed.context(), self.active.clone());
         let mut q = Matrix::identity_in(context, self.packed.rows());

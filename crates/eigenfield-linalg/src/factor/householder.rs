@@ -1,7 +1,7 @@
 //! Single Householder reflectors H = I - τvv*, with real τ so that H = H* in complex fields too.
 
 use eigenfield_core::kernels::{SmallReflector, Update, matvec};
-use eigenfield_core::{Field, Normed, Ordered, Result, Rounded, ViewMut, vector};
+use eigenfield_core::{Field, Normed, Ordered, Result, Rounded, ViewMut, compact, vector};
 
 /// Which of the two multiples of e₁ a reflector maps x to.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -66,17 +66,22 @@ fn identity<F: Field>(x: &mut [F]) -> Reflection<F> {
 /// The stable reflector, or the identity if there is nothing to annihilate.
 #[inline(always)]
 pub(crate) fn annihilate<F: Normed>(context: &F::Context, x: &mut [F]) -> Result<Reflection<F>> {
-    if x[1..].iter().all(F::is_zero) { Ok(identity(x)) } else { reflect_onto_axis(context, x, Sign::Stable) }
+    compact!(
+        F,
+        if x[1..].iter().all(F::is_zero) { Ok(identity(x)) } else { reflect_onto_axis(context, x, Sign::Stable) }
+    )
 }
 
 /// The reflector on the coordinates from `at` that maps two or three entries to βe₁, and β.
 #[inline(always)]
 pub(crate) fn small_reflector<F: Rounded>(at: usize, x: F, y: F, z: Option<F>) -> Result<(SmallReflector<F>, F)> {
-    let (context, is_long) = (x.context(), z.is_some());
-    let mut v = [x, y, z.unwrap_or_else(|| F::zero_in(&context))];
-    let Reflection { tau, beta } = annihilate(&context, &mut v)?;
-    let [_, second, third] = v;
-    Ok((SmallReflector { at, tau, second, third: is_long.then_some(third) }, beta))
+    compact!(F, {
+        let (context, is_long) = (x.context(), z.is_some());
+        let mut v = [x, y, z.unwrap_or_else(|| F::zero_in(&context))];
+        let Reflection { tau, beta } = annihilate(&context, &mut v)?;
+        let [_, second, third] = v;
+        Ok((SmallReflector { at, tau, second, third: is_long.then_some(third) }, beta))
+    })
 }
 
 /// C ← HC. `scratch` has an entry for each column.

@@ -30,6 +30,7 @@ impl<F: Field> Lu<F> {
     ///
     /// # Errors
     /// If the matrix is not square, or an entry is not finite.
+    #[inline(never)]
     pub fn new(mut a: Matrix<F>) -> Result<Self> {
         let mut pivots = vec![0; a.checked_order()?];
         factor(&a.context().clone(), a.view_mut(), &mut pivots);

@@ -35,6 +35,7 @@ impl<F: Normed> Qr<F> {
     }
 
     #[doc(hidden)]
+    #[inline(never)]
     pub fn with_blocking(mut a: Matrix<F>, blocking: Blocking) -> Result<Self> {
         a.validate()?;
         let (context, rows, cols) = (a.context().clone(), a.rows(), a.cols());

@@ -30,6 +30,7 @@ impl<F: Field> BlockReflector<F> {
     }
 
     /// C ← QC, or Q*C.
+    #[inline(never)]
     pub(crate) fn apply_left(&self, c: ViewMut<F>, adjoint: bool) {
         let (context, threads) = (self.v.context(), threads_for(c.rows() * c.cols() * self.v.cols()));
         for_column_blocks(c, threads, &|_, c| {
@@ -39,6 +40,7 @@ impl<F: Field> BlockReflector<F> {
     }
 
     /// C ← CQ
+    #[inline(never)]
     pub(crate) fn apply_right(&self, c: ViewMut<F>) {
         let w = Matrix::product(self.v.context(), c.view(), &self.v) * &self.t;
         multiply(c, Update::Subtract, &w, self.v.view().adjoint());
@@ -55,6 +57,7 @@ pub(crate) struct Reflectors<'a, F: Field> {
 
 impl<F: Field> Reflectors<'_, F> {
     /// Reflectors `first..end` as one block, which acts on the rows from `first`.
+    #[inline(never)]
     pub(crate) fn block(&self, first: usize, end: usize) -> BlockReflector<F> {
         let mut block = BlockReflector::empty(self.context, self.packed.rows() - first, end - first);
         for j in first..end {

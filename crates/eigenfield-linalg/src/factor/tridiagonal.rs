@@ -69,7 +69,7 @@ impl<F: Normed> Tridiagonal<F> {
     }
 
     /// Reduces the lower triangle of `packed`. Without panels this allocates nothing.
-    #[inline]
+    #[inline(never)]
     pub(crate) fn reduce(&mut self, monitor: &Monitor) -> Result<()> {
         let (context, n) = (self.packed.context().clone(), self.packed.rows());
         [&mut self.diagonal, &mut self.off_diagonal, &mut self.taus].into_iter().for_each(Vec::clear);

@@ -7,7 +7,7 @@ use super::arnoldi::{Action, Arnoldi};
 use crate::general::Schur;
 use crate::iterate::mirror_lower;
 use crate::{Monitor, Request, ascending, hermitian};
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula, vector};
 
 /// What is sought of the operator M.
 pub(super) struct Search<'a, F: Rounded> {
@@ -48,7 +48,9 @@ impl<F: Rounded> Sorted<F> {
             mirror_lower(&mut h);
             let (values, q) = hermitian::solve(&h, &Request::default())?.into_parts();
             let mut order = Vec::from_iter(0..values.len());
-            order.sort_by(|&i, &j| ascending(&rank(&values[i].to_complex()), &rank(&values[j].to_complex())));
+            vector::sort_places(&mut order, &|i, j| {
+                ascending(&rank(&values[i].to_complex()), &rank(&values[j].to_complex()))
+            });
             let values: Vec<F> = order.iter().map(|&j| F::from_real(values[j].clone())).collect();
             let t = Matrix::from_diagonal(h.context(), &values);
             return Ok(Self { t, q: q.select_columns(&order), values: values.iter().map(F::to_complex).collect() });

@@ -84,7 +84,9 @@ impl<R: Approximate> Pairs<R> {
     pub fn best(mut self, part: &Part<R>) -> Self {
         let (ranks, count): (Vec<R>, _) = (self.values.iter().map(|value| part.rank(value)).collect(), part.count());
         let mut order = Vec::from_iter(0..ranks.len());
-        order.sort_by(|&i, &j| ascending(&ranks[i], &ranks[j]).then(ascending(&self.values[j].im, &self.values[i].im)));
+        vector::sort_places(&mut order, &|i, j| {
+            ascending(&ranks[i], &ranks[j]).then(ascending(&self.values[j].im, &self.values[i].im))
+        });
         if let Some((&last, &next)) = order.get(count.wrapping_sub(1)).zip(order.get(count)) {
             let noise = formula!(
                 (self.values[last].magnitude() + ranks[last].absolute()) * R::ulp(self.vectors.context()) * 16
@@ -93,7 +95,7 @@ impl<R: Approximate> Pairs<R> {
         }
         self.is_converged &= order.len() >= count;
         order.truncate(count);
-        order.sort_by(|&i, &j| ascending(&self.values[i], &self.values[j]));
+        vector::sort_places(&mut order, &|i, j| ascending(&self.values[i], &self.values[j]));
         self.select(&order)
     }
 

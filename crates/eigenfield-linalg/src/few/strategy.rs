@@ -19,6 +19,7 @@ use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Ordered, Re
 const TRIAL: f64 = 4000.0;
 
 /// The pairs of a part of the spectrum, ascending. The part is not empty, and only a definite problem has indices.
+#[inline(never)]
 pub fn solve<F: Rounded>(problem: &Problem<F>, part: &Part<F::Real>) -> Result<Pairs<F::Real>> {
     let can_count = problem.is_definite() && problem.has_entries();
     let part = &if can_count { simplified(problem, part)? } else { part.clone() };

@@ -15,6 +15,7 @@ pub(super) struct Balance {
 
 impl Balance {
     /// B, and how to undo it.
+    #[inline(never)]
     pub(super) fn new<F: Rounded>(a: &Matrix<F>, permute: bool, scale: bool) -> (Matrix<F>, Self) {
         let n = a.rows();
         let (source, active) = if permute { isolate(a) } else { ((0..n).collect(), 0..n) };

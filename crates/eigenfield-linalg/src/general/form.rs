@@ -83,6 +83,7 @@ impl<F: Rounded> Form<F> {
 
     /// Makes the 2×2 block at `k` triangular, or, for a complex pair of a real matrix, equal on its diagonal with
     /// off-diagonal entries of opposite sign.
+    #[inline(never)]
     pub(super) fn standardize(&mut self, k: usize) -> Result<()> {
         while !self.t[(k + 1, k)].is_zero() {
             let block = block_at(&self.t, k).map(F::to_complex);

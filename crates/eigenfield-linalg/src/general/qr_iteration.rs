@@ -76,6 +76,7 @@ fn sweep_sizes(n: usize) -> (usize, usize) {
 }
 
 /// Brings the Hessenberg block `range` of T to Schur form.
+#[inline(never)]
 pub(super) fn triangularize<F: Rounded>(
     form: &mut Form<F>,
     range: Range<usize>,

@@ -9,6 +9,7 @@ use eigenfield_core::{Approximate, Field, Normed, Ordered, Result, Rounded, View
 
 impl<F: Rounded> Form<F> {
     /// Moves the block that starts at `from` up to `to`. False if it got stuck at a block too close to exchange with.
+    #[inline(never)]
     pub(super) fn move_up(&mut self, mut from: usize, to: usize) -> Result<bool> {
         // Rounding may split a pair into two real eigenvalues on the way; they then travel as one block still.
         let size = block_from(&self.t, from);

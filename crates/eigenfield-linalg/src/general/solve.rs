@@ -13,6 +13,7 @@ use eigenfield_core::{
 };
 
 /// The direct solver for a square, finite matrix.
+#[inline(never)]
 pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Eigen<F::Real>> {
     // A complex vector takes two columns of a real field.
     let vectors =
@@ -43,7 +44,7 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     let (form, exponent) = schur_form(a, balance, request.needs_right(), request)?;
     let unsorted = form::eigenvalues(&form.t, 0..n);
     let mut order: Vec<usize> = (0..n).collect();
-    order.sort_by(|&i, &j| ascending(&unsorted[i], &unsorted[j]));
+    vector::sort_places(&mut order, &|i, j| ascending(&unsorted[i], &unsorted[j]));
     let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
     let errors =
         request.accuracy.then(|| vectors::likely_errors(&form.t, balance.active(), request.blocking_in::<F>(&context)));

@@ -11,6 +11,7 @@ use eigenfield_core::{Matrix, Result, Rounded, vector};
 
 /// The Schur form of a balanced matrix, scaled by 2^-exponent, and that exponent.
 /// Without `whole`, only the diagonal blocks are right and there is no Q.
+#[inline(never)]
 pub(super) fn schur_form<F: Rounded>(
     mut a: Matrix<F>,
     balance: &Balance,

@@ -94,6 +94,7 @@ fn triangular_vectors<F: Rounded>(t: &Matrix<F>, first: usize, mut y: ViewMut<F>
 }
 
 /// The right eigenvectors QY, where Y holds those of T, in the storage of Q.
+#[inline(never)]
 pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>, blocking: Blocking) -> Packed<F> {
     let (context, n, ulp) = (t.context(), t.rows(), F::Real::ulp(t.context()));
     // Dividing by this cannot overflow, while entries are kept below 1/ulp.
@@ -168,6 +169,7 @@ impl<F: Rounded> Packed<F> {
 
 /// The likely error of each eigenvalue of the Schur form T, in the order of its diagonal. Those outside `active` were
 /// entries of the matrix, and only the rest of T has rounding errors.
+#[inline(never)]
 pub(super) fn likely_errors<F: Rounded>(t: &Matrix<F>, active: Range<usize>, blocking: Blocking) -> Vec<F::Real> {
     let (context, n, mut part) = (t.context(), active.len(), t.submatrix(active.clone(), active.clone()));
     let level = rounding_level(&part, &eigenvalues(&part, 0..n));

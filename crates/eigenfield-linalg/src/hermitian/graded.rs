@@ -33,7 +33,7 @@ fn grading<F: Rounded>(a: &Matrix<F>) -> Option<(Vec<usize>, Vec<i64>)> {
         return None;
     }
     let (mut order, mut scales) = (Vec::from_iter(0..n), vec![i64::MIN / 4; n]);
-    order.sort_by_key(|&i| std::cmp::Reverse((sizes[i], diagonal[i])));
+    vector::sort_places(&mut order, &|i, j| (sizes[j], diagonal[j]).cmp(&(sizes[i], diagonal[i])));
     for (k, &i) in order.iter().enumerate() {
         let needs = order[..k].iter().filter_map(|&j| Some(exponent_of(&a[(j, i)])? - scales[j]));
         // The largest entry of a row is shared evenly, unless a row before has taken it.
@@ -110,7 +110,7 @@ fn certain<F: Rounded>(
 }
 
 /// The solution for a square, finite and Hermitian `a`. `None` if it is not graded.
-#[inline]
+#[inline(never)]
 pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Option<HermitianEigen<F>>> {
     grading(a).map(|(order, scales)| solve_graded(a, &order, &scales, request)).transpose()
 }

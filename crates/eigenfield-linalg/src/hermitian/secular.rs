@@ -110,6 +110,7 @@ fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize) -> Option<(usi
 ///
 /// The vectors are those of the ẑ for which the computed eigenvalues are exact (Gu and Eisenstat), and so are
 /// orthogonal however close the eigenvalues lie.
+#[inline(never)]
 pub(crate) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -> Result<(Vec<R>, Matrix<R>, Vec<R>)> {
     let (context, k) = (rho.context(), d.len());
     if k == 1 {

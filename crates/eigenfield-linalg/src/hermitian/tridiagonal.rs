@@ -19,6 +19,7 @@ pub(super) fn is_plain<R: Approximate>(d: &[R], e: &[R]) -> bool {
 }
 
 /// The selected eigenvalues in any order, and their vectors if wanted. `leaf` is as in `Blocking`.
+#[inline(never)]
 pub fn solve<R: Approximate>(
     context: &R::Context,
     (d, e): (&mut [R], &mut [R]),

@@ -148,6 +148,7 @@ fn through_band<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result
 }
 
 /// The direct solver for the Hermitian matrix with the lower triangle of `a`, which is square and finite.
+#[inline(never)]
 pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<HermitianEigen<F>> {
     in_pool(cost::<F>(a.rows().pow(3)), || {
         if let Some(eigen) = through_band(a, request)? {

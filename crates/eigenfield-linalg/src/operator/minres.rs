@@ -76,6 +76,7 @@ fn remove_along<F: Field>(x: &[F], y: &mut [F]) -> F {
 /// A y with ‖b - (A - μI)y‖ ≤ `accuracy(y)`: the Lanczos process, with a QR factorisation of its tridiagonal matrix
 /// kept up to date. It gives up after a number of steps that grows with the order, and leaves the verdict to the outer
 /// iteration. Entries below `noise` are rounding errors of A.
+#[inline(never)]
 pub(crate) fn minimise_residual<F: Normed>(
     apply: impl Fn(&[F], &mut [F]),
     shift: &F,

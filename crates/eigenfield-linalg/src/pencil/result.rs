@@ -136,7 +136,7 @@ impl<R: Approximate> PencilEigen<R> {
 
     pub(super) fn sorted(&self) -> Self {
         let (values, mut order) = (self.values(), Vec::from_iter(0..self.pairs.len()));
-        order.sort_by(|&i, &j| match (&values[i], &values[j]) {
+        vector::sort_places(&mut order, &|i, j| match (&values[i], &values[j]) {
             (Some(x), Some(y)) => ascending(x, y),
             (x, y) => x.is_none().cmp(&y.is_none()),
         });

@@ -35,6 +35,7 @@ pub(super) fn to_unit_size<F: Rounded>(a: &mut Matrix<F>) -> i64 {
 }
 
 /// The Schur form of a pencil of unit size, with Q and Z if `wanted`, and whether the pencil is nearly singular.
+#[inline(never)]
 pub(super) fn schur_form<F: Rounded>(
     a: &Matrix<F>,
     b: Matrix<F>,

@@ -58,7 +58,7 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
         let reach: Vec<F::Real> =
             (0..width).map(|j| vector::norm(&context, &[values[j].minus(target), residuals[j].clone()])).collect();
         let mut order: Vec<usize> = (0..width).collect();
-        order.sort_by(|&i, &j| crate::ascending(&reach[i], &reach[j]));
+        vector::sort_places(&mut order, &|i, j| crate::ascending(&reach[i], &reach[j]));
         let (chosen, spare) = order.split_at(p);
         let [found, errors] =
             [values, &residuals].map(|all| chosen.iter().map(|&j| all[j].clone()).collect::<Vec<_>>());

@@ -150,7 +150,7 @@ fn solve_bidiagonal<R: Approximate>(
         values::solve(&context, &mut d, &mut e)?;
         d.sort_by(ascending);
         let mut order = Vec::from_iter(0..d.len());
-        order.sort_by(|&i, &j| ascending(&rough[i], &rough[j]));
+        vector::sort_places(&mut order, &|i, j| ascending(&rough[i], &rough[j]));
         order.into_iter().zip(d).for_each(|(k, value)| rough[k] = value);
     }
     Ok((rough, vectors))
@@ -177,6 +177,7 @@ fn rotate_pair<F: Field>(x: &mut [F], k: usize, c: &F, s: &F) {
 }
 
 /// The decomposition of `a`, with progress reports.
+#[inline(never)]
 pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Monitor) -> Result<Svd<F>> {
     a.validate()?;
     let (context, short, long) = (a.context(), a.rows().min(a.cols()), a.rows().max(a.cols()));
@@ -200,7 +201,7 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Moni
             _ => solve_bidiagonal(reduction.d.clone(), reduction.e.clone(), (with_vectors, was_bidiagonal), monitor)?,
         };
         let mut order = Vec::from_iter(0..short);
-        order.sort_by(|&i, &j| ascending(&values[j], &values[i]));
+        vector::sort_places(&mut order, &|i, j| ascending(&values[j], &values[i]));
         monitor.report("back-transformation", 0, short)?;
         let factors = small.map(|[x, y]| {
             [

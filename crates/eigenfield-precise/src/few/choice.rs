@@ -4,7 +4,7 @@ use super::refine::refine;
 use crate::refine::Multi;
 use crate::{Method, Solver};
 use eigenfield_core::kernels::is_software;
-use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, memory};
+use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, memory, vector};
 use eigenfield_linalg::few::{self, Census, Limits, Pairs, Part, Problem, Side, census};
 use eigenfield_linalg::operator::{Sparse, apply_to_columns};
 
@@ -16,6 +16,7 @@ const MODEST: usize = 500;
 const AFFORDABLE: usize = 3000;
 
 /// The pairs of a part that is not empty, ascending.
+#[inline(never)]
 pub(super) fn solve<F: Rounded>(
     problem: &mut Problem<F>,
     part: &Part<F::Real>,
@@ -89,7 +90,9 @@ fn densely<F: Rounded>(problem: &Problem<F>, part: &Part<F::Real>, method: Metho
     let mut places = Vec::from_iter(0..values.len());
     match part {
         Part::Indices(indices) => places = indices.clone().collect(),
-        _ => places.sort_by(|&i, &j| eigenfield_linalg::ascending(&part.rank(&values[i]), &part.rank(&values[j]))),
+        _ => vector::sort_places(&mut places, &|i, j| {
+            eigenfield_linalg::ascending(&part.rank(&values[i]), &part.rank(&values[j]))
+        }),
     }
     places.truncate(part.count() + 1);
     let pairs =

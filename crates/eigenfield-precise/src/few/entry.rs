@@ -69,6 +69,7 @@ impl<R: Approximate> Solver<R> {
     /// If the sizes do not fit, an entry or a product is not finite, or the part needs a factorisation that would pass the memory
     /// limit ([`ErrorKind::Limit`]) or for which the operator gives no entries. An iteration that does not converge is no error:
     /// see [`FewEigen::is_converged`].
+    #[inline(never)]
     pub fn solve_few<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &dyn Operator<F>,

@@ -4,7 +4,7 @@
 use super::basis::Basis;
 use super::goal::Goal;
 use super::ladder::{Multi, product, size_of_matrix, smallness};
-use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Result};
+use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Result, vector};
 
 /// Two eigenvalues are clustered if Eᵢⱼ would exceed 2^-SEPARATION, or keep less than half the bits that C has.
 const SEPARATION: i64 = 14;
@@ -156,7 +156,7 @@ fn is_fragile_pair<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, k: usize) -> bool 
 fn gather<F: Multi>(basis: &mut Basis<F>, c: &mut Matrix<F>, labels: &[usize]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..labels.len()).collect();
     if !labels.is_sorted() {
-        order.sort_by_key(|&k| labels[k]);
+        vector::sort_places(&mut order, &|i, j| labels[i].cmp(&labels[j]));
         *c = select_rows(&c.select_columns(&order), &order);
         *basis = Basis {
             values: order.iter().map(|&k| basis.values[k].clone()).collect(),

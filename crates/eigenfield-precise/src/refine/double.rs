@@ -1,6 +1,8 @@
 //! The rung between f64 and software numbers: an unevaluated sum of two f64 (Dekker, 1971), in vector registers.
 
-use eigenfield_core::kernels::{Blocking, Kernels, Plain, SmallReflector, Update, for_column_blocks, threads_for};
+use eigenfield_core::kernels::{
+    Blocking, Kernels, Plain, SmallReflector, Update, for_column_blocks, threads_for, widest,
+};
 use eigenfield_core::{Approximate, Complex, Factor, Field, Ordered, Result, View, ViewMut};
 
 /// The high and the low part. Its loops must inline into the instruction set that is chosen at run time.
@@ -192,7 +194,7 @@ impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
 
     fn dot(&self, (): &(), x: &[F], y: &[F]) -> F {
         let ((x, x_tail), (y, y_tail), mut sums) = (x.as_chunks::<8>(), y.as_chunks::<8>(), [F::zero_in(&()); 8]);
-        F::vectorized(
+        widest(
             #[inline(always)]
             || {
                 for (x, y) in x.iter().zip(y) {
@@ -210,7 +212,7 @@ impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
 
     fn add_multiple(&self, y: &mut [F], a: &F, x: &[F]) {
         let a = *a;
-        F::vectorized(
+        widest(
             #[inline(always)]
             || {
                 for (y, x) in y.iter_mut().zip(x) {
@@ -252,7 +254,7 @@ impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
     }
 
     fn reflect_columns(&self, a: ViewMut<F>, reflectors: &[SmallReflector<F>]) {
-        F::vectorized(
+        widest(
             #[inline(always)]
             || Plain.reflect_columns(a, reflectors),
         );

@@ -13,6 +13,7 @@ use eigenfield_linalg::hermitian::HermitianEigen;
 use eigenfield_linalg::{Eigen, Request, Selection};
 
 /// `None` if the direct solver should run instead.
+#[inline(never)]
 pub(crate) fn hermitian<F: Multi>(
     a: &Matrix<F>,
     request: &Request<F::Real>,
@@ -36,6 +37,7 @@ pub(crate) fn hermitian<F: Multi>(
 }
 
 /// `None` if the direct solver should run instead.
+#[inline(never)]
 pub(crate) fn general<F: Multi>(
     a: &Matrix<F>,
     request: &Request<F::Real>,

@@ -8,7 +8,7 @@ use super::exterior::Exterior;
 use super::goal::Goal;
 use super::ladder::{Multi, size_of_matrix};
 use super::newton;
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, formula};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, formula, vector};
 use eigenfield_linalg::{Request, Selection, ascending, hermitian};
 use std::ops::Range;
 
@@ -72,7 +72,7 @@ pub(super) fn refined<F: Multi>(
     })?;
     Ok(basis.map(|basis| {
         let mut order: Vec<usize> = (0..basis.values.len()).collect();
-        order.sort_by(|&i, &j| ascending(&basis.values[i], &basis.values[j]));
+        vector::sort_places(&mut order, &|i, j| ascending(&basis.values[i], &basis.values[j]));
         let values: Vec<F::Real> = order.iter().map(|&k| basis.values[k].re.clone()).collect();
         let slack = formula!(F::Real::ulp(a.context()) * unit * 4);
         let wanted = match selection {

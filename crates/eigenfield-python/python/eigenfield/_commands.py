@@ -82,8 +82,14 @@ def _call(command: str, options: list[Option], matrices: tuple[Any, ...], given:
     return finished(report, plot, in_keywords, 3)
 
 
-def _function(command: str, about: str, takes_several: bool, plots: bool, options: list[Option]) -> Callable[..., Result]:
-    first = Parameter("matrices", Parameter.VAR_POSITIONAL) if takes_several else Parameter("a", Parameter.POSITIONAL_OR_KEYWORD)
+def _function(
+    command: str, about: str, takes_several: bool, plots: bool, options: list[Option]
+) -> Callable[..., Result]:
+    first = (
+        Parameter("matrices", Parameter.VAR_POSITIONAL)
+        if takes_several
+        else Parameter("a", Parameter.POSITIONAL_OR_KEYWORD)
+    )
     parameters = [first]
     for option in options:
         kind = Parameter.POSITIONAL_OR_KEYWORD if option.name == "b" else Parameter.KEYWORD_ONLY

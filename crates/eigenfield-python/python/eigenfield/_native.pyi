@@ -1,9 +1,9 @@
 from collections.abc import Callable, Sequence
-from typing import Any
+from typing import Any, TypeAlias
 
 __version__: str
-_Control = tuple[int, Callable[[str, int, int], object]]
-_Binary = tuple[int, int, int, int]
+_Control: TypeAlias = tuple[int, Callable[[str, int, int], object]]
+_Binary: TypeAlias = tuple[int, int, int, int]
 
 class Failure(Exception): ...
 class Block: ...

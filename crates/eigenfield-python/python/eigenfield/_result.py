@@ -88,8 +88,12 @@ class Result(Record):
 
         # A decimal centre has moved on its way into binary, unless it is a whole number.
         name = next(name for name in ("eigenvalues", "singular_values", "roots") if name in self)
-        moved = [0 if mp.isinf(z) or mp.isint(z, gaussian=True) else mp.ldexp(abs(z), 2 - self._bits) for z in self[name]]
-        return [mp.fadd(radius, 2 * more, prec=self._bits, rounding="c") for radius, more in zip(value, moved, strict=True)]
+        moved = [
+            0 if mp.isinf(z) or mp.isint(z, gaussian=True) else mp.ldexp(abs(z), 2 - self._bits) for z in self[name]
+        ]
+        return [
+            mp.fadd(radius, 2 * more, prec=self._bits, rounding="c") for radius, more in zip(value, moved, strict=True)
+        ]
 
     def render(self, format: str = "text") -> str:
         """The result as `text`, `full` text, `json`, a `latex` document, `csv` or `mtx`. A pickle keeps only the text."""

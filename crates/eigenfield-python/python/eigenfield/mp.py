@@ -26,7 +26,9 @@ def _rows(a: Matrix) -> list[list[Any]]:
 
 
 def _explained(warning: str) -> str:
-    return re.sub(r"Use --digits to prove them, or --bits", "Use eigenfield.eig(A, digits=…) to prove them, or mp.prec =", warning)
+    return re.sub(
+        r"Use --digits to prove them, or --bits", "Use eigenfield.eig(A, digits=…) to prove them, or mp.prec =", warning
+    )
 
 
 def _run(command: str, rows: list[list[Any]], *flags: str, depth: int = 3) -> Result:
@@ -72,7 +74,9 @@ def _hermitian(rows: list[list[Any]], eigvals_only: bool) -> Any:
             for j in range(i + 1):
                 above = rows[j][i]
                 if isinstance(above, mp.mpc):
-                    above = above.real if i == j else mp.make_mpc((above._mpc_[0], mp.fneg(above.imag, exact=True)._mpf_))
+                    above = (
+                        above.real if i == j else mp.make_mpc((above._mpc_[0], mp.fneg(above.imag, exact=True)._mpf_))
+                    )
                 if row[j] != above and row[j]:
                     gaps.append(abs(row[j] - above))
                 row[j] = above

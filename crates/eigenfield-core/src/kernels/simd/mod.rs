@@ -10,7 +10,7 @@ mod vectors;
 
 use super::threads::equal_area_column;
 use super::{Kernels, Rotation, SmallReflector, Update, for_column_blocks, plain, threads_for};
-use crate::{Factor, View, ViewMut};
+use crate::{Complex, Factor, View, ViewMut};
 use lanes::Lanes;
 use pulp::Arch;
 
@@ -38,7 +38,11 @@ macro_rules! dispatch {
                 $function(simd, $(self.$arg),+)
             }
         }
-        $kernels.arch().dispatch(Call::<T> { $($arg),+ })
+        #[inline(never)]
+        fn call<'a, T: Lanes>(kernels: &Simd, $($arg: $type),+) -> $output {
+            kernels.arch().dispatch(Call::<T> { $($arg),+ })
+        }
+        call::<T>($kernels, $($arg),+)
     }};
 }
 
@@ -50,6 +54,7 @@ const STREAMING_COST: usize = 8;
 
 impl Simd {
     /// `y += Ax` or `y -= Ax`.
+    #[inline(never)]
     fn add_matvec<T: Lanes>(&self, y: &mut [T], subtract: bool, a: Factor<T>, x: &[T], threads: usize) {
         if threads > 1 && a.stored().cols() > 1 {
             // Each thread takes whole columns, which then stay in its own cache from call to call.
@@ -83,6 +88,7 @@ impl Simd {
     }
 
     /// Adds to `y` the share of `Ax` that the leading columns `a` of the lower triangle hold.
+    #[inline(never)]
     fn add_hermitian_matvec<T: Lanes>(&self, y: &mut [T], a: View<T>, x: &[T], threads: usize) {
         if threads > 1 {
             let (rows, cols, left) = (a.rows(), a.cols(), threads / 2);
@@ -165,6 +171,7 @@ impl<T: Lanes> Kernels<T> for Simd {
         dispatch!(self, vectors::subtract_hermitian_outer, a: ViewMut<'a, T>, x: &'a [T], y: &'a [T] => ());
     }
 
+    #[inline(never)]
     fn product(&self, mut c: ViewMut<T>, update: Update, a: Factor<T>, b: Factor<T>) {
         if c.cols() == 1 && b.cols() == 1 && !b.is_adjoint() && a.stored().rows() >= SHORT {
             return self.matvec(c.column_mut(0), update, a, b.stored().column(0));
@@ -173,6 +180,7 @@ impl<T: Lanes> Kernels<T> for Simd {
         product::whole(self.arch(), c, update, (a, b), threads);
     }
 
+    #[inline(never)]
     fn subtract_lower_product(&self, c: ViewMut<T>, a: View<T>, b: View<T>) {
         let threads = threads_for(c.rows() * c.cols() * a.cols() / 2);
         product::subtract_lower(self.arch(), c, a, b, threads);
@@ -186,11 +194,13 @@ impl<T: Lanes> Kernels<T> for Simd {
         dispatch!(self, sequences::rotate_columns, a: ViewMut<'a, T>, rotations: &'a [Rotation<T::Real>] => ());
     }
 
+    #[inline(never)]
     fn reflect_columns(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
         let steps = &sequences::Step::all(reflectors, a.cols(), false)[..];
         dispatch!(self, sequences::reflect_columns, a: ViewMut<'a, T>, steps: &'a [sequences::Step<T>] => ());
     }
 
+    #[inline(never)]
     fn reflect_rows(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
         if 2 * reflectors.len() < a.rows() {
             return plain::reflect_rows(a, reflectors);
@@ -201,4 +211,14 @@ impl<T: Lanes> Kernels<T> for Simd {
             dispatch!(self, sequences::reflect_rows, a: ViewMut<'a, T>, steps: &'a [sequences::Step<T>] => ());
         });
     }
+}
+
+/// Never called: naming the kernels compiles them in this crate, and other crates then link to the parts that are `#[inline(never)]`.
+#[doc(hidden)]
+#[inline(never)]
+pub fn compiled() -> [Box<dyn std::any::Any>; 4] {
+    fn table<T: Lanes>() -> Box<dyn std::any::Any> {
+        Box::new(&Simd::DETECTED as &dyn Kernels<T>)
+    }
+    [table::<f32>(), table::<f64>(), table::<Complex<f32>>(), table::<Complex<f64>>()]
 }

@@ -86,6 +86,7 @@ impl<F: Normed> Front<F> {
     }
 
     /// Eliminates as many of the leading unknowns as is stable.
+    #[inline(never)]
     pub(super) fn eliminate(&mut self) -> Result<()> {
         let (mut candidate, mut failures) = (0, 0);
         // Going round the candidates, and not back to the first, tries each again only when all others have been.
