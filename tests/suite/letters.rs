@@ -107,3 +107,21 @@ fn names_notations_and_slips() {
         assert!(error.contains(cause), "{error}");
     }
 }
+
+#[test]
+fn common_factors_cancel_whatever_their_coefficients() {
+    let parameters = Parameters::new(["a", "b", "c"], &Budget::unlimited());
+    let [a, b, c] = ["a", "b", "c"].map(|name| parameters.symbol(name).unwrap());
+    let factors = [
+        formula!(6 * a * b - 4),
+        formula!(a * a * c / 7 - 1_000_003 * b + c),
+        formula!(c * c * c - c),
+        formula!(b * b + b + 2),
+        formula!(a - parameters.number(&Surd::from(2).square_root().unwrap())),
+    ];
+    for k in 0..factors.len() {
+        let [x, y, z] = [0, 1, 2].map(|step| &factors[(k + step) % factors.len()]);
+        assert_eq!(formula!(x * z * z / (z * y * z)), x.over(y));
+        assert_eq!(formula!(x * y * z / (z * x)), *y);
+    }
+}

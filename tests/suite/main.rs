@@ -26,5 +26,6 @@ mod subspaces;
 mod surds;
 mod textbooks;
 mod theorems;
+mod tridiagonals;
 mod troublemakers;
 mod verdicts;

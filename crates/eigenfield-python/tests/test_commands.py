@@ -53,7 +53,7 @@ def test_a_float_is_the_binary_number_that_it_is():
     assert same(0.1) == sympy.Rational(0.1) != same("0.1") == sympy.Rational(1, 10)
     assert same(5e-324) == sympy.Rational(1, 2**1074) and same(1 + 2j) == 1 + 2 * sympy.I
     assert same(7**6000) == 7**6000 and ef.info(np.array([[2**62 + 1]]), exact=True).trace == 2**62 + 1
-    assert ef.power([[1]], shift=0.1, steps=1, normalize="none", start=[1], exact=True).eigenvector[0] == 1 - same(0.1)
+    assert ef.sturm([[1]], at=0.1, exact=True).sequence[1] == 1 - same(0.1)
 
 
 def test_the_precision_of_the_input_is_that_of_the_output():

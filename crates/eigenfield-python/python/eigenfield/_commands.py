@@ -2,13 +2,12 @@
 
 import inspect
 import os
-import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
 from eigenfield import _inputs, _native, _progress
-from eigenfield._errors import AccuracyWarning, exception, in_keywords
+from eigenfield._errors import AccuracyWarning, exception, in_keywords, warn
 from eigenfield._progress import Progress
 from eigenfield._result import Result
 
@@ -49,7 +48,7 @@ def finished(report: _native.Report, plot: bool, explain: Callable[[str], str], 
     """The result, after its warnings, which point `depth` calls up. It raises if the command has failed."""
     result = Result(report, plot)
     for warning in report.warnings():
-        warnings.warn(explain(warning), AccuracyWarning, stacklevel=depth + 1)
+        warn(explain(warning), AccuracyWarning, depth)
     if failure := report.failure():
         raise exception(*failure, result)
     return result

@@ -1,6 +1,8 @@
 """Exceptions and warnings."""
 
 import re
+import sys
+import warnings
 from typing import Any
 
 
@@ -18,6 +20,19 @@ class LimitError(RuntimeError):
     """A limit on memory, precision or exact work was reached. `result` has what was found until then, or is None."""
 
     result: Any = None
+
+
+_SHOWN: dict[str, dict[Any, Any]] = {}
+
+
+def warn(message: str, category: type[Warning], depth: int) -> None:
+    """A warning that points `depth` calls up. Unlike `warnings.warn`, it adds no name to that caller's module."""
+    frame = sys._getframe(1)
+    for _ in range(depth):
+        frame = frame.f_back or frame
+    module = frame.f_globals.get("__name__", "<string>")
+    shown = _SHOWN.setdefault(module, {})
+    warnings.warn_explicit(message, category, frame.f_code.co_filename, frame.f_lineno, module, shown)
 
 
 def in_keywords(message: str) -> str:

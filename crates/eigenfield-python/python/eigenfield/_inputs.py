@@ -50,9 +50,10 @@ def _ratio(x: Any) -> Ratio:
     if isinstance(x, numbers.Rational):
         return int(x.numerator), int(x.denominator), 0
     try:
-        return *x.as_integer_ratio(), 0
+        top, bottom = x.as_integer_ratio()
     except (OverflowError, ValueError):
         raise ValueError(f"{x} is not a finite number") from None
+    return top, bottom, 0
 
 
 def entry(x: Any, hints: Hints) -> float | str | tuple[Ratio, Ratio]:

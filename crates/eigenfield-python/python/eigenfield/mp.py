@@ -7,13 +7,12 @@ No argument is changed, whatever `overwrite_a` says. A result that may have lost
 """
 
 import operator
-import re
-import warnings
 from typing import Any
 
 from mpmath import mp
 
 from eigenfield import _commands, _inputs, _native, _outputs, _progress
+from eigenfield._errors import warn
 from eigenfield._result import Result
 
 __all__ = ["eig", "eigh", "eighe", "eigsy", "gauss_quadrature", "hessenberg", "schur", "svd", "svd_c", "svd_r"]
@@ -25,17 +24,16 @@ def _rows(a: Matrix) -> list[list[Any]]:
     return (a if isinstance(a, mp.matrix) else mp.matrix(a)).tolist()  # type: ignore[no-any-return]
 
 
-def _explained(warning: str) -> str:
-    return re.sub(
-        r"Use --digits to prove them, or --bits", "Use eigenfield.eig(A, digits=…) to prove them, or mp.prec =", warning
-    )
+def _explained(warning: str, command: str) -> str:
+    prover = f"eigenfield.{'svd' if command == 'svd' else 'eig'}(A, digits=…)"
+    return warning.replace("--digits to prove them, or --bits", f"{prover} to prove them, or mp.prec =")
 
 
 def _run(command: str, rows: list[list[Any]], *flags: str, depth: int = 3) -> Result:
     options = [("bits", str(max(mp.prec, 8))), *((flag, "true") for flag in flags)]
     source = _inputs.matrix(rows, _inputs.Hints())
     report = _progress.run(lambda control: _native.run(command, [source], options, [], False, control))
-    return _commands.finished(report, False, _explained, depth)
+    return _commands.finished(report, False, lambda warning: _explained(warning, command), depth)
 
 
 def _adjoint(result: Result, key: str) -> Matrix:
@@ -81,7 +79,7 @@ def _hermitian(rows: list[list[Any]], eigvals_only: bool) -> Any:
                     gaps.append(abs(row[j] - above))
                 row[j] = above
         if gaps and max(gaps) > mp.sqrt(mp.eps) * max(abs(x) for row in rows for x in row):
-            warnings.warn("The matrix is not Hermitian; only its upper triangle is read.", RuntimeWarning, stacklevel=3)
+            warn("The matrix is not Hermitian; only its upper triangle is read.", RuntimeWarning, 2)
     result = _run("eig", rows, *(() if eigvals_only else ("vectors",)), depth=4)
     values = _outputs.float_matrix(len(rows), 1, result.eigenvalues)
     return values if eigvals_only else (values, result.eigenvectors)
