@@ -1,3 +1,4 @@
+use crate::kernels::pages::room_for;
 use crate::kernels::{Update, multiply};
 use crate::vector::{self, Norm};
 use crate::{Error, ErrorKind, Factor, Field, Normed, Result, View, ViewMut};
@@ -55,7 +56,9 @@ impl<F: Field> Matrix<F> {
     /// The zero matrix in `context`.
     pub fn zeros_in(context: &F::Context, rows: usize, cols: usize) -> Self {
         let len = rows.checked_mul(cols).expect("the matrix is too large");
-        Self::from_parts(context.clone(), rows, cols, vec![F::zero_in(context); len])
+        let mut data = room_for(len);
+        data.resize(len, F::zero_in(context));
+        Self::from_parts(context.clone(), rows, cols, data)
     }
 
     /// The identity matrix in `context`.
@@ -70,7 +73,7 @@ impl<F: Field> Matrix<F> {
         cols: usize,
         mut entry: impl FnMut(usize, usize) -> F,
     ) -> Self {
-        let mut data = Vec::with_capacity(rows * cols);
+        let mut data = room_for(rows * cols);
         for j in 0..cols {
             data.extend((0..rows).map(|i| entry(i, j).adopt(context)));
         }
@@ -328,7 +331,7 @@ impl<F: Field, const ROWS: usize, const COLS: usize> From<[[F; COLS]; ROWS]> for
 impl<F: Field> View<'_, F> {
     /// A copy in `context`.
     pub fn to_matrix(self, context: &F::Context) -> Matrix<F> {
-        let mut data = Vec::with_capacity(self.rows() * self.cols());
+        let mut data = room_for(self.rows() * self.cols());
         for j in 0..self.cols() {
             data.extend(self.column(j).iter().map(|x| x.clone().adopt(context)));
         }

@@ -13,6 +13,7 @@ mod tests;
 
 pub(crate) mod instructions;
 mod operands;
+pub(crate) mod pages;
 mod threads;
 
 pub use instructions::widest;

@@ -66,7 +66,7 @@ pub struct Blocking {
 
 impl Default for Blocking {
     fn default() -> Self {
-        Self { panel: 32, unblocked: 48, leaf: 24, single_bulge: 120, one_stage: 1500 }
+        Self { panel: 32, unblocked: 48, leaf: 24, single_bulge: 120, one_stage: 1700 }
     }
 }
 

@@ -5,37 +5,20 @@ use eigenfield_core::kernels::{for_column_blocks, threads_for};
 use eigenfield_core::{Approximate, Matrix, Result, formula, vector};
 use std::sync::atomic::{AtomicBool, Ordering};
 
-/// Σ zⱼ²/(dⱼ - λ) and its derivative, for λ = origin + τ.
+/// Σ zⱼ²/(dⱼ - λ) and its derivative for λ = origin + τ, over the terms before `middle` and over the others.
 #[inline(always)]
-fn sums<R: Approximate>(d: &[R], z: &[R], origin: &R, tau: &R) -> (R, R) {
-    const LANES: usize = 8;
-    let add_term = |value: &mut R, slope: &mut R, [gap, ratio]: &mut [R; 2], d: &R, z: &R| {
+fn sums<R: Approximate>(d: &[R], z: &[R], (origin, tau): (&R, &R), middle: usize, ratios: &mut [R]) -> [(R, R); 2] {
+    let (context, mut gap) = (tau.context(), tau.clone());
+    for ((ratio, d), z) in ratios.iter_mut().zip(d).zip(z) {
         gap.set(d);
         gap.sub_in(origin);
         gap.sub_in(tau);
         ratio.set(z);
-        ratio.div_in(gap);
-        value.add_mul(z, ratio);
-        slope.add_mul(ratio, ratio);
-    };
-    let zero = tau.constant(0);
-    let (mut value, mut slope, mut scratch) = (zero.clone(), zero.clone(), [zero.clone(), zero.clone()]);
-    let ((d_chunks, d_tail), (z_chunks, z_tail)) = (d.as_chunks::<LANES>(), z.as_chunks::<LANES>());
-    if !d_chunks.is_empty() {
-        // Independent partial sums let the compiler use vector divisions.
-        let [mut values, mut slopes] = [(); 2].map(|()| [(); LANES].map(|()| zero.clone()));
-        for (d, z) in d_chunks.iter().zip(z_chunks) {
-            for k in 0..LANES {
-                add_term(&mut values[k], &mut slopes[k], &mut scratch, &d[k], &z[k]);
-            }
-        }
-        values.iter().for_each(|x| value.add_in(x));
-        slopes.iter().for_each(|x| slope.add_in(x));
+        ratio.div_in(&gap);
     }
-    for (d, z) in d_tail.iter().zip(z_tail) {
-        add_term(&mut value, &mut slope, &mut scratch, d, z);
-    }
-    (value, slope)
+    let dot = |x: &[R], y: &[R]| R::kernels().dot(&context, x, y);
+    [0..middle, middle..d.len()]
+        .map(|part| (dot(&z[part.clone()], &ratios[part.clone()]), dot(&ratios[part.clone()], &ratios[part])))
 }
 
 /// The root of c + s₁/(p₁ - t) + s₂/(p₂ - t) between the poles, or beyond them. One pole is zero.
@@ -54,15 +37,14 @@ fn model_root<R: Approximate>(c: &R, [s1, s2]: &[R; 2], [p1, p2]: &[R; 2], beyon
 ///
 /// Each step solves a model with the two nearest poles (Li's fixed weight and middle way), inside a bracket.
 #[inline(always)]
-fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize) -> Option<(usize, R)> {
+fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize, scratch: &mut [R]) -> Option<(usize, R)> {
     let (context, is_last) = (rho.context(), i + 1 == d.len());
     let (left, inverse_rho, zero) = (i.min(d.len() - 2), rho.constant(1).over(rho), rho.constant(0));
     let width = if is_last { rho.plus(rho) } else { d[i + 1].minus(&d[i]) };
     let (mut origin, mut tau, mut low, mut high) = (i, width.halved(), zero.clone(), width);
     let (mut fixed_weight, mut previous) = (true, zero.clone());
     for step in 0..sweep_limit::<R>(&context) {
-        let (psi, psi_slope) = sums(&d[..=left], &z[..=left], &d[origin], &tau);
-        let (phi, phi_slope) = sums(&d[left + 1..], &z[left + 1..], &d[origin], &tau);
+        let [(psi, psi_slope), (phi, phi_slope)] = sums(d, z, (&d[origin], &tau), left + 1, scratch);
         let (value, slope) = (formula!(inverse_rho + psi + phi), psi_slope.plus(&phi_slope));
         if step == 0 && !is_last && value.is_below_zero() {
             (origin, tau, high) = (i + 1, tau.negated(), zero.clone());
@@ -124,7 +106,7 @@ pub(crate) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -
             #[inline(always)]
             || {
                 for i in 0..gaps.cols() {
-                    let Some((origin, tau)) = find_root(d, z, rho, first + i) else {
+                    let Some((origin, tau)) = find_root(d, z, rho, first + i, gaps.column_mut(i)) else {
                         return failed.store(true, Ordering::Relaxed);
                     };
                     let origin = d[origin].clone();

@@ -60,13 +60,18 @@ def entry(x: Any, hints: Hints) -> float | str | tuple[Ratio, Ratio]:
     """One number."""
     if isinstance(x, float | str):
         return x
+    if type(x).__module__.startswith("mpmath"):
+        hints.has_mpmath = True
+        if hasattr(x, "_mpc_"):
+            return binary(x._mpc_[0]), binary(x._mpc_[1])
+        if hasattr(x, "_mpf_"):
+            return binary(x._mpf_), ZERO
     if isinstance(x, Decimal):
         return str(x)
     if _is(x, "sympy", "Basic") and not (x.is_Rational or x.is_Float):
         hints.symbols.update(str(symbol) for symbol in x.free_symbols)
         exact = {number: sys.modules["sympy"].Rational(number) for number in x.atoms(sys.modules["sympy"].Float)}
         return str(x.xreplace(exact))
-    hints.has_mpmath |= type(x).__module__.startswith("mpmath")
     if hasattr(x, "_mpf_") or hasattr(x, "as_integer_ratio") or isinstance(x, numbers.Rational):
         return _ratio(x), ZERO
     if isinstance(x, numbers.Complex):
