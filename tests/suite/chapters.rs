@@ -191,3 +191,9 @@ fn estimates_starts_and_tables() {
     let sums = numbers(&json("eig", "[.3 .4 .5; .3 .4 .3; .4 .2 .2]", "--vectors --normalize sum")["eigenvectors"]);
     assert_near(&sums.submatrix(0..3, 2..3), &complex("[7; 6; 5]/18"), "1e-15");
 }
+
+#[test]
+fn jacobi_turns_a_matrix_near_overflow() {
+    let out = json("jacobi", "[8e307 8e307; 8e307 -8e307]", "--last");
+    assert_near(&numbers(&out["eigenvalues"]), &complex("[8e307*sqrt(2) -8e307*sqrt(2)]"), "1e293");
+}

@@ -330,3 +330,27 @@ fn exact_and_proven_counts_choose_by_the_true_values() {
     assert!(json("eig", matrix, "--count 1 --exact")["eigenvalues"][0].as_str().unwrap().starts_with('-'));
     assert_eq!(json("eig", "[0 -1 0; 1 0 0; 0 0 5]", "--count 1 --near 2i --exact")["eigenvalues"][0], "i");
 }
+
+#[test]
+fn proofs_by_counts_bear_cut_clusters_tiny_scales_and_a_nearly_singular_b() {
+    let diagonal = |entry: &dyn Fn(usize) -> f64| Vec::from_iter((0..1000).map(|i| (i, i, entry(i))));
+    let cluster = [diagonal(&|i| i.max(1) as f64), vec![(0, 1, 1e-100), (1, 0, 1e-100)]].concat();
+    let out = json("eig", &market(1000, &cluster), "--index 1:1 --digits 15 --vectors");
+    assert!(out["notes"].to_string().contains("Column 1 belongs to a multiple eigenvalue"));
+    let tiny = Vec::from_iter(cycle(600).into_iter().map(|(i, j, x)| (i, j, x * 1e-300)));
+    let out = json("eig", &market(600, &tiny), "--index 600:600 --digits 20");
+    assert_eq!(out["eigenvalues"][0], "4.0000000000000000000e-300");
+    let b = market(1000, &diagonal(&|i| if i == 999 { 1e-30 } else { 1.0 }));
+    let out = json("eig", &market(1000, &diagonal(&|i| i as f64 + 0.5)), &format!("--range 0:1 --digits 18 --b {b}"));
+    assert_eq!(numbers(&out["eigenvalues"]), complex("1/2"));
+}
+
+#[test]
+fn a_huge_cluster_at_zero_is_no_obstacle() {
+    let ones = Vec::from_iter((0..10_000).map(|at| (at / 100, at % 100, 1.0)));
+    let values = [vec![0.0; 99], vec![100.0]].concat();
+    check_every_part(&sparse(100, ones), &values, 2);
+    let star = Vec::from_iter((1..401).flat_map(|j| [(0, j, 1.0), (j, 0, 1.0)]));
+    let values = [vec![-20.0], vec![0.0; 399], vec![20.0]].concat();
+    check_every_part(&sparse(401, star), &values, 3);
+}

@@ -84,3 +84,11 @@ fn two_stages_agree_with_one_at_every_width() {
         }
     }
 }
+
+#[test]
+fn a_pivot_that_underflows_leaves_the_large_values_alone() {
+    let a = tridiagonal(4, ("", |k| [0.0, 0.0, 1.0, 0.0][k], |k| [2e-154, 1.0, 1e-77][k]));
+    assert!((eigenvalues(&a).unwrap()[3].re - (1.0 + 5f64.sqrt()) / 2.0).abs() < 1e-15);
+    let a = tridiagonal(4, ("", |k| [0.0, 0.0, 1.0, 0.0][k], |k| [2e-19, 1.0, 3e-10][k])).map(&(), |&x| x as f32);
+    assert!((eigenvalues(&a).unwrap()[3].re - (1.0 + 5f32.sqrt()) / 2.0).abs() < 1e-6);
+}

@@ -260,3 +260,27 @@ fn what_a_book_may_and_may_not_print() {
         );
     }
 }
+
+#[test]
+fn rounding_errors_excuse_no_false_claim() {
+    let cubic = "[0 1 0; 0 0 1; 1 1 0]";
+    for (command, matrix, options, claim, is_true) in [
+        ("eig", "[1000000 0; 0 1]", "field = 'f32'", "eigenvalues = [-1, 1000000]", false),
+        ("eig", "[1000 0; 0 1]", "field = 'f32'", "eigenvalues = [1.001, 1000]", false),
+        ("eig", "[1e20 0; 0 1]", "field = 'f64'", "eigenvalues = [0, 1e20]", false),
+        ("eig", "[1 2; 2 4]", "field = 'f32'", "eigenvalues = [0, 5]", true),
+        ("eig", cubic, "digits = 5", "'eigenvalues[3]' = 1.32474", false),
+        ("eig", cubic, "digits = 5", "'eigenvalues[3]' = 1.324718", true),
+        ("matrix-exp", "[0 1; 1 0]", "", "formula = '[cosh(t) sinh(t); sinh(t) cosh(t)]'", true),
+        ("matrix-exp", "[0 1; 1 0]", "", "formula = '[cosh(t) sin(t); sinh(t) cosh(t)]'", false),
+    ] {
+        let text = format!("command = '{command}'\nmatrix = '{matrix}'\noptions = {{ {options} }}\n[claims]\n{claim}");
+        let judgement = Sheet::parse(&text).unwrap().check().unwrap().remove(0);
+        assert_eq!(judgement.verdict() != Verdict::Wrong, is_true, "{text}");
+    }
+    let text =
+        format!("command = 'eig'\nmatrix = '{cubic}'\nclaims = {{ 'eigenvalues[3]' = '1.324717957244746025969999' }}");
+    assert!(
+        Sheet::parse(&text).unwrap().check().unwrap()[0].details().any(|line| line.contains("known only to within"))
+    );
+}

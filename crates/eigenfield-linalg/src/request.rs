@@ -93,7 +93,7 @@ impl<R> Default for Request<R> {
 
 impl<R> Request<R> {
     pub(crate) fn blocking_in<F: Field>(&self, context: &F::Context) -> Blocking {
-        self.blocking.unwrap_or_else(|| blocking_of::<F>(context))
+        self.blocking.map_or_else(|| blocking_of::<F>(context), Blocking::clamped)
     }
 
     /// Whether the left eigenvectors have to be computed.

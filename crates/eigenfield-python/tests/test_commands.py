@@ -14,6 +14,7 @@ from fractions import Fraction
 from pathlib import Path
 
 import eigenfield as ef
+import mpmath
 import numpy as np
 import pytest
 import scipy.sparse
@@ -90,6 +91,9 @@ def test_failures():
     for bad in ([[1, 2], [3]], [[1, 2]], [[np.nan]], np.array([[np.inf]]), [["x+"]], [[None]], [], np.ones((2, 2, 2))):
         with pytest.raises(ValueError):
             ef.eig(bad)
+    for bad in (mpmath.iv.matrix([[1]]), [[sympy.Symbol("z", imaginary=True)]]):
+        with pytest.raises(ValueError):
+            ef.info(bad)
     with pytest.raises(TypeError):
         ef.eig(A, vectros=True)
     with pytest.raises(ValueError, match="bits= takes a whole number"):

@@ -21,6 +21,10 @@ pub enum Function {
     Cos,
     /// tan z
     Tan,
+    /// sinh z
+    Sinh,
+    /// cosh z
+    Cosh,
 }
 
 /// cos(πp/q) for 0 ≤ p ≤ q, where q divides 240: the angles of the triangle, the pentagon and their halves.
@@ -110,6 +114,8 @@ impl Function {
             Self::Log => log(z)?,
             Self::Sin => Complex::new(sin(&z.re).times(&cosh), cos(&z.re).times(&sinh)),
             Self::Cos => Complex::new(cos(&z.re).times(&cosh), sin(&z.re).times(&sinh).negated()),
+            Self::Sinh => formula!((Self::Exp.at(z)? - Self::Exp.at(&z.negated())?) / 2),
+            Self::Cosh => formula!((Self::Exp.at(z)? + Self::Exp.at(&z.negated())?) / 2),
             Self::Tan => {
                 let cosine = Some(Self::Cos.at(z)?).filter(|cosine| !cosine.is_zero());
                 Self::Sin.at(z)?.over(&cosine.ok_or_else(|| Error::invalid("the tangent has a pole here"))?)

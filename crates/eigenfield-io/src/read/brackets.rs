@@ -23,7 +23,9 @@ fn opening(text: &str) -> Option<usize> {
         if bracket == "{" {
             is_latex || text[..at].ends_with('^')
         } else {
-            ["Sqrt", "Exp", "Log", "Sin", "Cos", "Tan", "\\sqrt"].iter().any(|name| text[..at].ends_with(name))
+            ["Sqrt", "Exp", "Log", "Sin", "Cos", "Tan", "Sinh", "Cosh", "\\sqrt"]
+                .iter()
+                .any(|name| text[..at].ends_with(name))
         }
     };
     if let Some((at, _)) = text.match_indices(['[', '{']).find(|&(at, bracket)| !is_argument(at, bracket)) {

@@ -6,7 +6,8 @@ use eigenfield_core::{Error, Result};
 const FIRST: u32 = 0xe000;
 const MOST: usize = 26;
 /// Words that keep their meaning.
-const RESERVED: [&str; 12] = ["i", "I", "pi", "π", "sqrt", "exp", "log", "ln", "sin", "cos", "tan", "frac"];
+const RESERVED: [&str; 14] =
+    ["i", "I", "pi", "π", "sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "frac"];
 
 /// The place among the letters without a value of the one that this character stands for.
 pub(super) fn index_of(c: char) -> Option<usize> {

@@ -39,6 +39,8 @@ pub(super) fn function(text: &str) -> Option<(Function, &str)> {
         "sin" | "Sin" => Function::Sin,
         "cos" | "Cos" => Function::Cos,
         "tan" | "Tan" => Function::Tan,
+        "sinh" | "Sinh" => Function::Sinh,
+        "cosh" | "Cosh" => Function::Cosh,
         _ => return None,
     };
     // log2(8) and log10(5) are other functions.

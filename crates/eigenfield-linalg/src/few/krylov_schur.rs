@@ -136,7 +136,10 @@ impl<F: Rounded> KrylovSchur<F> {
             let residual = |j: usize| sorted.q[(m - 1, j)].magnitude().times(&beta);
             let size =
                 |j: usize| if search.is_inverse { moduli[j].clone().larger(beta.clone()) } else { self.radius.clone() };
-            let converged = (0..m).take_while(|&j| residual(j) <= formula!(size(j) * ulp * 4)).count();
+            // Within a large cluster β is the rounding error of a product, which no restart lowers.
+            let has_converged =
+                |&j: &usize| residual(j) <= formula!(size(j) * ulp * 4) || beta <= formula!(size(j) * ulp * 512);
+            let converged = (0..m).take_while(has_converged).count();
             let converged = converged - usize::from(sorted.splits(converged));
             search.monitor.report(
                 "eigenvalues",

@@ -11,9 +11,10 @@ use super::pairs::Pairs;
 use super::problem::Problem;
 use super::slicing;
 use super::span::Span;
+use crate::ascending;
 use crate::operator::frontal::Pattern;
 use eigenfield_core::kernels::is_software;
-use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Ordered, Result, Rounded, formula};
+use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Normed, Ordered, Result, Rounded, formula};
 
 /// The products after which the true cost of a factorisation is worked out, whatever the guess.
 const TRIAL: f64 = 4000.0;
@@ -43,7 +44,15 @@ pub fn solve<F: Rounded>(problem: &Problem<F>, part: &Part<F::Real>) -> Result<P
             )
         }
         _ if can_count && problem.b.is_some() && problem.ensure_factors().is_ok() => by_factoring(problem, part),
-        _ => plain(problem, part, can_count && problem.b.is_none())?.map_or_else(|| by_factoring(problem, part), Ok),
+        _ => match plain(problem, part, can_count && problem.b.is_none())? {
+            Some(pairs) if !(can_count && problem.b.is_none() && is_worth_a_shift(problem, part, &pairs)?) => Ok(pairs),
+            Some(pairs) => match by_factoring(problem, part) {
+                Ok(better) if better.is_converged || !pairs.is_converged => Ok(better),
+                Err(error) if error.kind() == ErrorKind::Cancelled => Err(error),
+                _ => Ok(pairs),
+            },
+            None => by_factoring(problem, part),
+        },
     }
 }
 
@@ -110,13 +119,21 @@ fn plain<F: Rounded>(problem: &Problem<F>, part: &Part<F::Real>, may_yield: bool
         outcome = iteration.run(&search, most, true)?;
     }
     let pairs = Span::new(problem, iteration.into_basis()?)?.into_pairs(problem)?;
-    let pairs = Pairs { is_converged: matches!(outcome, Outcome::Converged), ..pairs }.accepted(problem, part);
-    // Plain iteration sees eigenvalues only to a rounding error of the largest, which a shift may improve on.
-    let is_faint = |j: usize| pairs.residuals[j] > formula!(pairs.values[j].modulus() * problem.ulp().root());
-    let is_poor = !pairs.is_converged || (0..count).any(is_faint);
-    let is_cheap =
-        || problem.ensure_factors().is_ok() && problem.analysis().is_ok_and(|analysis| analysis.work() < 1e10);
-    Ok((!(may_yield && is_poor && is_cheap())).then_some(pairs))
+    Ok(Some(Pairs { is_converged: matches!(outcome, Outcome::Converged), ..pairs }.accepted(problem, part)))
+}
+
+/// Plain iteration sees eigenvalues only to a rounding error of the largest. A shift may improve on that if the end of the spectrum is
+/// tiny, or the matrix graded, but not on the zeros of a matrix of low rank.
+fn is_worth_a_shift<F: Rounded>(problem: &Problem<F>, part: &Part<F::Real>, pairs: &Pairs<F::Real>) -> Result<bool> {
+    let (a, root) = (problem.entries()?.0, problem.ulp().root());
+    let is_faint = |j: usize| pairs.residuals[j] > pairs.values[j].modulus().times(&root);
+    let is_tiny = |x: &F| !x.is_zero() && x.magnitude() < problem.scale().times(&root);
+    let places = 0..pairs.values.len();
+    let end = places.clone().min_by(|&i, &j| ascending(&part.rank(&pairs.values[i]), &part.rank(&pairs.values[j])));
+    let is_poor = !pairs.is_converged
+        || end.is_some_and(is_faint)
+        || ({ places }.any(is_faint) && a.triplets().any(|(_, _, x)| is_tiny(x)));
+    Ok(is_poor && problem.ensure_factors().is_ok() && problem.analysis().is_ok_and(|analysis| analysis.work() < 1e10))
 }
 
 fn near<F: Rounded>(problem: &Problem<F>, part: &Part<F::Real>, nearest: Nearest<F>) -> Result<Pairs<F::Real>> {

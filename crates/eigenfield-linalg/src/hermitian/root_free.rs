@@ -36,12 +36,13 @@ fn sweeps<R: Approximate, const N: usize>(shifts: &[R; N], d: &mut [R], e: &mut 
             square[j].set(link);
         }
         for j in 0..N {
-            // An earlier sweep may have left a zero. A pivot that has lost digits to underflow would spoil the next.
+            // An earlier sweep may have left a zero. A pivot γ²/c² that has lost digits to underflow would spoil the next.
             if N > 1 && square[j] < floor {
                 square[j].set(&floor);
             }
             if pivot[j] < floor {
                 pivot[j].set(&zero);
+                gamma[j].set(&zero);
             }
             let sum = pivot[j].plus(&square[j]);
             let (next_cosine, next_sine) = (pivot[j].over(&sum), square[j].over(&sum));

@@ -53,7 +53,13 @@ fn angle<F: Normed>(a: &F::Real, b: &F, d: &F::Real) -> Result<(F::Real, F)> {
     let (size, phase) = if is_real { (b.re().clone(), b.constant(1)) } else { (b.try_modulus()?, b.try_phase()?) };
     let half = formula!(d / 2 - a / 2);
     let length = vector::try_norm(&a.context(), &[half.clone(), size.clone()])?;
-    let t = if half.is_zero() { a.constant(1) } else { size.over(&half.absolute().plus(&length)).times_sign(&half) };
+    length.validate()?;
+    let sum = half.absolute().plus(&length);
+    let t = match sum.validate() {
+        _ if half.is_zero() => a.constant(1),
+        Ok(()) => size.over(&sum).times_sign(&half),
+        Err(_) => formula!(size / 2 / (half.absolute() / 2 + length / 2)).times_sign(&half),
+    };
     let c = formula!(1 / (1 + t * t).square_root()?);
     Ok((c.clone(), phase.scaled(&c.times(&t))))
 }

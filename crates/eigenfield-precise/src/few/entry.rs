@@ -122,6 +122,7 @@ impl<R: Approximate> Solver<R> {
         }
         scale_by_power(&context, &mut pairs.values, exponent);
         scale_by_power(&context, &mut pairs.residuals, a.exponent);
+        scale_by_power(&context, &mut pairs.backward_errors, a.exponent);
         scale_by_power(&context, &mut conditions, exponent - a.exponent);
         errors.iter_mut().for_each(|errors| scale_by_power(&context, errors, exponent));
         if pairs.values.iter().any(|value| value.validate().is_err()) {

@@ -8,11 +8,12 @@ use super::prover::{Proven, Prover};
 use super::spans::{Spans, unit_radius};
 use super::subject::{Provable, exact_number, rounded_number};
 use crate::few::Goal;
-use crate::refine::Multi;
+use crate::refine::{Multi, size_of_matrix};
 use crate::{Solver, Wanted};
-use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Normed, Precision, Result};
+use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Normed, Precision, Result};
 use eigenfield_exact::{Ball, Budget, Enclosure, Exact, Surd, choose, exact_value};
 use eigenfield_linalg::Selection;
+use eigenfield_linalg::factor::Lu;
 use eigenfield_linalg::few::{Pairs, Part};
 use eigenfield_linalg::operator::frontal::{Analysis, Pattern};
 use eigenfield_linalg::operator::{Operator, Sparse};
@@ -26,6 +27,13 @@ const AFFORDABLE: usize = 2000;
 /// The work of an exact factorisation, which decides whether an eigenvalue is zero or the end of an interval.
 const EXACT_WORK: u64 = 3_000_000_000;
 
+/// How often an interval is widened to outgrow the error of the counts at its ends.
+const WIDENINGS: usize = 32;
+
+fn too_coarse() -> Error {
+    Error::new(ErrorKind::NoConvergence, "the rounding errors of the factorisation are too large to count eigenvalues")
+}
+
 /// A and B, to any precision.
 struct Pencil<'a, G: Field> {
     a: &'a Sparse<G>,
@@ -37,7 +45,7 @@ struct Pencil<'a, G: Field> {
 /// The eigenvalues at consecutive places.
 struct Enclosed {
     balls: Vec<Ball>,
-    /// The places of all the eigenvalues that each ball may hold.
+    /// The places of the eigenvalues that were counted around each centre. They include all within 3/8 of the radius.
     members: Vec<Range<usize>>,
     /// log₂ of the error of the counts.
     error: i64,
@@ -258,7 +266,7 @@ fn windows<F: Mpfr>(counter: &Counter<F>, of_b: i64, wanted: &Wanted<Surd>) -> R
     let beside = |x: &Surd, sign: i64| -> Result<usize> {
         let x: Float = rounded(x, &precision)?;
         let mut log = counter.count_below(&x)?.1 - of_b + 4;
-        loop {
+        for _ in 0..WIDENINGS {
             let (count, error) =
                 counter.count_below(&x.plus(&Float::power_of_two(&precision, log).times(&x.constant(sign))))?;
             if error - of_b + 2 <= log {
@@ -266,6 +274,7 @@ fn windows<F: Mpfr>(counter: &Counter<F>, of_b: i64, wanted: &Wanted<Surd>) -> R
             }
             log = error - of_b + 4;
         }
+        Err(too_coarse())
     };
     Ok(match (&wanted.goal, wanted.part(&Budget::unlimited())) {
         (Goal::Interval(low, high), _) => [beside(low, -1)?..beside(high, 1)?, n..n],
@@ -311,7 +320,9 @@ fn enclose<F: Mpfr>(counter: &Counter<F>, of_b: i64, pairs: &Pairs<Float>, first
         let mut log = floor(value)
             .max(pairs.backward_errors[j].size().map_or(i64::MIN, |size| size - of_b + 8))
             .max(found.error + 4);
+        let mut tries = 0..WIDENINGS;
         let members = loop {
+            tries.next().ok_or_else(too_coarse)?;
             let (members, error) = count_around(counter, of_b, value, log)?;
             found.error = found.error.max(error);
             if error + 2 <= log {
@@ -326,6 +337,13 @@ fn enclose<F: Mpfr>(counter: &Counter<F>, of_b: i64, pairs: &Pairs<Float>, first
         found.members.push(members);
     }
     Ok(Some(found))
+}
+
+/// log₂ of a lower bound on the singular values of some unit columns, unless they are too nearly dependent to tell.
+fn least_singular_size(x: &Matrix<Complex<Float>>) -> Option<i64> {
+    let size = size_of_matrix(&Lu::new(x.adjoint_times(x)).ok()?.inverse().ok()?)? + ceil_log2(x.cols()) + 2;
+    // The rounding of X*X and of its inverse is then far below its least eigenvalue.
+    (2 * (size + ceil_log2(x.rows())) < i64::from(x.context().bits())).then_some(-size / 2 - 2)
 }
 
 /// A vector is within ‖Ax - λBx‖/(βg) of the invariant subspace of its ball, if B ≥ βI and no other eigenvalue is within g.
@@ -354,10 +372,23 @@ fn vector_spans<F: Mpfr>(counter: &Counter<F>, of_b: i64, pairs: Pairs<Float>, f
                 .map_or(1, |gap| unit_radius(residual - of_b - gap, 0, 1, bits - ceil_log2(n)).min(1)),
         );
     }
+    let mut first = 0;
+    for group in found.members.chunk_by(|x, y| x.start == y.start) {
+        let columns = first..first + group.len();
+        first = columns.end;
+        // Vectors within 2^r of m columns with a least singular value of 2^least are independent if 2^r·√m is less.
+        let least = least_singular_size(&pairs.vectors.submatrix(0..n, columns.clone()));
+        let is_independent = |least: i64| radii[columns.clone()].iter().all(|r| r + ceil_log2(group.len()) < least);
+        if group.len() > 1 && !least.is_some_and(is_independent) {
+            radii[columns].fill(1);
+        }
+    }
+    let wide = found.members.iter().filter(|members| members.len() > 1).map(|members| members.start).collect();
     Ok(Spans::new(
         found.balls.clone(),
         pairs.vectors,
         radii,
         found.members.iter().map(|members| members.start).collect(),
+        wide,
     ))
 }

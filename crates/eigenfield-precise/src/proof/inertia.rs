@@ -56,13 +56,19 @@ impl<F: Mpfr> Counter<'_, F> {
         ))
     }
 
-    /// log₂ of a lower bound on the eigenvalues of B. `None` if this precision shows no positive one.
+    /// log₂ of a lower bound on the eigenvalues of B. `None` if this precision shows no positive one, or is too low for counts.
     pub(super) fn least_of_b(&self) -> Result<Option<i64>> {
-        let Some(b) = self.b else { return Ok(Some(0)) };
+        // An interval can outgrow the error of its counts only if this many bits are left over.
+        const SPARE: i64 = 12;
+        let Some(b) = self.b else {
+            return Ok(
+                (3 * ceil_log2(self.a.rows() + 1) + 20 + SPARE <= i64::from(self.a.context().bits())).then_some(0)
+            );
+        };
         let (counter, Some(size)) = (Self { a: b, b: None, ..*self }, size_of(b)) else { return Ok(None) };
         for log in (0..).map(|k| size - (4 << k)) {
             match counter.count_below(&Float::power_of_two(&b.context(), log + 1))? {
-                (_, error) if error > log => break,
+                (_, error) if error + SPARE > log => break,
                 (0, _) => return Ok(Some(log)),
                 _ => {}
             }

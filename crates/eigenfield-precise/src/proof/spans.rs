@@ -40,7 +40,7 @@ impl ProvenVectors {
 
     /// The columns of each multiple eigenvalue, or of eigenvalues that could not be told apart. Each lies within its radius
     /// of a unit vector in their invariant subspace, and those vectors are independent. For a multiple eigenvalue that is not
-    /// defective, they are eigenvectors.
+    /// defective, they are eigenvectors. A selection may keep only one column of a group.
     pub fn groups(&self) -> &[Vec<usize>] {
         &self.groups
     }
@@ -70,6 +70,8 @@ pub(super) struct Spans {
     radii: Vec<i64>,
     /// Columns with the same label belong to one invariant subspace.
     labels: Vec<usize>,
+    /// The labels of subspaces that are known to have several dimensions, even if only one column is here.
+    wide: Vec<usize>,
     /// Whether each subspace is known to belong to a single eigenvalue.
     is_resolved: bool,
 }
@@ -99,7 +101,14 @@ fn from_discs<F: Mpfr>(a: &Matrix<F>, basis: &Basis<F>) -> Option<Spans> {
     let vectors = basis.clone().into_eigen(a.context(), &Request::default()).into_parts().1;
     let is_resolved = labels.iter().max() == Some(&(n - 1));
     let (radii, labels) = (order.iter().map(|&k| radii[k]).collect(), order.iter().map(|&k| labels[k]).collect());
-    Some(Spans { balls: order.iter().map(|&k| balls[k].clone()).collect(), vectors, radii, labels, is_resolved })
+    Some(Spans {
+        balls: order.iter().map(|&k| balls[k].clone()).collect(),
+        vectors,
+        radii,
+        labels,
+        wide: Vec::new(),
+        is_resolved,
+    })
 }
 
 /// From the `roots` of the polynomial, each as often as its multiplicity, with radii `bits` bits below their moduli.
@@ -138,13 +147,19 @@ fn from_roots(a: &Vectors, roots: &[Ball]) -> Result<Option<Spans>> {
         radii.extend(own.clone().map(|_| unit_radius(error, -1, n, bits)));
         labels.extend(own.clone().map(|_| own.start));
     }
-    Ok(Some(Spans { balls: roots.to_vec(), vectors, radii, labels, is_resolved: true }))
+    Ok(Some(Spans { balls: roots.to_vec(), vectors, radii, labels, wide: Vec::new(), is_resolved: true }))
 }
 
 impl Spans {
     /// Vectors of a Hermitian problem.
-    pub(super) fn new(balls: Vec<Ball>, vectors: Vectors, radii: Vec<i64>, labels: Vec<usize>) -> Self {
-        Self { balls, vectors, radii, labels, is_resolved: false }
+    pub(super) fn new(
+        balls: Vec<Ball>,
+        vectors: Vectors,
+        radii: Vec<i64>,
+        labels: Vec<usize>,
+        wide: Vec<usize>,
+    ) -> Self {
+        Self { balls, vectors, radii, labels, wide, is_resolved: false }
     }
 
     pub(super) fn joined(self, more: Self) -> Result<Self> {
@@ -160,6 +175,7 @@ impl Spans {
             vectors,
             [self.radii, more.radii].concat(),
             [self.labels, more.labels].concat(),
+            [self.wide, more.wide].concat(),
         ))
     }
 
@@ -205,7 +221,9 @@ impl Spans {
         }
         let size = |label: usize| self.labels.iter().filter(|&&other| other == label).count();
         let mut groups: Vec<Vec<usize>> = Vec::new();
-        for (j, &k) in order.iter().enumerate().filter(|(_, k)| size(self.labels[**k]) > 1) {
+        for (j, &k) in
+            order.iter().enumerate().filter(|&(_, &k)| size(self.labels[k]) > 1 || self.wide.contains(&self.labels[k]))
+        {
             match groups.iter_mut().find(|group| self.labels[order[group[0]]] == self.labels[k]) {
                 Some(group) => group.push(j),
                 None => groups.push(vec![j]),
@@ -238,7 +256,14 @@ impl Search<'_> {
                 let (value, vectors) = (a[(0, 0)].to_complex(), Matrix::identity_in(a.context(), 1));
                 let balls = vec![Ball::around(exact_value(&value), value.size().unwrap_or(0) + 2 - bits, None)];
                 return Ok((
-                    Spans { balls, vectors, radii: vec![-bits - needed], labels: vec![0], is_resolved: true },
+                    Spans {
+                        balls,
+                        vectors,
+                        radii: vec![-bits - needed],
+                        labels: vec![0],
+                        wide: Vec::new(),
+                        is_resolved: true,
+                    },
                     true,
                 ));
             }

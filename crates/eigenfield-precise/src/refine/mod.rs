@@ -15,10 +15,7 @@ mod newton;
 mod start;
 mod subset;
 
+pub(crate) use ladder::{Multi, size_of_matrix};
 pub(crate) use start::{general, hermitian};
 #[cfg(feature = "mpfr")]
-pub(crate) use {
-    basis::Basis,
-    ladder::{Multi, size_of_matrix},
-    start::continue_from,
-};
+pub(crate) use {basis::Basis, start::continue_from};

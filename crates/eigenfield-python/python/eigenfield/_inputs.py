@@ -51,7 +51,7 @@ def _ratio(x: Any) -> Ratio:
         return int(x.numerator), int(x.denominator), 0
     try:
         top, bottom = x.as_integer_ratio()
-    except (OverflowError, ValueError):
+    except (AttributeError, OverflowError, ValueError):
         raise ValueError(f"{x} is not a finite number") from None
     return top, bottom, 0
 
@@ -69,6 +69,8 @@ def entry(x: Any, hints: Hints) -> float | str | tuple[Ratio, Ratio]:
     if isinstance(x, Decimal):
         return str(x)
     if _is(x, "sympy", "Basic") and not (x.is_Rational or x.is_Float):
+        if unreal := [symbol for symbol in x.free_symbols if symbol.is_real is False]:
+            raise ValueError(f"letters stand for real numbers, but {unreal[0]} is not one")
         hints.symbols.update(str(symbol) for symbol in x.free_symbols)
         exact = {number: sys.modules["sympy"].Rational(number) for number in x.atoms(sys.modules["sympy"].Float)}
         return str(x.xreplace(exact))

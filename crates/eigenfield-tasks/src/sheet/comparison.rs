@@ -103,6 +103,9 @@ impl Comparison {
         let slack = slack.map_or(0.into(), |slack| {
             self.factor.as_ref().map_or(slack.clone(), |factor| slack.over(&factor.magnitude()))
         });
+        // Rounding errors may be in proportion to a far larger entry. They never excuse one of a claim's first four digits.
+        let size = Some(claim.value.magnitude()).filter(|size| !size.is_zero()).unwrap_or_else(|| 1.into());
+        let slack = slack.smaller(size.times(&power_of_ten(-4)));
         let agrees = |claimed: &Surd, truth: &Surd, place: Option<i64>| {
             let (error, unit) = (truth.minus(claimed), place.map_or(0.into(), power_of_ten));
             // Cutting digits off moves a number towards zero.
@@ -137,6 +140,19 @@ impl Comparison {
         (0..rows * cols).map(move |at| (at / cols, at % cols))
     }
 
+    /// A remark if the computed numbers are known to fewer digits than some claim has, and it differs from them by less than that.
+    fn doubt(&self, values: &Matrix<Exact>) -> Option<String> {
+        let uncertainty = |(i, j): (usize, usize)| {
+            let (claim, slack) = (self.claim(i, j)?, self.slack(i, j, &values[(i, j)])?);
+            // A formula has 300 digits, which nobody has claimed.
+            let unit = power_of_ten(claim.last_places[0].filter(|&place| place > -250).unwrap_or(-4));
+            let error = self.claimed(i, j)?.minus(&values[(i, j)]).magnitude();
+            (unit < error && error <= slack).then_some(slack)
+        };
+        let most = self.places().filter_map(uncertainty).reduce(Ordered::larger)?;
+        Some(format!("the result is known only to within {}; give the sheet more bits or digits", most.to_decimal(1)))
+    }
+
     /// The verdict if the truth were `values`, with each wrong entry.
     pub(super) fn against(&self, values: &Matrix<Exact>) -> Outcome {
         let verdicts: Vec<_> = self.places().map(|(i, j)| ((i, j), self.verdict_for(i, j, &values[(i, j)]))).collect();
@@ -166,7 +182,8 @@ impl Comparison {
             .factor
             .as_ref()
             .filter(|_| !mistakes.is_empty())
-            .map(|_| "exact entries are given without the factor in front".into());
+            .map(|_| "exact entries are given without the factor in front".into())
+            .or_else(|| self.doubt(values));
         Outcome { verdict: verdicts.iter().map(|entry| entry.1).max().unwrap_or(Verdict::Exact), note, mistakes }
     }
 }

@@ -183,7 +183,15 @@ impl Sheet {
     /// # Errors
     /// If a claim cannot be read or names nothing, or the command fails before it reaches what a claim names.
     pub fn check(&self) -> Result<Vec<Judgement>> {
-        let (command, mut job) = self.task.clone().prepare(Arithmetic::Exact).map_err(|error| error.at(&self.name))?;
+        let mut task = self.task.clone();
+        // Proven digits have to reach beyond those of every claim.
+        if let Some(digits) = task.options.get_mut("digits")
+            && let Ok(asked @ 1..) = digits.parse::<usize>()
+        {
+            let numbers = self.claims.iter().flat_map(|claim| claim.1.split(|c: char| c != '.' && !c.is_ascii_digit()));
+            *digits = numbers.map(|number| (number.len() + 3).min(1_000_000)).fold(asked, usize::max).to_string();
+        }
+        let (command, mut job) = task.prepare(Arithmetic::Exact).map_err(|error| error.at(&self.name))?;
         job.is_checked = true;
         let (arithmetic, outcome) = (job.arithmetic, command.run(&mut job));
         let report = job.finish(outcome).map_err(|error| error.at(&self.name))?;

@@ -14,10 +14,11 @@ pub(super) fn all(report: &Report, letters: &Letters, command: &str) -> Vec<Lett
         ("matrix-exp", _) => ["", "-", ""]
             .map(|sign| letters.clone().with("t", &fraction(sign)).with("e", "exp(1)").with("E", "exp(1)"))
             .into(),
-        // Both sides follow a linear recurrence, and so are equal if they are at enough consecutive k.
-        ("matrix-power", Some(n)) => {
-            (n..3 * n + 6).map(|k| letters.clone().with("k", &k.to_string()).with("n", &k.to_string())).collect()
-        }
+        // The true side follows a linear recurrence of order n, and so does any formula that a book would print.
+        ("matrix-power", Some(n)) => (n..3 * n + 6)
+            .chain([3 * n + 41])
+            .map(|k| letters.clone().with("k", &k.to_string()).with("n", &k.to_string()))
+            .collect(),
         _ if letters.free().is_empty() => vec![letters.clone()],
         _ => (0..4)
             .map(|round| {

@@ -41,6 +41,10 @@ fn put_vectors(job: &mut Job, vectors: &ProvenVectors) {
     );
     for group in vectors.groups() {
         let columns: Vec<String> = group.iter().map(|j| (j + 1).to_string()).collect();
+        if let [column] = &columns[..] {
+            job.note(format!("Column {column} belongs to a multiple eigenvalue, or to one that was not told apart from others. It encloses a vector of their invariant subspace, which is an eigenvector if the eigenvalue is one and is not defective."));
+            continue;
+        }
         job.note(format!("Columns {} belong to a multiple eigenvalue, or to ones that were not told apart. They enclose independent vectors of the invariant subspace, which are eigenvectors if the eigenvalue is one and is not defective.", columns.join(", ")));
     }
 }
