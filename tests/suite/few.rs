@@ -239,7 +239,8 @@ fn pencils_and_complex_pairs_agree_with_the_dense_solver() {
     let (symmetric, definite) = (&a + a.transpose(), &b + b.transpose());
     for (a, b, is_regular) in [(&a, &b, true), (&symmetric, &definite, true), (&symmetric, &singular, false)] {
         let all: Vec<Complex<f64>> = Solver::new().solve_pencil(a, b).unwrap().values().into_iter().flatten().collect();
-        let parts: [(Wanted<f64>, fn(Complex<f64>) -> f64); 3] = [
+        type Rank = fn(Complex<f64>) -> f64;
+        let parts: [(Wanted<f64>, Rank); 3] = [
             (Wanted::near(0.1, 5), |z| (z - 0.1).norm()),
             (Wanted::largest(5), |z| -z.norm()),
             (Wanted::leftmost(5), |z| z.re),

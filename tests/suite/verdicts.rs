@@ -143,7 +143,8 @@ fn any_true_decomposition_passes_and_one_false_entry_fails() {
 fn every_other_command_passes_with_its_freedom_and_fails_with_one_false_entry() {
     const A: &str = "[4 1 2; 1 3 -1; 2 -1 6]";
     let (signs, reversal, one) = ("[1 0 0; 0 -1 0; 0 0 1]", "[0 0 1; 0 1 0; 1 0 0]", "[1 0 0; 0 1 0; 0 0 1]");
-    let cases: [(&str, &str, &str, &[(&str, &str, &str)]); 17] = [
+    type Items<'a> = &'a [(&'a str, &'a str, &'a str)];
+    let cases: [(&str, &str, &str, Items); 17] = [
         ("roots", "[1 -2 -5 6]", "", &[("roots", reversal, "1")]),
         ("charpoly", A, "", &[("coefficients", "-1", "1"), ("minimal_polynomial", "1", "1")]),
         ("info", A, "", &[("determinant", "1", "1"), ("trace", "1", "1")]),
@@ -204,7 +205,8 @@ fn what_a_book_may_and_may_not_print() {
     let scaled = |scale: &str| head("eig", "[1 4; 1 1]", &format!("--vectors --normalize {scale}"));
     let (polynomial, letters) =
         (head("charpoly", "[4 -3 0; 2 -1 0; 1 -1 1]", ""), head("eig", "[1 a; 1 2]", "--symbols a --vectors"));
-    let cases: &[(&str, &[(&str, &str)], bool)] = &[
+    type Claims<'a> = &'a [(&'a str, &'a str)];
+    let cases: &[(&str, Claims, bool)] = &[
         (&head("power", "[5 2; 2 8]", "--start [1 1] --normalize max --steps 1"), &[("w1", "[70 100]")], false),
         (&head("power", "[5 2; 2 8]", "--start [3 4] --steps 1"), &[("v0", "[-3/5 -4/5]")], false),
         (&plain, &[("X", "[2 -2; 1 1]"), ("D", "[-1 0; 0 3]")], false),

@@ -89,7 +89,12 @@ impl Pattern {
 
     /// The connected components.
     pub fn components(&self) -> Vec<Vec<usize>> {
-        let mut seen = vec![0; self.order()];
-        (0..self.order()).filter_map(|start| (seen[start] == 0).then(|| self.search(start, &mut seen, 1).0)).collect()
+        let (mut seen, mut components) = (vec![0; self.order()], Vec::new());
+        for start in 0..self.order() {
+            if seen[start] == 0 {
+                components.push(self.search(start, &mut seen, 1).0);
+            }
+        }
+        components
     }
 }
