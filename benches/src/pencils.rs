@@ -1,7 +1,7 @@
 //! Pencils and singular values, beside LAPACK, Eigen and FLINT.
 
 use crate::families::rounded;
-use crate::measure::{best, eigen, family, heading, on_threads, python, random, row, share, share_all};
+use crate::measure::{best, eigen, family, heading, on_threads, once, python, random, rounds, row, share, share_all};
 use eigenfield::rug::Float;
 use eigenfield::{Complex, Matrix, Precision, SingularVectors, Solver};
 
@@ -10,22 +10,32 @@ fn compare<T>(label: &str, ours: impl FnMut() -> T + Send, peer: f64) {
     row(label, &[ours, peer, peer / ours]);
 }
 
+/// The same in turns with a Python peer, for ratios near 1.
+fn in_turns<T>(label: &str, ours: impl Fn() -> T + Sync, job: &str, kind: Option<&str>) {
+    let times = on_threads(1, || {
+        let arguments = Vec::from_iter(kind.iter().map(|kind| kind as &dyn ToString));
+        rounds(12.0, (job, &arguments), &[&|| once(&ours)])
+    });
+    let [peer, ours] = [0, 1].map(|k| times.median(|round| round[k]));
+    row(label, &[ours, peer, times.median(|round| round[0] / round[1])]);
+}
+
 pub fn run() {
     heading("problem | n | peer | eigenfield, s | peer, s | times faster");
     let pencil = [random::<f64>(&(), 1000, "symmetric", 1), random::<f64>(&(), 1000, "symmetric", 2).shifted(&-100.0)];
     share_all(&pencil);
     let solve = || Solver::new().solve_definite(&pencil[0], &pencil[1]).expect("B is definite");
-    compare("f64, definite pencil | 1000 | LAPACK", solve, python("lapack_pencil", &[&"symmetric"], 1));
+    in_turns("f64, definite pencil | 1000 | LAPACK", solve, "lapack_pencil", Some("symmetric"));
 
     let pencil = [1, 2].map(|seed| random::<f64>(&(), 400, "general", seed));
     share_all(&pencil);
     let solve = || Solver::new().solve_pencil(&pencil[0], &pencil[1]).expect("it converges");
-    compare("f64, general pencil | 400 | LAPACK", solve, python("lapack_pencil", &[&"general"], 1));
+    in_turns("f64, general pencil | 400 | LAPACK", solve, "lapack_pencil", Some("general"));
 
     let a = random::<f64>(&(), 1000, "general", 1);
     share(&a);
     let solve = || Solver::new().svd(&a, SingularVectors::Thin).expect("it converges");
-    compare("f64, SVD | 1000 | LAPACK", solve, python("lapack_svd", &[], 1));
+    in_turns("f64, SVD | 1000 | LAPACK", solve, "lapack_svd", None);
 
     let pencil: Vec<Matrix<Float>> = family("helium_pencil", 125, 256).iter().map(|a| rounded(a, 256)).collect();
     let solve = || Solver::new().solve_definite(&pencil[0], &pencil[1]).expect("B is definite");

@@ -3,6 +3,7 @@
 use crate::factor::householder::small_reflector;
 use eigenfield_core::kernels::SmallReflector;
 use eigenfield_core::{Complex, Matrix, Result, Rounded};
+use std::ops::Range;
 
 /// A = QSZ* and B = QTZ*, which every transformation keeps. Q and Z have no rows if they are not wanted.
 #[derive(Clone, Debug)]
@@ -28,6 +29,24 @@ impl<F: Rounded> Form<F> {
             }
             pending.clear();
         }
+    }
+
+    /// Runs `turns`, which keep to the diagonal block `window`, and then carries them all at once to the rest of `extent`.
+    pub(super) fn within(
+        &mut self,
+        window: &Range<usize>,
+        extent: &Range<usize>,
+        turns: impl FnOnce(&mut Self) -> Result<()>,
+    ) -> Result<()> {
+        let before = self.pending.each_ref().map(Vec::len);
+        turns(self)?;
+        let local = |h: &SmallReflector<F>| SmallReflector { at: h.at - window.start, ..h.clone() };
+        let [left, right] = [0, 1].map(|side| Vec::from_iter(self.pending[side][before[side]..].iter().map(local)));
+        for a in [&mut self.s, &mut self.t] {
+            F::kernels().reflect_rows(a.block_mut(window.clone(), window.end..extent.end), &left);
+            F::kernels().reflect_columns(a.block_mut(extent.start..window.start, window.clone()), &right);
+        }
+        Ok(())
     }
 
     /// Mixes the rows k and k + 1 so that (x, y) becomes (β, 0), within the columns from those given for S and for T to `end`.

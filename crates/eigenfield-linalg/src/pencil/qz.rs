@@ -6,10 +6,15 @@
 use super::form::Form;
 use super::result::Pair;
 use crate::Monitor;
+use crate::factor::householder::small_reflector;
 use crate::range::{no_convergence, sweep_limit, tiny};
 use crate::shift::{far_offset, near_eigenvalue};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula};
+use std::cell::OnceCell;
 use std::ops::Range;
+
+/// The steps of a sweep whose rotations reach the rest of the pencil together.
+const STRIDE: usize = 24;
 
 /// The entries a, b, c, d of ST⁻¹ for the 2×2 blocks at `k`.
 fn quotient<F: Rounded>(form: &Form<F>, k: usize) -> [F; 4] {
@@ -54,24 +59,24 @@ fn sweep<F: Rounded>(
         bulge = vec![formula!(square + b * c), formula!((a - centre + (d - centre)) * c), next.times(&c)];
     }
     let height = bulge.len();
-    for k in first..active.end - 1 {
+    let mut chase = |form: &mut Form<F>, k: usize, window: &Range<usize>| {
         for i in (k..(k + height).min(active.end) - 1).rev() {
             if k == first {
                 let pair = [bulge[i - k].clone(), bulge[i + 1 - k].clone()];
-                bulge[i - k] =
-                    crate::factor::householder::small_reflector(0, pair[0].clone(), pair[1].clone(), None)?.1;
-                form.turn_rows(i, pair, [k, i], extent.end)?;
+                bulge[i - k] = small_reflector(0, pair[0].clone(), pair[1].clone(), None)?.1;
+                form.turn_rows(i, pair, [k, i], window.end)?;
             } else {
-                form.turn_rows(
-                    i,
-                    [form.s[(i, k - 1)].clone(), form.s[(i + 1, k - 1)].clone()],
-                    [k - 1, i],
-                    extent.end,
-                )?;
+                let pair = [form.s[(i, k - 1)].clone(), form.s[(i + 1, k - 1)].clone()];
+                form.turn_rows(i, pair, [k - 1, i], window.end)?;
                 form.s[(i + 1, k - 1)] = zero.clone();
             }
-            form.restore_triangle(i, extent.start, (k + height + 1).min(active.end))?;
+            form.restore_triangle(i, window.start, (k + height + 1).min(active.end))?;
         }
+        Ok(())
+    };
+    for top in (first..active.end - 1).step_by(STRIDE) {
+        let (mut steps, window) = (top..(top + STRIDE).min(active.end - 1), top..active.end.min(top + STRIDE + height));
+        form.within(&window, extent, |form| steps.try_for_each(|k| chase(form, k, &window)))?;
     }
     Ok(())
 }
@@ -119,12 +124,17 @@ pub(super) fn triangularize<F: Rounded>(
 ) -> Result<()> {
     let context = form.s.context().clone();
     let (ulp, limit) = (F::Real::ulp(&context), sweep_limit::<F::Real>(&context));
-    let (floor, norm) = (tiny::<F::Real>(&context).over(&ulp), form.s.largest_part());
+    // The norm is seldom needed, and would cost more than all the work on a block of order 2.
+    let (floor, norm) = (tiny::<F::Real>(&context).over(&ulp), OnceCell::new());
     let (mut end, mut sweeps) = (range.end, 0);
     while end > range.start {
         let is_negligible = |&k: &usize| {
             let beside = form.s[(k - 1, k - 1)].magnitude().plus(&form.s[(k, k)].magnitude());
-            let scale = if beside.is_zero() || sweeps > 30 { beside.larger(norm.clone()) } else { beside };
+            let scale = if beside.is_zero() || sweeps > 30 {
+                beside.larger(norm.get_or_init(|| form.s.largest_part()).clone())
+            } else {
+                beside
+            };
             form.s[(k, k - 1)].magnitude() <= scale.times(&ulp).larger(floor.clone())
         };
         let start = (range.start + 1..end).rev().find(is_negligible).unwrap_or(range.start);

@@ -8,6 +8,7 @@ mod staging;
 mod tiles;
 mod vectors;
 
+use super::instructions::vectorized;
 use super::threads::equal_area_column;
 use super::{Kernels, Rotation, SmallReflector, Update, for_column_blocks, plain, threads_for};
 use crate::{Complex, Factor, View, ViewMut};
@@ -196,17 +197,26 @@ impl<T: Lanes> Kernels<T> for Simd {
 
     #[inline(never)]
     fn reflect_columns(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
-        let steps = &sequences::Step::all(reflectors, a.cols(), false)[..];
+        if reflectors.len() == 1 {
+            return vectorized(
+                #[inline(always)]
+                || plain::reflect_columns(a, reflectors),
+            );
+        }
+        let steps = &sequences::Step::all(reflectors, 0..a.cols(), false)[..];
         dispatch!(self, sequences::reflect_columns, a: ViewMut<'a, T>, steps: &'a [sequences::Step<T>] => ());
     }
 
     #[inline(never)]
     fn reflect_rows(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
-        if 2 * reflectors.len() < a.rows() {
+        let first = reflectors.iter().map(|h| h.at).min().unwrap_or(0);
+        let rows = first..reflectors.iter().map(|h| h.at + 2 + usize::from(h.third.is_some())).max().unwrap_or(0);
+        // Few reflectors for each row do not pay for the transposed copy.
+        if reflectors.len() < 4 || 2 * reflectors.len() < rows.len() {
             return plain::reflect_rows(a, reflectors);
         }
-        let (threads, steps) =
-            (threads_for(a.cols() * reflectors.len()), &sequences::Step::all(reflectors, a.rows(), true)[..]);
+        let (cols, steps) = (a.cols(), &sequences::Step::all(reflectors, rows.clone(), true)[..]);
+        let (a, threads) = (a.into_block(rows, 0..cols), threads_for(cols * reflectors.len()));
         for_column_blocks(a, threads, &|_, a| {
             dispatch!(self, sequences::reflect_rows, a: ViewMut<'a, T>, steps: &'a [sequences::Step<T>] => ());
         });

@@ -8,6 +8,7 @@ use super::staging::{Scratch, transpose};
 use crate::ViewMut;
 use crate::kernels::{Rotation, SmallReflector};
 use pulp::Simd;
+use std::ops::Range;
 
 /// A reflector with its factors multiplied out. With s = x + (y, z)·`gather`, it adds -τs to x and s·`spread` to (y, z).
 pub(super) struct Step<T> {
@@ -19,14 +20,14 @@ pub(super) struct Step<T> {
 }
 
 impl<T: Lanes> Step<T> {
-    /// The steps for a matrix with `len` columns, or with `len` rows that is transposed first: HA = (AᵀHᵀ)ᵀ.
-    pub(super) fn all(reflectors: &[SmallReflector<T>], len: usize, is_transposed: bool) -> Vec<Self> {
+    /// The steps for a block of these columns, or of these rows if it is transposed first: HA = (AᵀHᵀ)ᵀ.
+    pub(super) fn all(reflectors: &[SmallReflector<T>], block: Range<usize>, is_transposed: bool) -> Vec<Self> {
         let step = |h: &SmallReflector<T>| {
-            assert!(h.at < len.saturating_sub(1 + usize::from(h.third.is_some())));
+            assert!((block.start..block.end.saturating_sub(1 + usize::from(h.third.is_some()))).contains(&h.at));
             let (v, minus_tau) = ([h.second, h.third.unwrap_or(h.second)], T::from_real(h.tau).negated());
             let gather = v.map(|x| if is_transposed { x.conjugate() } else { x });
             Self {
-                at: h.at,
+                at: h.at - block.start,
                 is_long: h.third.is_some(),
                 minus_tau,
                 gather,
