@@ -96,7 +96,9 @@ lint)
     cargo fmt --check --manifest-path fuzz/Cargo.toml
     cargo clippy --locked --workspace --all-features --all-targets -- -D warnings
     RUSTDOCFLAGS="-D warnings" cargo doc --locked --workspace --all-features --no-deps
-    for feature in "" mpfr tasks nalgebra ndarray faer serde; do
+    # The examples bring the dev-dependency that spares GMP its own test suite.
+    cargo clippy --locked --package eigenfield --features mpfr --lib --examples -- -D warnings
+    for feature in "" tasks nalgebra ndarray faer serde; do
         cargo clippy --locked --package eigenfield --features "$feature" -- -D warnings
     done
     cargo clippy --locked --package eigenfield-cli --no-default-features -- -D warnings

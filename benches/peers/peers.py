@@ -25,14 +25,14 @@ import sympy
 
 
 def best(work: Callable[[], object]) -> float:
-    """The least time of as many runs as fit in two seconds, and of at least three if they are short."""
+    """The least time of as many runs as fit in a second, and of at least three if they are short."""
     if "PACED" in os.environ:
         # The caller asks for each run with a line, between runs of its own.
         for _ in sys.stdin:
             print(timeit.timeit(work, number=1), flush=True)
         sys.exit()
     times: list[float] = []
-    while sum(times) < 2 or (len(times) < 3 and sum(times) < 4):
+    while sum(times) < 1 or (len(times) < 3 and sum(times) < 2):
         start = time.perf_counter()
         work()
         times.append(time.perf_counter() - start)

@@ -43,7 +43,7 @@ pub fn held(name: &str) {
         // faer has no solver for tridiagonal input.
         let jobs: &[&dyn Fn() -> f64] =
             if matches!(kind, "general" | "symmetric") { &[&ours, &faer] } else { &[&ours] };
-        let times = rounds(if vectors { 20.0 } else { 8.0 }, ("lapack_doubles", &[&kind, &vectors]), jobs);
+        let times = rounds(if vectors { 15.0 } else { 5.0 }, ("lapack_doubles", &[&kind, &vectors]), jobs);
         let [lapack, ours, faer] = [0, 1, 2].map(|k| times.median(|round| 1e3 * round.get(k).unwrap_or(&f64::NAN)));
         let ratio = times.median(|round| round[1] / round[if faer < lapack { 2 } else { 0 }]);
         row(format!("{name} | {kind} | {n} | {}", if vectors { "yes" } else { "no" }), &[ours, faer, lapack, ratio]);

@@ -23,11 +23,11 @@ pub fn once<T>(work: impl FnOnce() -> T) -> f64 {
     seconds
 }
 
-/// The least time of as many runs as fit in two seconds, and of at least three if they are short.
+/// The least time of as many runs as fit in a second, and of at least three if they are short.
 pub fn best<T>(mut work: impl FnMut() -> T) -> f64 {
     let mut times = Vec::new();
     let mut total = 0.0;
-    while total < 2.0 || (times.len() < 3 && total < 4.0) {
+    while total < 1.0 || (times.len() < 3 && total < 2.0) {
         times.push(once(&mut work));
         total += times[times.len() - 1];
     }
