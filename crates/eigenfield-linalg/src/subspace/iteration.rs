@@ -83,7 +83,7 @@ impl<F: Normed> SubspaceStep<F> {
         self.restored(&self.x)
     }
 
-    /// The basis as the step found it, before it was normalised. `None` for the start.
+    /// The basis as the step found it, before it was normalised. `None` for the start, and where it would overflow.
     pub fn z(&self) -> Option<Cow<'_, Matrix<F>>> {
         self.z.as_ref().map(|z| self.restored(z))
     }

@@ -1,6 +1,6 @@
 //! A start for the eigenvalues nearest a target, and the proof that none was missed.
 
-use super::ritz::{Ritz, positive_qr, solve_columns};
+use super::ritz::{Ritz, make_room, positive_qr, solve_columns};
 use crate::operator::Shifts;
 use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, Seeded, formula, vector};
 
@@ -40,6 +40,7 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
     let mut accuracy = shifts.norm().over(&target.constant(1000));
     loop {
         for _ in 0..2 {
+            make_room(shifts, &mut x);
             (0..width).try_for_each(|j| shifts.solve(&factors, x.column_mut(j), || Ok(accuracy.clone())))?;
             // Two solves between orthogonalisations would lose the others beside an eigenvalue at the target.
             x = positive_qr(x)?.0;
@@ -111,6 +112,7 @@ fn by_bisection<F: Rounded>(shifts: &Shifts<F>, bound: &F::Real, target: &F::Rea
     let values: Vec<F::Real> = std::iter::from_fn(nearer).take(p).collect::<Result<_>>()?;
     let mut x = Seeded::new(3).matrix::<F>(&context, n, p);
     for _ in 0..3 {
+        make_room(shifts, &mut x);
         solve_columns(shifts, &mut x, &values, &floor)?;
         x = positive_qr(x)?.0;
     }

@@ -7,7 +7,7 @@ use crate::iterate::{make_positive, mirror_lower};
 use crate::operator::{Operator, Shifts};
 use eigenfield_core::kernels::{Update, for_column_blocks, matvec, threads_for};
 use eigenfield_core::vector;
-use eigenfield_core::{Matrix, Normed, Result, Rounded};
+use eigenfield_core::{Approximate, Field, Matrix, Normed, Ordered, Result, Rounded};
 use std::sync::OnceLock;
 
 /// A = QR with a positive diagonal in R.
@@ -44,6 +44,15 @@ impl<F: Rounded> Ritz<F> {
     pub(super) fn residual(&self) -> F::Real {
         vector::norm(self.quotient.context(), &self.residuals)
     }
+}
+
+/// Scales right-hand sides so that their solutions cannot overflow, as they would near an eigenvalue of a tiny matrix.
+/// Returns the exponent that undoes this.
+pub(super) fn make_room<F: Rounded>(shifts: &Shifts<F>, x: &mut Matrix<F>) -> i64 {
+    let norm = shifts.norm();
+    let exponent = if norm.is_zero() || norm.is_moderate() { 0 } else { -norm.exponent().min(0) / 2 };
+    vector::scale_by_power(&norm.context(), x.as_mut_slice(), -exponent);
+    exponent
 }
 
 /// Z ← the solutions of (A - ρⱼI)zⱼ = xⱼ (6.10).

@@ -1,7 +1,7 @@
 //! The iteration in a rounded field (algorithms 1.1 and 6.1).
 
 use super::iteration::{ADVICE, Options, Start};
-use super::ritz::{Ritz, positive_qr, solve_columns};
+use super::ritz::{Ritz, make_room, positive_qr, solve_columns};
 use super::rivals::{Rival, Tools};
 use super::{Subspace, SubspaceIteration, SubspaceMethod, SubspaceStep, angles, check_start, nearest};
 use crate::factor::tridiagonal::not_hermitian;
@@ -9,6 +9,7 @@ use crate::factor::{Qr, Tridiagonal};
 use crate::general::{Schur, solve_with_schur};
 use crate::iterate::{Criterion, Steps, in_step};
 use crate::operator::{Band, Operator, Shifts, checked_order, norm_estimate};
+use crate::range::restore;
 use eigenfield_core::vector::Norm;
 use eigenfield_core::{Error, ErrorKind, Field, Matrix, Result, Rounded, memory};
 use std::sync::Arc;
@@ -94,23 +95,25 @@ fn is_narrow<F: Field>(a: &Matrix<F>) -> bool {
 }
 
 impl<F: Rounded> State<'_, F> {
-    /// Z, and an orthonormal basis of its span.
-    fn next_basis(&mut self) -> Result<(Matrix<F>, Matrix<F>)> {
+    /// Z, unless it overflows, and an orthonormal basis of its span.
+    fn next_basis(&mut self) -> Result<(Option<Matrix<F>>, Matrix<F>)> {
         if let Some(rival) = &mut self.rival {
             let z = rival.step(self.shifts.operator(), &self.x)?;
-            return Ok((z.clone(), positive_qr(z)?.0));
+            return Ok((Some(z.clone()), positive_qr(z)?.0));
         }
         let vectors = self.ritz.pairs.vectors();
         let mut z = &*self.x * vectors;
+        let exponent = make_room(&self.shifts, &mut z);
+        let restored = |mut z: Matrix<F>| restore(self.x.context(), z.as_mut_slice(), exponent).is_ok().then_some(z);
         solve_columns(&self.shifts, &mut z, self.ritz.pairs.values(), &self.ritz.residual())?;
         let (q, r) = positive_qr(z.clone())?;
         // The columns differ hugely in length, so the span is taken before they are mixed.
         let mixing = match (self.options.method, self.start_factor.take()) {
-            (SubspaceMethod::Grqi, _) => return Ok((z, q)),
+            (SubspaceMethod::Grqi, _) => return Ok((restored(z), q)),
             (SubspaceMethod::GrqiBasisFree, Some(factor)) => vectors.adjoint_times(&factor),
             _ => vectors.adjoint(),
         };
-        Ok((z * &mixing, q * positive_qr(r * mixing)?.0))
+        Ok((restored(z * &mixing), q * positive_qr(r * mixing)?.0))
     }
 
     fn step(&mut self, k: usize) -> Result<SubspaceStep<F>> {
@@ -123,7 +126,7 @@ impl<F: Rounded> State<'_, F> {
                 x = positive_qr(nearer)?.0;
                 self.rival.iter_mut().for_each(Rival::recentre);
             }
-            (z, distance) = (Some(found), Some(Norm::from_value(angles::distance(&self.x, &x)?)));
+            (z, distance) = (found, Some(Norm::from_value(angles::distance(&self.x, &x)?)));
             self.ritz = Ritz::new(self.shifts.operator(), &x)?;
             self.x = Arc::new(x);
         }
