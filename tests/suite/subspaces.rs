@@ -269,10 +269,14 @@ fn a_target_may_be_an_eigenvalue_of_a_tiny_or_huge_matrix() {
     let value = |k: usize| (2.0 * ((2 * (n - k) - 1) as f64 * PI / (4 * n + 2) as f64).sin()).powi(-2);
     for scale in [-1000, -970, 1000].map(|exponent| 2f64.powi(exponent)) {
         let a = Matrix::from_fn(n, n, |i, j| (i.min(j) + 1) as f64 * scale);
+        let sparse =
+            Sparse::from_entries(&(), n, (0..n * n).map(|k| (k % n, k / n, a[(k % n, k / n)])).collect()).unwrap();
         for (target, wanted) in [(value(7), 7..8), (value(29), 27..30), (0.0, 0..12)] {
-            let end = last(SubspaceIteration::near(target * scale, wanted.len()), &a);
-            let is_nearest = end.ritz.iter().zip(wanted).all(|(x, k)| (x / scale - value(k)).abs() < 1e-11);
-            assert!(end.confirmed && is_nearest, "scale {scale:e}, near {target}: {:?}", end.ritz);
+            for a in [&a as &dyn Operator<f64>, &sparse] {
+                let end = last(SubspaceIteration::near(target * scale, wanted.len()), a);
+                let is_nearest = end.ritz.iter().zip(wanted.clone()).all(|(x, k)| (x / scale - value(k)).abs() < 1e-11);
+                assert!(end.confirmed && is_nearest, "scale {scale:e}, near {target}: {:?}", end.ritz);
+            }
         }
     }
 }

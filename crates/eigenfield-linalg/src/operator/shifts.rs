@@ -30,13 +30,15 @@ pub(crate) struct Shifts<'a, F: Normed> {
     storage: Storage<'a, F>,
     norm: F::Real,
     grain: F::Real,
+    /// A power of two by which a tiny matrix is multiplied to factor it, so that its pivots have reciprocals.
+    lift: Option<F::Real>,
     monitor: Monitor,
 }
 
-/// (A - μI)⁻¹ for one μ.
+/// (A - μI)⁻¹ for one μ. Factors come with the lift of the matrix that they are from.
 pub(crate) enum Shifted<F: Normed> {
-    Band(BandLu<F>),
-    Sparse(Factors<F>),
+    Band(BandLu<F>, Option<F::Real>),
+    Sparse(Factors<F>, Option<F::Real>),
     Iterative(F),
 }
 
@@ -96,7 +98,10 @@ impl<'a, F: Normed> Shifts<'a, F> {
             Storage::Sparse { entries, .. } => entries.least_diagonal(),
             Storage::Action => None,
         };
-        Self { a, storage, norm: norm.clone(), grain: grain(least, norm), monitor: Monitor::default() }
+        let is_tiny = |square: &F::Real| !norm.is_zero() && !norm.is_moderate() && norm < square;
+        let square = unit_roundoff::<F::Real>(&norm.context()).map(|ulp| ulp.times(&ulp));
+        let lift = square.filter(is_tiny).map(|square| formula!(1 / square));
+        Self { a, storage, norm: norm.clone(), grain: grain(least, norm), lift, monitor: Monitor::default() }
     }
 
     pub(crate) fn operator(&self) -> &dyn Operator<F> {
@@ -146,14 +151,24 @@ impl<'a, F: Normed> Shifts<'a, F> {
 
     /// In a rounded field a singular shift is moved by a rounding error, as in section 6.2 of Absil et al.
     pub(crate) fn at(&self, shift: F) -> Result<Shifted<F>> {
-        let scale = Some(self.grain.plus(&shift.magnitude())).filter(|scale| !scale.is_zero());
-        let floor = unit_roundoff::<F::Real>(&self.norm.context())
-            .map(|ulp| scale.map_or(ulp.clone(), |scale| scale.times(&ulp)));
-        if let Storage::Band(band) = &self.storage {
-            return Ok(Shifted::Band(band.factor(&shift, floor.as_ref())));
+        if let Storage::Action = self.storage {
+            return Ok(Shifted::Iterative(shift));
         }
-        self.pencil(shift.clone(), floor)
-            .map_or(Ok(Shifted::Iterative(shift)), |pencil| pencil.factor().map(Shifted::Sparse))
+        let context = self.norm.context();
+        // A shift far above a tiny matrix needs no lift, and might overflow with it.
+        let lift = self.lift.clone().filter(|lift| shift.magnitude() < formula!(1 / lift));
+        let lifted = |x: &F| lift.as_ref().map_or_else(|| x.clone(), |lift| x.scaled(lift));
+        let scale = lifted(&F::from_real(self.grain.plus(&shift.magnitude()))).magnitude();
+        let floor = unit_roundoff::<F::Real>(&context).map(|ulp| if scale.is_zero() { ulp } else { scale.times(&ulp) });
+        let shift = lifted(&shift);
+        if let Storage::Band(band) = &self.storage {
+            let copy = lift.as_ref().map(|_| Band { packed: band.packed.map(&context, lifted), upper: band.upper });
+            return Ok(Shifted::Band(copy.as_ref().unwrap_or(band).factor(&shift, floor.as_ref()), lift));
+        }
+        let pencil = self.pencil(shift, floor).expect("the matrix is sparse");
+        let copy = lift.as_ref().map(|_| pencil.a.try_map(&context, |x| Ok(lifted(x)))).transpose()?;
+        let factors = ShiftedPencil { a: copy.as_ref().unwrap_or(pencil.a), ..pencil }.factor()?;
+        Ok(Shifted::Sparse(factors, lift))
     }
 
     /// x ← (A - μI)⁻¹x. An iterative solve is only as accurate as the eigenproblem's `residual` calls for.
@@ -163,9 +178,12 @@ impl<'a, F: Normed> Shifts<'a, F> {
         x: &mut [F],
         residual: impl FnOnce() -> Result<F::Real>,
     ) -> Result<()> {
+        if let Shifted::Band(_, Some(lift)) | Shifted::Sparse(_, Some(lift)) = shifted {
+            x.iter_mut().for_each(|x| *x = x.scaled(lift));
+        }
         match shifted {
-            Shifted::Band(factors) => factors.solve(x),
-            Shifted::Sparse(factors) => factors.solve(x),
+            Shifted::Band(factors, _) => factors.solve(x),
+            Shifted::Sparse(factors, _) => factors.solve(x),
             Shifted::Iterative(_) if self.norm.is_zero() => {}
             Shifted::Iterative(shift) => {
                 let hundred = self.norm.constant(100);
@@ -181,8 +199,8 @@ impl<F: Normed> Shifted<F> {
     /// An eigenvector, if the shift is exactly an eigenvalue.
     pub(crate) fn null_vector(&self) -> Option<Vec<F>> {
         match self {
-            Self::Band(factors) => factors.null_vector(),
-            Self::Sparse(factors) => factors.null_vector(),
+            Self::Band(factors, _) => factors.null_vector(),
+            Self::Sparse(factors, _) => factors.null_vector(),
             Self::Iterative(_) => None,
         }
     }
