@@ -69,6 +69,28 @@ proptest! {
 }
 
 #[test]
+fn estimates_go_with_the_condition_numbers() {
+    fn check<F: Rounded<Real = f64, Context = ()>>() {
+        let a = Seeded::new(5).matrix::<F>(&(), 300, 300);
+        let solver = || Solver::new().balance(false);
+        let reference = solver().conditions(true).solve(&a).unwrap();
+        for vectors in [false, true] {
+            let eigen = solver().vectors(vectors).accuracy(true).solve(&a).unwrap();
+            let condition = |value: &Complex<f64>| {
+                let place = reference.values().iter().position(|other| (other - value).norm() < 1e-9).unwrap();
+                reference.conditions()[place]
+            };
+            let errors = eigen.accuracy().unwrap().errors();
+            let levels: Vec<f64> =
+                eigen.values().iter().zip(errors).map(|(value, error)| error / condition(value)).collect();
+            assert!(levels.iter().all(|level| (level / levels[0] - 1.0).abs() < 1e-3), "{levels:?}");
+        }
+    }
+    check::<f64>();
+    check::<Complex<f64>>();
+}
+
+#[test]
 fn a_remark_comes_only_where_digits_may_be_lost() {
     for matrix in ["[1 2; 3 4]", "[1 1; 0 1]", "[1 0; 0 1e-30]", "[0 0; 0 0]", "[1 1e-20; 1e-20 2e-40]"] {
         assert_eq!(notes("eig", matrix, ""), "", "{matrix}");

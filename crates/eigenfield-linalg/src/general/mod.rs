@@ -1,10 +1,12 @@
 //! Schur forms, eigenvalues and eigenvectors of general matrices. Real input stays in real arithmetic.
 //!
 //! `solve` and `schur` are the entries. After `balance`, `triangular` runs the `qr_iteration`, whose `sweep` and early
-//! `deflation` change a `form`. `reorder`, `vectors` and `sylvester` then `substitute` in the triangle.
+//! `deflation` change a `form`. `reorder`, `vectors` and `sylvester` then `substitute` in the triangle, and the vectors
+//! give an `estimate` of the errors.
 
 mod balance;
 mod deflation;
+mod estimate;
 mod form;
 mod qr_iteration;
 mod reorder;

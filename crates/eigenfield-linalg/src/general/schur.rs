@@ -1,9 +1,9 @@
 //! The Schur form A = QTQ*: reduction to Hessenberg form, and then the QR algorithm (Francis, 1961).
 
 use super::balance::Balance;
+use super::estimate::Estimate;
 use super::form::{Form, block_from, eigenvalues};
 use super::triangular::schur_form;
-use super::vectors::likely_errors;
 use crate::factor::blocking_of;
 use crate::range::{bring_into_range, restore};
 use crate::{Accuracy, Request};
@@ -75,7 +75,7 @@ impl<F: Rounded> Schur<F> {
         Accuracy::new(
             context,
             &self.values(),
-            likely_errors(t, self.active.clone(), blocking_of::<F>(context)),
+            Estimate::new(t, self.active.clone(), blocking_of::<F>(context), false).into_errors(),
             t.rows(),
         )
     }

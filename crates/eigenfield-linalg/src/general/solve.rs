@@ -1,6 +1,7 @@
 //! The direct solver: balance, find the Schur form B = QTQ*, and take the eigenvectors of T back through Q.
 
 use super::balance::Balance;
+use super::estimate::Estimate;
 use super::form::Form;
 use super::symmetrize::{self, is_symmetrizable};
 use super::triangular::schur_form;
@@ -46,23 +47,24 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     let mut order: Vec<usize> = (0..n).collect();
     vector::sort_places(&mut order, &|i, j| ascending(&unsorted[i], &unsorted[j]));
     let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
-    let errors =
-        request.accuracy.then(|| vectors::likely_errors(&form.t, balance.active(), request.blocking_in::<F>(&context)));
+    let blocking = request.blocking_in::<F>(&context);
+    let mut estimate =
+        request.accuracy.then(|| Estimate::new(&form.t, balance.active(), blocking, request.needs_right()));
     if let (Form { mut t, q: Some(q) }, true) = (form, request.needs_right()) {
         bring_into_range(&context, t.as_mut_slice());
         request.monitor.report("eigenvectors", 0, n)?;
-        let blocking = request.blocking_in::<F>(&context);
         if request.needs_left() {
             left = vectors::left(&t, &q, blocking).unpack(&order, balance, true);
         }
-        let packed = vectors::right(&t, q, blocking);
+        let packed =
+            vectors::right(&t, q, blocking, &mut |start, y| estimate.iter_mut().for_each(|e| e.see(&t, start, y)));
         drop(t);
         right = packed.unpack(&order, balance, false);
     }
     let mut values: Vec<_> = order.iter().map(|&i| unsorted[i].clone()).collect();
     restore(&context, &mut values, exponent)?;
     let eigen = Eigen::assemble(values, right, left, request);
-    Ok(match errors {
+    Ok(match estimate.map(Estimate::into_errors) {
         Some(errors) => eigen.with_errors(order.iter().map(|&k| vector::times_power(&errors[k], exponent)).collect()),
         None => eigen,
     })

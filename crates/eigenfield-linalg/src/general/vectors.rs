@@ -1,11 +1,10 @@
 //! Eigenvectors from a Schur form A = QTQ*: back substitution in (T - λI)y = 0, and then x = Qy.
 
 use super::balance::Balance;
-use super::form::{block_at, block_before, block_from, block_start, eigenvalues, frequency};
+use super::form::{block_at, block_before, block_from, block_start, frequency};
 use super::substitute::{back_substitute, solve_small};
-use crate::accuracy::{condition, rounding_level};
 use crate::normalize;
-use crate::range::{bring_into_range, tiny};
+use crate::range::tiny;
 use eigenfield_core::kernels::{Blocking, Update, both, cost, for_column_blocks, multiply, threads_for};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, View, ViewMut, formula};
 use std::ops::Range;
@@ -93,26 +92,43 @@ fn triangular_vectors<F: Rounded>(t: &Matrix<F>, first: usize, mut y: ViewMut<F>
     }
 }
 
-/// The right eigenvectors QY, where Y holds those of T, in the storage of Q.
+/// Is shown the eigenvectors of T for a panel of columns, after the first of those columns. Rows below the panel are left out.
+pub(super) type Visit<'a, F> = dyn FnMut(usize, &Matrix<F>) + 'a;
+
+/// Finds the eigenvectors of T panel by panel, from the last columns to the first.
 #[inline(never)]
-pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>, blocking: Blocking) -> Packed<F> {
-    let (context, n, ulp) = (t.context(), t.rows(), F::Real::ulp(t.context()));
+pub(super) fn for_panels<F: Rounded>(t: &Matrix<F>, blocking: Blocking, visit: &mut Visit<F>) {
+    let (context, mut end, ulp) = (t.context(), t.rows(), F::Real::ulp(t.context()));
     // Dividing by this cannot overflow, while entries are kept below 1/ulp.
     let floor = formula!(tiny::<F::Real>(context) / (ulp * ulp * ulp) * t.largest_part()).larger(tiny(context));
-    // Y is triangular, so going from the last columns to the first needs only columns of Q that are still there.
-    let mut end = n;
     while end > 0 {
         let start = block_start(t, end.saturating_sub(2 * blocking.panel));
         let mut y = Matrix::zeros_in(context, end, end - start);
         triangular_vectors(t, start, y.view_mut(), blocking.panel, &floor);
-        // In strips, because a product may copy its left factor.
-        let height = 4 * blocking.panel * threads_for(n * end * y.cols());
-        for rows in (0..n).step_by(height).map(|top| top..n.min(top + height)) {
-            let product = Matrix::product(context, q.block(rows.clone(), 0..end), &y);
-            q.block_mut(rows, start..end).copy_from(product.view());
-        }
+        visit(start, &y);
         end = start;
     }
+}
+
+/// The right eigenvectors QY, where Y holds those of T, in the storage of Q.
+#[inline(never)]
+pub(super) fn right<F: Rounded>(
+    t: &Matrix<F>,
+    mut q: Matrix<F>,
+    blocking: Blocking,
+    visit: &mut Visit<F>,
+) -> Packed<F> {
+    let n = t.rows();
+    // Y is triangular, so each panel needs only columns of Q that are still there.
+    for_panels(t, blocking, &mut |start, y| {
+        visit(start, y);
+        // In strips, because a product may copy its left factor.
+        let (end, height) = (y.rows(), 4 * blocking.panel * threads_for(n * y.rows() * y.cols()));
+        for rows in (0..n).step_by(height).map(|top| top..n.min(top + height)) {
+            let product = Matrix::product(t.context(), q.block(rows.clone(), 0..end), y);
+            q.block_mut(rows, start..end).copy_from(product.view());
+        }
+    });
     let layout = |k: usize| match (block_from(t, k), block_before(t, k + 1)) {
         (2, _) => Layout::Split { re: k, im: k + 1, conjugate: false },
         (_, 2) => Layout::Split { re: k - 1, im: k, conjugate: true },
@@ -121,12 +137,17 @@ pub(super) fn right<F: Rounded>(t: &Matrix<F>, mut q: Matrix<F>, blocking: Block
     Packed { columns: q, layouts: (0..n).map(layout).collect() }
 }
 
-/// The left eigenvectors: the right ones of T*, which is upper triangular again with rows and columns reversed.
+/// T* with rows and columns reversed, which is upper triangular again.
+pub(super) fn flipped<F: Rounded>(t: &Matrix<F>) -> Matrix<F> {
+    let n = t.rows();
+    Matrix::from_fn_in(t.context(), n, n, |i, j| t[(n - 1 - j, n - 1 - i)].conjugate())
+}
+
+/// The left eigenvectors, which are the right ones of T*.
 pub(super) fn left<F: Rounded>(t: &Matrix<F>, q: &Matrix<F>, blocking: Blocking) -> Packed<F> {
     let n = t.rows();
-    let flipped = Matrix::from_fn_in(t.context(), n, n, |i, j| t[(n - 1 - j, n - 1 - i)].conjugate());
     let Packed { mut columns, layouts } =
-        right(&flipped, q.select_columns(&(0..n).rev().collect::<Vec<_>>()), blocking);
+        right(&flipped(t), q.select_columns(&(0..n).rev().collect::<Vec<_>>()), blocking, &mut |_, _| {});
     (0..n / 2).for_each(|j| columns.view_mut().swap_columns(j, n - 1 - j));
     let reverse = |layout: Layout| match layout {
         Layout::Split { re, im, conjugate } => Layout::Split { re: n - 1 - re, im: n - 1 - im, conjugate },
@@ -165,25 +186,4 @@ impl<F: Rounded> Packed<F> {
         });
         vectors
     }
-}
-
-/// The likely error of each eigenvalue of the Schur form T, in the order of its diagonal. Those outside `active` were
-/// entries of the matrix, and only the rest of T has rounding errors.
-#[inline(never)]
-pub(super) fn likely_errors<F: Rounded>(t: &Matrix<F>, active: Range<usize>, blocking: Blocking) -> Vec<F::Real> {
-    let (context, n, mut part) = (t.context(), active.len(), t.submatrix(active.clone(), active.clone()));
-    let level = rounding_level(&part, &eigenvalues(&part, 0..n));
-    bring_into_range(context, part.as_mut_slice());
-    let identity = Matrix::identity_in(context, n);
-    let (y, x) = (left(&part, &identity, blocking), right(&part, identity, blocking));
-    let vector = |of: &Packed<F>, k: usize| (0..n).map(|i| of.entry(i, k)).collect::<Vec<_>>();
-    // The condition number of a defective eigenvalue says nothing beyond the whole norm.
-    let most = F::Real::power_of_two(context, F::Real::significand_bits(context).into());
-    let error = |k: usize| match active.contains(&k) {
-        true => level.times(
-            &condition(context, &vector(&x, k - active.start), &vector(&y, k - active.start)).smaller(most.clone()),
-        ),
-        false => t[(k, k)].magnitude().times(&F::Real::ulp(context)),
-    };
-    (0..t.rows()).map(error).collect()
 }

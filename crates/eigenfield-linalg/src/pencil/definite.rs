@@ -100,12 +100,8 @@ pub fn solve<F: Rounded>(
     });
     // B was divided by 2^size, which is no square if that is odd.
     let unit = F::Real::power_of_two(&working, -b_size).root();
-    for j in 0..x.cols() {
-        x.column_mut(j)
-            .iter_mut()
-            .zip(&balance.rows)
-            .for_each(|(x, &exponent)| *x = times_power(&x.scaled(&unit), exponent));
-    }
+    let factors: Vec<F::Real> = balance.rows.iter().map(|&exponent| times_power(&unit, exponent)).collect();
+    (0..x.cols()).for_each(|j| x.column_mut(j).iter_mut().zip(&factors).for_each(|(x, factor)| x.scale_in(factor)));
     let mut values: Vec<_> = values.into_iter().map(|value| value.adopt(context)).collect();
     crate::range::restore(context, &mut values, a_size - b_size)?;
     let x = match (request.needs_right(), is_ill) {
