@@ -120,7 +120,7 @@ pub(super) unsafe fn fixed_tile<V: Register>(tile: &Tile, slots: *mut i64, scrat
                     for t in first..inner.min(first + V::MOST_PRODUCTS / (c + 1)) {
                         let limb = V::load(row(i, t));
                         for j in 0..BLOCK {
-                            sums[j] = V::add_product(sums[j], limb, V::splat(*column(c - i, t).add(j)));
+                            sums[j] = V::add_product(sums[j], limb, V::splat_factor(column(c - i, t).add(j)));
                         }
                     }
                 }
@@ -237,7 +237,7 @@ impl<V: Register> Machine<V> {
                 for i in (first + 1).saturating_sub(term.limbs as usize)..self.limbs.min(first + BLOCK) {
                     let (limb, partners) = (x.get(i), coefficient.offset(first as isize - i as isize));
                     for k in 0..BLOCK {
-                        sums[k] = V::add_product(sums[k], limb, V::splat(*partners.add(k)));
+                        sums[k] = V::add_product(sums[k], limb, V::splat_factor(partners.add(k)));
                     }
                 }
                 for k in 0..BLOCK {

@@ -57,7 +57,7 @@ impl Engine {
             #[cfg(target_arch = "x86_64")]
             ("avx512", engine!(registers::Avx512, 6000, 0.025, "avx512f", "avx512dq")),
             #[cfg(target_arch = "x86_64")]
-            ("avx2", engine!(registers::Avx2, 3000, 0.045, "avx2")),
+            ("avx2", engine!(registers::Avx2, 3000, 0.035, "avx2")),
             ("portable", engine!(i64, 1500, 0.4)),
         ];
         all.into_iter().filter_map(|(name, engine)| Some((name, engine?)))

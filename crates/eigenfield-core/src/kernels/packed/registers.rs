@@ -13,6 +13,12 @@ pub(super) trait Register: Copy {
     type Sum: Copy;
 
     unsafe fn splat(x: i64) -> Self;
+    /// A limb in every lane, only as a factor for `add_product`.
+    #[inline(always)]
+    unsafe fn splat_factor(from: *const i64) -> Self {
+        // SAFETY: the caller has the instruction set, and the word.
+        unsafe { Self::splat(*from) }
+    }
     unsafe fn load(from: *const i64) -> Self;
     unsafe fn store(self, to: *mut i64);
     unsafe fn add(self, x: Self) -> Self;
@@ -86,6 +92,7 @@ impl<V: Register> Register for Pair<V> {
 
     methods! {
         splat(x: i64) -> Self = Self(V::splat(x), V::splat(x));
+        splat_factor(from: *const i64) -> Self = Self(V::splat_factor(from), V::splat_factor(from));
         load(from: *const i64) -> Self = Self(V::load(from), V::load(from.add(V::LANES)));
         store(self, to: *mut i64) -> () = { self.0.store(to); self.1.store(to.add(V::LANES)) };
         add(self, x: Self) -> Self = Self(self.0.add(x.0), self.1.add(x.1));
@@ -124,6 +131,8 @@ mod x86 {
 
         methods! {
             splat(x: i64) -> Self = Self(_mm256_set1_epi64x(x));
+            // A product reads only the low half. Spreading that is one load, where a word compiles to two shuffles more.
+            splat_factor(from: *const i64) -> Self = Self(_mm256_set1_epi32(*from.cast()));
             load(from: *const i64) -> Self = Self(_mm256_loadu_si256(from.cast()));
             store(self, to: *mut i64) -> () = _mm256_storeu_si256(to.cast(), self.0);
             add(self, x: Self) -> Self = Self(_mm256_add_epi64(self.0, x.0));
