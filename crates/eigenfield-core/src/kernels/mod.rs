@@ -18,6 +18,7 @@ mod threads;
 
 pub use instructions::widest;
 pub use operands::{Blocking, Rotation, SmallReflector, Update};
+pub use plain::Weights;
 pub use simd::compiled;
 pub use threads::{both, cost, for_column_blocks, in_pool, is_software, threads_for};
 

@@ -121,7 +121,9 @@ pub(super) fn rotate_columns<F: Field>(mut a: ViewMut<F>, rotations: &[Rotation<
 }
 
 /// With s = x + y·`gather[0]` + z·`gather[1]`, a reflector subtracts τs from x and s·`spread` from y and z.
-struct Weights<F: Field> {
+#[doc(hidden)]
+#[derive(Debug)]
+pub struct Weights<F: Field> {
     minus_tau: F::Real,
     gather: [F; 2],
     spread: [F; 2],
@@ -130,7 +132,7 @@ struct Weights<F: Field> {
 
 impl<F: Field> Weights<F> {
     #[inline(always)]
-    fn new(h: &SmallReflector<F>, from_left: bool) -> Self {
+    pub fn new(h: &SmallReflector<F>, from_left: bool) -> Self {
         let v = [h.second.clone(), h.third.clone().unwrap_or_else(|| h.second.constant(0))];
         let conjugates = [v[0].conjugate(), v[1].conjugate()];
         let (gather, spread) = if from_left { (conjugates, v) } else { (v, conjugates) };
@@ -138,7 +140,7 @@ impl<F: Field> Weights<F> {
     }
 
     #[inline(always)]
-    fn apply(&mut self, x: &mut F, y: &mut F, z: Option<&mut F>) {
+    pub fn apply(&mut self, x: &mut F, y: &mut F, z: Option<&mut F>) {
         self.sum.set(x);
         self.sum.add_mul(y, &self.gather[0]);
         if let Some(z) = z {

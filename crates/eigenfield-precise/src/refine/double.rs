@@ -1,7 +1,7 @@
 //! The rung between f64 and software numbers: an unevaluated sum of two f64 (Dekker, 1971), in vector registers.
 
 use eigenfield_core::kernels::{
-    Blocking, Kernels, Plain, SmallReflector, Update, for_column_blocks, threads_for, widest,
+    Blocking, Kernels, SmallReflector, Update, Weights, for_column_blocks, threads_for, widest,
 };
 use eigenfield_core::{Approximate, Complex, Factor, Field, Ordered, Result, View, ViewMut};
 
@@ -254,19 +254,111 @@ impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
     }
 
     fn reflect_columns(&self, a: ViewMut<F>, reflectors: &[SmallReflector<F>]) {
-        widest(
-            #[inline(always)]
-            || Plain.reflect_columns(a, reflectors),
-        );
+        reflect(a, reflectors, false);
     }
 
-    /// HA = (A*H)*
-    fn reflect_rows(&self, mut a: ViewMut<F>, reflectors: &[SmallReflector<F>]) {
-        let (rows, cols) = (a.rows(), a.cols());
-        let mut adjoint: Vec<F> = (0..rows * cols).map(|at| a[(at / cols, at % cols)].conjugate()).collect();
-        self.reflect_columns(ViewMut::new(&mut adjoint, cols, rows, cols), reflectors);
-        (0..cols).for_each(|j| {
-            a.column_mut(j).iter_mut().enumerate().for_each(|(i, x)| *x = adjoint[j + i * cols].conjugate())
-        });
+    fn reflect_rows(&self, a: ViewMut<F>, reflectors: &[SmallReflector<F>]) {
+        reflect(a, reflectors, true);
+    }
+}
+
+const STRIP: usize = 16;
+
+/// One coordinate of several vectors, part by part. With the parts of each number side by side, loops stay scalar on AVX2.
+#[derive(Clone, Copy)]
+struct Strip([[f64; STRIP]; 4]);
+
+impl Strip {
+    #[inline(always)]
+    fn get<F: Field<Real = Double>>(&self, k: usize) -> F {
+        F::from_complex(Complex::new(Double(self.0[0][k], self.0[1][k]), Double(self.0[2][k], self.0[3][k])))
+    }
+
+    #[inline(always)]
+    fn set<F: Field<Real = Double>>(&mut self, k: usize, x: &F) {
+        Double(self.0[0][k], self.0[1][k]) = *x.re();
+        if let Some(im) = x.im() {
+            Double(self.0[2][k], self.0[3][k]) = *im;
+        }
+    }
+}
+
+/// `A = HA` with `from_left`, and otherwise `A = AH`, for each reflector in turn.
+fn reflect<F: Field<Real = Double>>(mut a: ViewMut<F>, reflectors: &[SmallReflector<F>], from_left: bool) {
+    let first = reflectors.iter().map(|h| h.at).min().unwrap_or(0);
+    let end = reflectors.iter().map(|h| h.at + 2 + usize::from(h.third.is_some())).max().unwrap_or(0);
+    let (vectors, mut strips) =
+        (if from_left { a.cols() } else { a.rows() }, vec![Strip([[0.0; STRIP]; 4]); end - first]);
+    for start in (0..vectors).step_by(STRIP) {
+        let place = |i: usize, k: usize| if from_left { (first + i, start + k) } else { (start + k, first + i) };
+        let count = STRIP.min(vectors - start);
+        for (i, strip) in strips.iter_mut().enumerate() {
+            (0..count).for_each(|k| strip.set(k, &a[place(i, k)]));
+        }
+        widest(
+            #[inline(always)]
+            || {
+                for h in reflectors {
+                    let mut weights = Weights::new(h, from_left);
+                    match (&mut strips[h.at - first..], &h.third) {
+                        ([x, y, z, ..], Some(_)) => {
+                            for k in 0..STRIP {
+                                let (mut u, mut v, mut w) = (x.get(k), y.get(k), z.get(k));
+                                weights.apply(&mut u, &mut v, Some(&mut w));
+                                x.set(k, &u);
+                                y.set(k, &v);
+                                z.set(k, &w);
+                            }
+                        }
+                        ([x, y, ..], None) => {
+                            for k in 0..STRIP {
+                                let (mut u, mut v) = (x.get(k), y.get(k));
+                                weights.apply(&mut u, &mut v, None);
+                                x.set(k, &u);
+                                y.set(k, &v);
+                            }
+                        }
+                        _ => unreachable!("the strips hold the coordinates of every reflector"),
+                    }
+                }
+            },
+        );
+        for (i, strip) in strips.iter().enumerate() {
+            (0..count).for_each(|k| a[place(i, k)] = strip.get(k));
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use eigenfield_core::kernels::Plain;
+    use eigenfield_core::{Matrix, Rounded, Seeded};
+
+    fn check<F: Rounded<Real = Double, Context = ()>>() {
+        let mut random = Seeded::new(1);
+        let reflectors =
+            [(3, true), (4, true), (1, true), (5, false), (2, false)].map(|(at, is_long)| SmallReflector {
+                at,
+                tau: random.number(&()),
+                second: random.number::<F>(&()),
+                third: is_long.then(|| random.number(&())),
+            });
+        for vectors in [0, 1, STRIP, 2 * STRIP + 3] {
+            let wide: Matrix<F> = random.matrix(&(), 7, vectors);
+            let [ours, plain] = [F::kernels(), &Plain].map(|kernels| {
+                let (mut left, mut right) = (wide.clone(), wide.transpose());
+                kernels.reflect_rows(left.view_mut(), &reflectors);
+                kernels.reflect_columns(right.view_mut(), &reflectors);
+                (left, right)
+            });
+            assert!(ours == plain, "{vectors} vectors");
+        }
+    }
+
+    #[test]
+    fn reflections_in_strips_match_plain() {
+        check::<Double>();
+        check::<Complex<Double>>();
     }
 }
