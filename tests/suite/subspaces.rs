@@ -231,10 +231,12 @@ fn every_kind_of_operator_finds_the_nearest_eigenvalues() {
 
 #[test]
 fn a_target_may_be_an_eigenvalue_or_far_from_all() {
-    for n in [1, 4, 11, 50, 599] {
+    for n in [1, 4, 11, 23, 34, 50, 599] {
         let line = Band::from_fn(&(), n, 1, 1, |i, j| if i == j { 2.0 } else { -1.0 }).unwrap();
         let values: Vec<f64> = (1..=n).map(|k| 2.0 - 2.0 * (k as f64 * PI / (n + 1) as f64).cos()).collect();
-        for (target, p) in [1.0, 2.0, -1.0, 5.0, 1e30].into_iter().flat_map(|x| (1..=n.min(5)).map(move |p| (x, p))) {
+        for (target, p) in
+            [1.0, 2.0, 3.0, -1.0, 5.0, 1e30].into_iter().flat_map(|x| (1..=n.min(7)).map(move |p| (x, p)))
+        {
             let end = last(SubspaceIteration::near(target, p), &line);
             let distances = |values: &[f64]| {
                 let mut distances: Vec<f64> =

@@ -91,7 +91,12 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
 }
 
 /// Finds the `p` nearest eigenvalues by inertia counts, and their vectors by inverse iteration with a shift each.
-fn by_bisection<F: Rounded>(shifts: &Shifts<F>, bound: &F::Real, target: &F::Real, p: usize) -> Result<Matrix<F>> {
+pub(super) fn by_bisection<F: Rounded>(
+    shifts: &Shifts<F>,
+    bound: &F::Real,
+    target: &F::Real,
+    p: usize,
+) -> Result<Matrix<F>> {
     let (context, n) = (bound.context(), shifts.operator().order());
     let floor = noise(shifts).over(&target.constant(32)).larger(F::Real::safe_minimum(&context));
     let eigenvalue = |k: usize| {

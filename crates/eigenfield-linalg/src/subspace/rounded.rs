@@ -20,6 +20,8 @@ struct State<'a, F: Rounded> {
     reduction: Option<Arc<Matrix<F>>>,
     rival: Option<Rival<F>>,
     target: Option<F::Real>,
+    /// The bound for a second start by bisection, until that has been tried.
+    bound: Option<F::Real>,
     criterion: Criterion<F::Real>,
     x: Arc<Matrix<F>>,
     /// The R of start = XR, until the first step has used it.
@@ -76,8 +78,19 @@ impl<F: Rounded> SubspaceIteration<F> {
         };
         let (x, r) = positive_qr(start)?;
         let (criterion, ritz) = (options.criterion(&norm, n, x.cols()), Ritz::new(shifts.operator(), &x)?);
-        let mut state =
-            State { options, shifts, reduction, rival, target, criterion, x: Arc::new(x), start_factor: Some(r), ritz };
+        let bound = shifts.spectral_bound();
+        let mut state = State {
+            options,
+            shifts,
+            reduction,
+            rival,
+            target,
+            bound,
+            criterion,
+            x: Arc::new(x),
+            start_factor: Some(r),
+            ritz,
+        };
         let mut k = 0;
         Ok(Steps::new(move || {
             if k > 0 && !state.criterion.goes_on(k - 1, ADVICE)? {
@@ -150,6 +163,13 @@ impl<F: Rounded> State<'_, F> {
         if let Some(target) = self.target.as_ref().filter(|_| step.converged) {
             match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual())? {
                 Some(false) => {
+                    // A rough start cannot tell apart two eigenvalues that are almost equally near, on either side.
+                    if let Some(bound) = self.bound.take() {
+                        let x = nearest::by_bisection(&self.shifts, &bound, target, self.x.cols())?;
+                        (self.ritz, self.x) = (Ritz::new(self.shifts.operator(), &x)?, Arc::new(x));
+                        self.rival.iter_mut().for_each(Rival::recentre);
+                        return self.step(k);
+                    }
                     let message = "an inertia count shows that a nearer eigenvalue was missed; try a larger dimension";
                     return Err(Error::new(ErrorKind::NoConvergence, message));
                 }
