@@ -74,11 +74,3 @@ pub fn rounding_level<F: Rounded>(a: &Matrix<F>, values: &[Complex<F::Real>]) ->
     typical
         .larger(vector::largest_part(context, a.as_slice()).larger(vector::largest_part(context, values)).times(&ulp))
 }
-
-/// ‖x‖‖y‖/|y*x|, which is huge, but finite, for a defective eigenvalue.
-pub fn condition<R: Approximate>(context: &R::Context, x: &[Complex<R>], y: &[Complex<R>]) -> R {
-    let cosine = formula!(
-        Complex::<R>::kernels().dot(context, y, x).modulus() / vector::norm(context, x) / vector::norm(context, y)
-    );
-    formula!(1 / cosine.larger(R::safe_minimum(context)))
-}
