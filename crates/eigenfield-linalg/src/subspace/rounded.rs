@@ -20,8 +20,7 @@ struct State<'a, F: Rounded> {
     reduction: Option<Arc<Matrix<F>>>,
     rival: Option<Rival<F>>,
     target: Option<F::Real>,
-    /// The bound for a second start by bisection, until that has been tried.
-    bound: Option<F::Real>,
+    has_restarted: bool,
     criterion: Criterion<F::Real>,
     x: Arc<Matrix<F>>,
     /// The R of start = XR, until the first step has used it.
@@ -78,14 +77,13 @@ impl<F: Rounded> SubspaceIteration<F> {
         };
         let (x, r) = positive_qr(start)?;
         let (criterion, ritz) = (options.criterion(&norm, n, x.cols()), Ritz::new(shifts.operator(), &x)?);
-        let bound = shifts.spectral_bound();
         let mut state = State {
             options,
             shifts,
             reduction,
             rival,
             target,
-            bound,
+            has_restarted: false,
             criterion,
             x: Arc::new(x),
             start_factor: Some(r),
@@ -164,7 +162,10 @@ impl<F: Rounded> State<'_, F> {
             match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual())? {
                 Some(false) => {
                     // A rough start cannot tell apart two eigenvalues that are almost equally near, on either side.
-                    if let Some(bound) = self.bound.take() {
+                    if !self.has_restarted
+                        && let Some(bound) = self.shifts.spectral_bound()
+                    {
+                        self.has_restarted = true;
                         let x = nearest::by_bisection(&self.shifts, &bound, target, self.x.cols())?;
                         (self.ritz, self.x) = (Ritz::new(self.shifts.operator(), &x)?, Arc::new(x));
                         self.rival.iter_mut().for_each(Rival::recentre);
