@@ -17,7 +17,7 @@ pub(crate) mod pages;
 mod threads;
 
 pub use instructions::widest;
-pub use operands::{Blocking, Rotation, SmallReflector, Update};
+pub use operands::{Blocking, Rotation, SmallReflector, Update, coordinates};
 pub use plain::Weights;
 pub use simd::compiled;
 pub use threads::{both, cost, for_column_blocks, in_pool, is_software, threads_for};

@@ -1,6 +1,7 @@
 //! What kernels are told, beside matrices.
 
 use crate::{Factor, Field, ViewMut};
+use std::ops::Range;
 
 /// What a product does to its destination.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -46,6 +47,14 @@ pub struct SmallReflector<F: Field> {
     pub second: F,
     /// v₃, unless the reflector has two coordinates.
     pub third: Option<F>,
+}
+
+/// The coordinates from the first to the last that the reflectors act on.
+#[doc(hidden)]
+#[inline]
+pub fn coordinates<F: Field>(reflectors: &[SmallReflector<F>]) -> Range<usize> {
+    let first = reflectors.iter().map(|h| h.at).min().unwrap_or(0);
+    first..reflectors.iter().map(|h| h.at + 2 + usize::from(h.third.is_some())).max().unwrap_or(0)
 }
 
 /// The sizes at which algorithms switch to their blocked forms. They change speed and rounding errors, nothing else.

@@ -1,9 +1,10 @@
 //! The rung between f64 and software numbers: an unevaluated sum of two f64 (Dekker, 1971), in vector registers.
 
 use eigenfield_core::kernels::{
-    Blocking, Kernels, SmallReflector, Update, Weights, for_column_blocks, threads_for, widest,
+    Blocking, Kernels, SmallReflector, Update, Weights, coordinates, for_column_blocks, threads_for, widest,
 };
 use eigenfield_core::{Approximate, Complex, Factor, Field, Ordered, Result, View, ViewMut};
+use std::ops::Range;
 
 /// The high and the low part. Its loops must inline into the instruction set that is chosen at run time.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -285,8 +286,7 @@ impl Strip {
 
 /// `A = HA` with `from_left`, and otherwise `A = AH`, for each reflector in turn.
 fn reflect<F: Field<Real = Double>>(mut a: ViewMut<F>, reflectors: &[SmallReflector<F>], from_left: bool) {
-    let first = reflectors.iter().map(|h| h.at).min().unwrap_or(0);
-    let end = reflectors.iter().map(|h| h.at + 2 + usize::from(h.third.is_some())).max().unwrap_or(0);
+    let Range { start: first, end } = coordinates(reflectors);
     let (vectors, mut strips) =
         (if from_left { a.cols() } else { a.rows() }, vec![Strip([[0.0; STRIP]; 4]); end - first]);
     for start in (0..vectors).step_by(STRIP) {

@@ -13,12 +13,13 @@ mod registers;
 
 pub(crate) use engine::Engine;
 
-use super::{Rotation, SmallReflector, Update, threads_for};
+use super::{Rotation, SmallReflector, Update, coordinates, threads_for};
 use crate::{Field, ViewMut};
 use engine::Lanes;
 use program::Program;
 use rayon::prelude::*;
 use rug::Float;
+use std::ops::Range;
 
 /// A term on packed limbs costs about this many multiply-adds of hardware floats, for each limb.
 const COST: usize = 16;
@@ -174,8 +175,7 @@ impl Engine {
             return false;
         };
         for reflectors in reflectors.chunks(MOST_COEFFICIENTS / 4) {
-            let first = reflectors.iter().map(|h| h.at).min().unwrap_or(0);
-            let end = reflectors.iter().map(|h| h.at + 2 + usize::from(h.third.is_some())).max().unwrap_or(0);
+            let Range { start: first, end } = coordinates(reflectors);
             let (len, sum) = (end - first, end - first);
             let mut program = Program::new::<F>(format, len + 1, 5 * reflectors.len());
             let mut scaled = reflectors[0].second.clone();

@@ -10,7 +10,7 @@ mod vectors;
 
 use super::instructions::vectorized;
 use super::threads::equal_area_column;
-use super::{Kernels, Rotation, SmallReflector, Update, for_column_blocks, plain, threads_for};
+use super::{Kernels, Rotation, SmallReflector, Update, coordinates, for_column_blocks, plain, threads_for};
 use crate::{Complex, Factor, View, ViewMut};
 use lanes::Lanes;
 use pulp::Arch;
@@ -209,8 +209,7 @@ impl<T: Lanes> Kernels<T> for Simd {
 
     #[inline(never)]
     fn reflect_rows(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
-        let first = reflectors.iter().map(|h| h.at).min().unwrap_or(0);
-        let rows = first..reflectors.iter().map(|h| h.at + 2 + usize::from(h.third.is_some())).max().unwrap_or(0);
+        let rows = coordinates(reflectors);
         // Few reflectors for each row do not pay for the transposed copy.
         if reflectors.len() < 4 || 2 * reflectors.len() < rows.len() {
             return plain::reflect_rows(a, reflectors);
