@@ -4,6 +4,8 @@
 //! exact `marks`. `spans` encloses the eigenvectors, `matching` gives each its eigenvalue, and `vectors` finds those that are not proven. The other `problems`, such as
 //! a `pencil`, are turned into subjects. A `few` eigenvalues of a large Hermitian problem are proven by `inertia` instead.
 
+#[allow(dead_code, reason = "the proofs are being moved to it")]
+mod bound;
 mod convert;
 mod discs;
 mod few;
