@@ -126,6 +126,14 @@ impl Entry {
         Self { re, im: Part::ZERO }
     }
 
+    pub(crate) fn is_zero(&self) -> bool {
+        self.re.is_zero() && self.im.is_zero()
+    }
+
+    pub(crate) fn plus(&self, other: &Self) -> Self {
+        Self { re: self.re.combined(&other.re, 1), im: self.im.combined(&other.im, 1) }
+    }
+
     pub(crate) fn value(&self) -> Value {
         Complex::new(self.re.value(), self.im.value())
     }

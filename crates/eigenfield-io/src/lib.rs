@@ -7,9 +7,12 @@ mod number;
 mod read;
 mod scalar;
 mod source;
+mod sums;
+mod symmetry;
 
 pub use given::{Given, Ratio};
 pub use number::Number;
 pub use read::{Claim, Claimed, Letters, ROUNDED_BODY, parse_matrix, parse_number, parse_value, read_text};
 pub use scalar::{Scalar, to_text};
 pub use source::Source;
+pub use sums::ZeroSums;

@@ -67,7 +67,7 @@ impl Source {
     /// The entries that are not zero.
     #[doc(hidden)]
     pub fn stored(&self) -> usize {
-        self.places().filter(|(_, _, entry)| !entry.re.is_zero() || !entry.im.is_zero()).count()
+        self.places().filter(|(_, _, entry)| !entry.is_zero()).count()
     }
 
     /// Whether every entry is made of rationals and square roots, and so has a value in the exact fields.
@@ -90,82 +90,12 @@ impl Source {
         })
     }
 
-    /// The pairs aᵢⱼ and conj(aⱼᵢ) for i ≥ j, of which one is stored.
-    fn mirrored(&self) -> Box<dyn Iterator<Item = (usize, usize, Entry, Entry)> + '_> {
-        let conjugate = |entry: &Entry| Entry { re: entry.re.clone(), im: entry.im.negated() };
-        if let Entries::Dense(all) = &self.entries {
-            let n = self.rows;
-            return Box::new(
-                (0..n).flat_map(move |i| {
-                    (0..=i).map(move |j| (i, j, all[i * n + j].clone(), conjugate(&all[j * n + i])))
-                }),
-            );
-        }
-        if let Some(a) = self.doubles() {
-            let entry = |i: usize, j: usize| Entry::real(Part::binary(a[(i, j)]));
-            return Box::new((0..self.rows).flat_map(move |i| (0..=i).map(move |j| (i, j, entry(i, j), entry(j, i)))));
-        }
-        let mut pairs = std::collections::BTreeMap::new();
-        for (i, j, entry) in self.places() {
-            let pair = pairs.entry((i.max(j), i.min(j))).or_insert((Entry::ZERO, Entry::ZERO));
-            if i >= j {
-                pair.0 = (*entry).clone();
-            }
-            if i <= j {
-                pair.1 = conjugate(&entry);
-            }
-        }
-        Box::new(pairs.into_iter().map(|((i, j), (below, above))| (i, j, below, above)))
-    }
-
-    /// (A + A*)/2, exactly, and about max|A - A*| / max|A|.
-    ///
-    /// # Errors
-    /// If the matrix is not square.
-    pub fn hermitian_part(&self) -> Result<(Self, f64)> {
-        self.check_square()?;
-        let (mut entries, mut gap) = (Vec::new(), None);
-        for (i, j, below, above) in self.mirrored() {
-            let [re, im] = [(&below.re, &above.re), (&below.im, &above.im)].map(|(x, y)| {
-                gap = gap.max(x.combined(y, -1).binary_size());
-                x.combined(y, 1).halved()
-            });
-            entries.extend((i != j).then(|| (j as u32, i as u32, Entry { re: re.clone(), im: im.negated() })));
-            entries.push((i as u32, j as u32, Entry { re, im }));
-        }
-        entries.sort_unstable_by_key(|&(i, j, _)| (i, j));
-        let entries = if self.is_sparse() {
-            Entries::Coordinate(entries)
-        } else {
-            Entries::Dense(entries.into_iter().map(|place| place.2).collect())
-        };
-        let distance = gap.zip(self.binary_size()).map_or(0.0, |(gap, size)| ((gap - size).max(-1000) as f64).exp2());
-        Ok((Self { entries, notes: Vec::new(), ..*self }, distance))
-    }
-
-    /// Whether the matrix is not Hermitian, but within about 2^-`bits` of its largest entry from being so.
-    #[doc(hidden)]
-    pub fn is_nearly_hermitian(&self, bits: i64) -> bool {
-        if let Some(a) = self.doubles().filter(|a| a.rows() == a.cols()) {
-            let bound = std::cell::LazyCell::new(|| {
-                eigenfield_core::vector::largest_part(&(), a.as_slice()) * (-bits as f64).exp2()
-            });
-            return !a.is_hermitian()
-                && (0..a.rows()).all(|j| (j..a.rows()).all(|i| (a[(i, j)] - a[(j, i)]).abs() <= *bound));
-        }
-        let Some(size) = self.binary_size().filter(|_| self.rows == self.cols) else { return false };
-        let gap = |(_, _, x, y): (_, _, Entry, Entry)| {
-            x.re.combined(&y.re, -1).binary_size().max(x.im.combined(&y.im, -1).binary_size())
-        };
-        self.mirrored().filter_map(gap).try_fold(false, |_, gap| (gap <= size - bits).then_some(true)) == Some(true)
-    }
-
     /// log₂ of the largest part, within a few bits.
-    fn binary_size(&self) -> Option<i64> {
+    pub(crate) fn binary_size(&self) -> Option<i64> {
         self.places().map(|(_, _, entry)| entry.re.binary_size().max(entry.im.binary_size())).max()?
     }
 
-    fn check_square(&self) -> Result<()> {
+    pub(crate) fn check_square(&self) -> Result<()> {
         if self.rows != self.cols {
             return Err(Error::new(
                 ErrorKind::NotSquare,
@@ -180,7 +110,7 @@ impl Source {
         self.doubles().is_none() && self.places().any(|(_, _, entry)| !entry.im.is_zero())
     }
 
-    fn places(&self) -> Box<dyn Iterator<Item = (usize, usize, Cow<'_, Entry>)> + '_> {
+    pub(crate) fn places(&self) -> Box<dyn Iterator<Item = (usize, usize, Cow<'_, Entry>)> + '_> {
         let cols = self.cols;
         match &self.entries {
             Entries::Dense(all) => {
@@ -195,13 +125,28 @@ impl Source {
         }
     }
 
-    fn doubles(&self) -> Option<&Matrix<f64>> {
+    /// The stored entries of the first row, or else of the first column.
+    pub(crate) fn first_line(&self, is_row: bool) -> Vec<Entry> {
+        let step = if is_row { 1 } else { self.cols };
+        let count = if is_row { self.cols } else { self.rows };
+        match &self.entries {
+            Entries::Dense(all) => all.iter().step_by(step).take(count).cloned().collect(),
+            Entries::Coordinate(all) => {
+                all.iter().filter(|(i, j, _)| *(if is_row { i } else { j }) == 0).map(|(.., x)| x.clone()).collect()
+            }
+            Entries::Doubles(a) => {
+                (0..count).map(|k| Entry::real(Part::binary(if is_row { a[(0, k)] } else { a[(k, 0)] }))).collect()
+            }
+        }
+    }
+
+    pub(crate) fn doubles(&self) -> Option<&Matrix<f64>> {
         if let Entries::Doubles(a) = &self.entries { Some(a) } else { None }
     }
 
     /// The entries that are not zero, each rounded once.
     fn rounded<F: Scalar>(&self, context: &F::Context) -> impl Iterator<Item = Result<(usize, usize, F)>> {
-        let nonzero = self.places().filter(|(_, _, entry)| !entry.re.is_zero() || !entry.im.is_zero());
+        let nonzero = self.places().filter(|(_, _, entry)| !entry.is_zero());
         nonzero.map(move |(i, j, entry)| {
             entry.rounded(context).map(|x| (i, j, x)).map_err(|error| error.at(format!("entry ({}, {})", i + 1, j + 1)))
         })
@@ -247,7 +192,7 @@ impl Source {
         let ((i, j), more) =
             (first?, if count > 1 { format!(", and so do {} more", count - 1) } else { String::new() });
         Some(format!(
-            "Entry ({i}, {j}) underflows in this field{more}. What is so negligible beside the largest entry is taken as zero; --bits 53 keeps it."
+            "Entry ({i}, {j}) underflows in this field{more}. What is so negligible beside the largest entry is taken as zero, which can cost a tiny or ill-conditioned result all digits; --bits 53 keeps it."
         ))
     }
 

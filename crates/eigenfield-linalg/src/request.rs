@@ -68,6 +68,8 @@ pub struct Request<R> {
     pub accuracy: bool,
     /// Whether a general matrix is balanced.
     pub balance: bool,
+    /// Whether the entries are the very numbers that were meant, so that a pencil can be called singular.
+    pub has_exact_entries: bool,
     /// Which eigenvalues are wanted.
     pub selection: Selection<R>,
     /// Block sizes in place of the kernels' own.
@@ -84,6 +86,7 @@ impl<R> Default for Request<R> {
             conditions: false,
             accuracy: false,
             balance: true,
+            has_exact_entries: true,
             selection: Selection::All,
             blocking: None,
             monitor: Monitor::default(),

@@ -50,18 +50,29 @@ impl<R: Approximate> Solver<R> {
         request.selection.validate(common_order(a, b)?)?;
         match if a.is_hermitian() && b.is_hermitian() { Some(self.reduce_definite(a, b)?) } else { None } {
             Some(Outcome::Solved(eigen)) => return Ok(definite::generalized(eigen, [a, b], request)),
-            Some(Outcome::Unstable) => return Ok(definite::select(pencil::solve(a, b, request)?, &request.selection)),
+            Some(Outcome::Unstable) => {
+                return Ok(definite::select(pencil::solve(&[a, b], request, &pencil::by_qz)?, &request.selection));
+            }
             Some(Outcome::Indefinite) if is_selected => return Err(needs_definite().at("selecting eigenvalues")),
             None if is_selected => return Err(Selection::<R>::needs_hermitian()),
             _ => {}
         }
+        pencil::solve(&[a, b], request, &|a, b, request| self.solve_scaled_pencil(a, b, request))
+    }
+
+    fn solve_scaled_pencil<F: Rounded<Real = R, Context = R::Context>>(
+        &self,
+        a: &Matrix<F>,
+        b: &Matrix<F>,
+        request: &Request<R>,
+    ) -> Result<PencilEigen<R>> {
         if const { R::LADDER.is_some() }
             && self.method != Method::Direct
             && let Some(eigen) = pencil::by_division(a, b, request, |m, request| self.asked(request).solve(m))?
         {
             return Ok(eigen);
         }
-        pencil::solve(a, b, request)
+        pencil::by_qz(a, b, request)
     }
 
     /// Solves Ax = λBx for a Hermitian A and a Hermitian positive definite B, with real eigenvalues and with vectors in their own
@@ -107,6 +118,10 @@ impl<R: Approximate> Solver<R> {
         if !matches!(self.request.selection, Selection::All) {
             return Err(Error::invalid("eigenvalues of a matrix polynomial cannot be selected"));
         }
-        polynomial::solve(coefficients, &self.request, &|a, b, request| self.asked(request).solve_pencil(a, b))
+        let request = Request { left: false, conditions: false, ..self.request.clone() };
+        if let [constant, linear] = coefficients {
+            return self.asked(&request).solve_pencil(&-constant, linear);
+        }
+        pencil::solve(&Vec::from_iter(coefficients), &request, &|a, b, request| self.solve_scaled_pencil(a, b, request))
     }
 }

@@ -63,7 +63,7 @@ impl<R: Approximate> Solver<R> {
         self
     }
 
-    /// Whether to permute and scale a general matrix first. On by default.
+    /// Whether to permute and scale a general matrix first, or the rows and columns of a pencil or polynomial. On by default.
     pub fn balance(mut self, wanted: bool) -> Self {
         self.request.balance = wanted;
         self
@@ -84,6 +84,13 @@ impl<R: Approximate> Solver<R> {
     #[doc(hidden)]
     pub fn selection(mut self, selection: Selection<R>) -> Self {
         self.request.selection = selection;
+        self
+    }
+
+    /// Whether the entries are the very numbers that were meant, which is the default. If they were rounded, a pencil or polynomial
+    /// whose determinant vanishes is only called nearly singular, unless the pattern of its zeros is the cause.
+    pub fn exact_entries(mut self, are_exact: bool) -> Self {
+        self.request.has_exact_entries = are_exact;
         self
     }
 

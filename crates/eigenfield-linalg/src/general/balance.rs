@@ -1,5 +1,6 @@
 //! Balancing: a permutation that isolates eigenvalues, and a scaling that makes rows and columns alike in norm.
 
+use crate::accuracy::subnormal_loss;
 use eigenfield_core::vector::{self, Norm, exponent_of, times_power};
 use eigenfield_core::{Approximate, Field, Matrix, Rounded, formula};
 use std::ops::Range;
@@ -68,6 +69,17 @@ impl Balance {
                 break;
             }
         }
+    }
+
+    /// The bits by which the rounding of subnormal entries of A exceeds that of the largest entry of B's active part.
+    pub(super) fn subnormal_loss<F: Rounded>(&self, a: &Matrix<F>, b: &Matrix<F>) -> i64 {
+        if !self.is_scaled() {
+            return 0;
+        }
+        let size = self.active().flat_map(|j| &b.column(j)[self.active()]).filter_map(exponent_of).max().unwrap_or(0);
+        let mut exponents = vec![None; a.rows()];
+        self.active().for_each(|i| exponents[self.source[i]] = Some(self.exponents[i]));
+        subnormal_loss(a, &|i, j| exponents[i].zip(exponents[j]).map_or(0, |(row, column)| column - row - size))
     }
 
     /// Where each entry of a vector of B goes in the vector of A.

@@ -6,12 +6,16 @@ use super::form::Form;
 use super::symmetrize::{self, is_symmetrizable};
 use super::triangular::schur_form;
 use super::{form, vectors};
+use crate::accuracy::{scaled_error, subnormal_loss};
 use crate::range::{bring_into_range, restore};
 use crate::{Eigen, Request, ascending};
 use eigenfield_core::kernels::{Update, cost, in_pool, matvec};
 use eigenfield_core::{
     Approximate, Complex, ErrorKind, Field, Matrix, Result, Rounded, Seeded, formula, memory, vector,
 };
+
+/// Up to this order the QR algorithm is as fast as the symmetric solver.
+const SYMMETRIZE_ABOVE: usize = 4;
 
 /// The direct solver for a square, finite matrix.
 #[inline(never)]
@@ -21,7 +25,9 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Ei
         (usize::from(request.needs_right()) + usize::from(request.needs_left())) * if F::COMPLEX { 1 } else { 2 };
     memory::ensure_matrices::<F>(a.context(), 1 + vectors + usize::from(vectors > 0), a.rows(), a.rows())?;
     in_pool(cost::<F>(4 * a.rows().pow(3)), || {
-        if request.balance && a.rows() > 4 && is_symmetrizable(a) {
+        // The estimate for the symmetric matrix would not cover the coarse rounding of a subnormal factor.
+        let has_subnormal = || subnormal_loss(a, &|_, _| i64::from(i32::MAX)) > 0;
+        if request.balance && a.rows() > SYMMETRIZE_ABOVE && is_symmetrizable(a) && !has_subnormal() {
             match symmetrize::solve(a, request) {
                 Ok(eigen) if is_backward_stable(a, &eigen) => return Ok(eigen),
                 Err(error) if error.kind() == ErrorKind::Cancelled => return Err(error),
@@ -29,19 +35,25 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Ei
             }
         }
         let (balanced, balance) = Balance::new(a, request.balance, request.balance);
-        let eigen = solve_balanced(balanced, &balance, request)?;
+        let eigen = solve_balanced(a, balanced, &balance, request)?;
         if !balance.is_scaled() || is_backward_stable(a, &eigen) {
             return Ok(eigen);
         }
         // Scaling helps the eigenvalues, but undoing it can magnify the errors of the vectors.
         drop(eigen);
         let (permuted, balance) = Balance::new(a, true, false);
-        solve_balanced(permuted, &balance, request)
+        solve_balanced(a, permuted, &balance, request)
     })
 }
 
-fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request<F::Real>) -> Result<Eigen<F::Real>> {
+fn solve_balanced<F: Rounded>(
+    given: &Matrix<F>,
+    a: Matrix<F>,
+    balance: &Balance,
+    request: &Request<F::Real>,
+) -> Result<Eigen<F::Real>> {
     let (context, n) = (a.context().clone(), a.rows());
+    let subnormal_loss = if request.accuracy { balance.subnormal_loss(given, &a) } else { 0 };
     let (form, exponent) = schur_form(a, balance, request.needs_right(), request)?;
     let unsorted = form::eigenvalues(&form.t, 0..n);
     let mut order: Vec<usize> = (0..n).collect();
@@ -65,7 +77,13 @@ fn solve_balanced<F: Rounded>(a: Matrix<F>, balance: &Balance, request: &Request
     restore(&context, &mut values, exponent)?;
     let eigen = Eigen::assemble(values, right, left, request);
     Ok(match estimate.map(Estimate::into_errors) {
-        Some(errors) => eigen.with_errors(order.iter().map(|&k| vector::times_power(&errors[k], exponent)).collect()),
+        Some(errors) => {
+            let error = |&k: &usize| {
+                let loss = if balance.active().contains(&k) { subnormal_loss } else { 0 };
+                scaled_error(&errors[k], exponent + loss)
+            };
+            eigen.with_errors(order.iter().map(error).collect())
+        }
         None => eigen,
     })
 }

@@ -1,13 +1,14 @@
 //! The small eigenvalues of a graded Hermitian matrix, to high relative accuracy.
 //!
 //! With |aᵢⱼ| ≤ sᵢsⱼ, rounding the entries moves an eigenvalue by at most ε(Σsᵢ|xᵢ|)², which may be far below ε‖A‖. The direct
-//! solver mostly does as well if it starts from the large end, and Rayleigh quotients show whether it has. If not, the
+//! solver mostly does as well if it starts from the large end, and its residuals, scaled by s, show whether it has. If not, the
 //! matrix is solved at a higher precision, or by Jacobi's method if it is definite.
 
 use super::band::lower_bandwidth;
 use super::pairs::HermitianEigen;
 use super::recurrence::open_ladder;
 use super::{jacobi, workspace};
+use crate::accuracy::rounding_level;
 use crate::factor::Cholesky;
 use crate::graph::block_on;
 use crate::{Request, Selection};
@@ -17,6 +18,8 @@ use eigenfield_core::{Approximate, ErrorKind, Field, Matrix, Ordered, Result, Ro
 
 /// Beyond this order a matrix of hardware floats is only sorted: the other steps would take far longer than the solver.
 const LARGEST: usize = 1000;
+/// The direct solution is kept if its values are right to first order, and its backward errors cost no more than this share of the bits.
+const TOLERATED_LOSS_SHARE: i64 = 8;
 
 /// The rows in descending order of size, and log₂ of their s, if the matrix is graded.
 fn grading<F: Rounded>(a: &Matrix<F>) -> Option<(Vec<usize>, Vec<i64>)> {
@@ -45,19 +48,42 @@ fn grading<F: Rounded>(a: &Matrix<F>) -> Option<(Vec<usize>, Vec<i64>)> {
     Some((order, scales))
 }
 
-/// ε(Σsᵢ|xᵢ|)² for each pair, if its value is that near to its Rayleigh quotient, times the order.
-fn relative_errors<F: Rounded>(a: &Matrix<F>, scales: &[i64], eigen: &HermitianEigen<F>) -> Option<Vec<F::Real>> {
-    let (context, x) = (a.context(), eigen.vectors());
-    let (image, ulp) = (Matrix::product(context, a, x), F::Real::ulp(context));
-    let error = |(j, value): (usize, &F::Real)| {
-        let sizes = x.column(j).iter().zip(scales).filter_map(|(x, scale)| Some(exponent_of(x)? + scale));
-        let (top, bits) = (sizes.clone().max()?, i64::from(F::Real::significand_bits(context)));
-        let sum: f64 = sizes.map(|size| ((size - top).max(-60) as f64).exp2()).sum();
-        let bound = times_power(&ulp.constant((4.0 * sum * sum) as i64), 2 * top - bits);
-        let quotient = F::kernels().dot(context, x.column(j), image.column(j));
-        (quotient.re().minus(value).absolute() <= formula!(bound * ulp.constant(a.rows() as i64))).then_some(bound)
+/// What the residual r = Ax - λx says about one eigenvalue. Let w = Σsᵢ|xᵢ|.
+///
+/// If |rᵢ| ≤ η·w·max(sᵢ, w) in every row, the pair is exact for a matrix whose entries are changed by about ηsᵢsⱼ, and by ηw² where
+/// that is more. Such a change moves λ by about ηw². The Rayleigh quotient alone would show nothing: a coordinate vector has a
+/// diagonal entry as its quotient, however far that is from an eigenvalue.
+struct Estimate {
+    /// log₂ of εw²
+    attainable: i64,
+    /// log₂ of η/(nε), or 0 if that is more.
+    excess: i64,
+    /// Whether x*r, the error to first order, is within n times what is attainable.
+    is_near_quotient: bool,
+}
+
+fn estimates<F: Rounded>(a: &Matrix<F>, scales: &[i64], eigen: &HermitianEigen<F>) -> Vec<Estimate> {
+    let x = eigen.vectors();
+    let bits = i64::from(F::Real::significand_bits(a.context()));
+    let mut residuals = Matrix::product(a.context(), a, x);
+    let estimate = |(j, value): (usize, &F::Real)| {
+        let residual = residuals.column_mut(j);
+        F::kernels().add_multiple(residual, &F::from_real(value.negated()), x.column(j));
+        let terms = x.column(j).iter().zip(scales).filter_map(|(x, scale)| Some(exponent_of(x)? + scale));
+        let largest = terms.clone().max().unwrap_or(0);
+        let sum: f64 = terms.map(|size| ((size - largest) as f64).exp2()).sum();
+        let weight = largest + sum.max(1.0).log2().round() as i64 + 1;
+        let backward = residual.iter().zip(scales).filter_map(|(r, &scale)| match r.validate() {
+            Ok(()) => Some(exponent_of(r)? - weight - scale.max(weight)),
+            Err(_) => Some(0),
+        });
+        let excess = backward.max().map_or(0, |backward| backward + bits - i64::from(a.rows().ilog2()));
+        let attainable = 2 * weight - bits;
+        let first_order = exponent_of(&F::kernels().dot(a.context(), x.column(j), residual));
+        let is_near_quotient = first_order.is_none_or(|size| size < attainable + i64::from(a.rows().ilog2()));
+        Estimate { attainable, excess: excess.max(0), is_near_quotient }
     };
-    eigen.values().iter().enumerate().map(error).collect()
+    eigen.values().iter().enumerate().map(estimate).collect()
 }
 
 /// The direct solution with the rows and columns in this order, and with the QR algorithm in place of divide and conquer.
@@ -121,35 +147,37 @@ fn solve_graded<F: Rounded>(
     scales: &[i64],
     request: &Request<F::Real>,
 ) -> Result<HermitianEigen<F>> {
-    let (mut eigen, mut errors);
-    if is_software::<F>() || a.rows() <= LARGEST {
-        // The ends of an interval are known only to ε‖A‖ within the direct solver.
-        let selection =
-            if let Selection::Interval(..) = request.selection { Selection::All } else { request.selection.clone() };
-        let with_vectors = Request { vectors: true, selection, ..request.clone() };
-        eigen = sorted(a, order, &with_vectors)?;
-        errors = relative_errors(a, scales, &eigen);
-        if errors.is_none()
-            && let Some(better) = certain(a, (order, scales), &with_vectors)?
-        {
-            (errors, eigen) = (relative_errors(a, scales, &better), better);
-        }
-    } else {
-        (eigen, errors) = (sorted(a, order, request)?, None);
+    if !is_software::<F>() && a.rows() > LARGEST {
+        return Ok(sorted(a, order, request)?.with_normwise_errors(a).reduced_to(request));
     }
-    let ulp = F::Real::ulp(a.context());
-    let places = match &request.selection {
-        Selection::Interval(..) if is_software::<F>() || a.rows() <= LARGEST => {
-            request.selection.places(eigen.values(), |value| formula!(value.absolute() * ulp * 8))
+    let context = a.context();
+    let bits = i64::from(F::Real::significand_bits(context));
+    // The ends of an interval are known only to ε‖A‖ within the direct solver.
+    let selection =
+        if let Selection::Interval(..) = request.selection { Selection::All } else { request.selection.clone() };
+    let with_vectors = Request { vectors: true, selection, ..request.clone() };
+    let mut eigen = sorted(a, order, &with_vectors)?;
+    let mut found = estimates(a, scales, &eigen);
+    if found.iter().any(|estimate| !estimate.is_near_quotient || estimate.excess > bits / TOLERATED_LOSS_SHARE)
+        && let Some(better) = certain(a, (order, scales), &with_vectors)?
+    {
+        found = estimates(a, scales, &better);
+        eigen = better;
+    }
+    let normwise = rounding_level(a, &[]).times(&F::Real::integer(context, 1 + a.rows().isqrt() as i64));
+    let likely_error = |estimate: &Estimate| {
+        // The first order says nothing about a large backward error.
+        if 2 * estimate.excess > bits {
+            return normwise.clone();
         }
-        _ => 0..eigen.values().len(),
+        let error = times_power(&F::Real::one_in(context), estimate.attainable + estimate.excess);
+        let least = F::Real::safe_minimum(context).times(&F::Real::ulp(context));
+        error.larger(least).smaller(normwise.clone())
     };
-    eigen.values = eigen.values[places.clone()].to_vec();
-    eigen.vectors =
-        eigen.vectors.submatrix(0..a.rows(), if request.vectors || request.left { places.clone() } else { 0..0 });
-    Ok(match errors {
-        _ if !request.accuracy => eigen,
-        Some(errors) => eigen.with_errors(errors[places].to_vec()),
-        None => eigen.with_normwise_errors(a),
-    })
+    let errors: Vec<F::Real> = found.iter().map(likely_error).collect();
+    let eigen = match &request.selection {
+        Selection::Interval(low, high) => eigen.within([low, high], &errors),
+        _ => eigen.with_errors(errors),
+    };
+    Ok(eigen.reduced_to(request))
 }

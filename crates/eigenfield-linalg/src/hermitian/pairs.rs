@@ -2,7 +2,7 @@
 
 use super::band::lower_bandwidth;
 use crate::Accuracy;
-use crate::accuracy::rounding_level;
+use crate::accuracy::{rounding_level, within_interval};
 use crate::convention::{fix_phase, relative_residual};
 use eigenfield_core::{Approximate, Field, Matrix, Ordered, Rounded, ViewMut, vector};
 
@@ -50,6 +50,33 @@ impl<F: Rounded> HermitianEigen<F> {
     #[must_use]
     pub fn with_errors(mut self, likely: Vec<F::Real>) -> Self {
         self.accuracy = Some(Accuracy::new(self.vectors.context(), &self.values, likely, self.vectors.rows()));
+        self
+    }
+
+    /// The pairs at these indices, without an estimate.
+    pub(crate) fn select(mut self, indices: std::ops::Range<usize>) -> Self {
+        if indices.len() < self.values.len() {
+            let columns = if self.vectors.cols() == 0 { 0..0 } else { indices.clone() };
+            self.vectors = self.vectors.submatrix(0..self.vectors.rows(), columns);
+            self.values = self.values[indices].to_vec();
+        }
+        Self { accuracy: None, ..self }
+    }
+
+    /// The pairs whose values lie in the interval with these `ends`, given the likely error of each, and with their estimates.
+    pub(crate) fn within(self, ends: [&F::Real; 2], likely: &[F::Real]) -> Self {
+        let (kept, omitted) = within_interval(&self.values, likely, ends, self.vectors.rows());
+        let mut eigen = self.select(kept.clone()).with_errors(likely[kept].to_vec());
+        eigen.accuracy = eigen.accuracy.map(|accuracy| accuracy.with_omitted(omitted));
+        eigen
+    }
+
+    /// Drops the vectors and the estimates, unless they were asked for.
+    pub(crate) fn reduced_to(mut self, request: &crate::Request<F::Real>) -> Self {
+        if !request.needs_right() {
+            self.vectors = self.vectors.submatrix(0..self.vectors.rows(), 0..0);
+        }
+        self.accuracy.take_if(|_| !request.accuracy);
         self
     }
 

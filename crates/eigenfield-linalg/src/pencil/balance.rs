@@ -1,10 +1,15 @@
-//! Scaling the rows and the columns of a pencil by powers of two, so that each has about the same size in |A| + |B|
-//! (Lemonnier and Van Dooren, 2006). It leaves the eigenvalues as they are, and mostly makes them better conditioned.
+//! Scaling the rows and the columns of a pencil by powers of two. It leaves the eigenvalues as they are, and a good choice makes
+//! them better conditioned.
 
+use crate::accuracy::subnormal_loss;
 use eigenfield_core::vector::{exponent_of, times_power};
 use eigenfield_core::{Matrix, Rounded};
 
+/// Scale factors that differ by no more than 2 to this power gain too little to pay for checking the vectors.
+const LEAST_SPREAD: i64 = 4;
+
 /// The pencil D₁(A, B)D₂, with the exponents of D₁ and of D₂.
+#[derive(Clone, PartialEq)]
 pub(super) struct Balance {
     pub(super) rows: Vec<i64>,
     pub(super) columns: Vec<i64>,
@@ -15,47 +20,29 @@ impl Balance {
         Self { rows: vec![0; n], columns: vec![0; n] }
     }
 
-    /// `None` if no row or column would change much beside the others.
-    pub(super) fn of<F: Rounded>(a: &Matrix<F>, b: &Matrix<F>) -> Option<Self> {
-        let (n, mut balance) = (a.rows(), Self::none(a.rows()));
-        let [a_size, b_size] = [a, b].map(|x| x.iter().filter_map(exponent_of).max().unwrap_or(0));
-        let size = |(x, y)| exponent_of(x).map(|size| size - a_size).max(exponent_of(y).map(|size| size - b_size));
-        let sizes: Vec<Option<i64>> = a.iter().zip(b).map(size).collect();
-        // Each pass halves what the largest entry of each row and column lacks.
-        for _ in 0..40 {
-            let (mut of_rows, mut of_columns) = (vec![None; n], vec![None; n]);
-            for (at, size) in sizes.iter().enumerate() {
-                let (i, j) = (at % n, at / n);
-                let size = size.map(|size| size + balance.rows[i] + balance.columns[j]);
-                (of_rows[i], of_columns[j]) = (of_rows[i].max(size), of_columns[j].max(size));
-            }
-            let steps = of_rows.iter().chain(&of_columns).map(|size| size.unwrap_or(0) / 2);
-            balance
-                .rows
-                .iter_mut()
-                .chain(&mut balance.columns)
-                .zip(steps.clone())
-                .for_each(|(exponent, step)| *exponent -= step);
-            if { steps }.all(|step| step == 0) {
-                break;
-            }
-        }
-        balance.rows.iter().chain(&balance.columns).any(|&exponent| exponent > 2).then_some(balance)
+    pub(super) fn is_worthwhile(&self) -> bool {
+        let spread = |exponents: &[i64]| exponents.iter().max().unwrap_or(&0) - exponents.iter().min().unwrap_or(&0);
+        spread(&self.rows) + spread(&self.columns) > LEAST_SPREAD
     }
 
-    /// The scaled matrix, with a largest part of about 1, and the exponent of that further factor.
-    pub(super) fn apply<F: Rounded>(&self, context: &F::Context, a: &Matrix<F>) -> (Matrix<F>, i64) {
-        let places = (0..a.cols()).flat_map(|j| (0..a.rows()).map(move |i| (i, j)));
-        let size = places
-            .filter_map(|(i, j)| Some(exponent_of(&a[(i, j)])? + self.rows[i] + self.columns[j]))
-            .max()
-            .unwrap_or(0);
-        (
-            Matrix::from_fn_in(context, a.rows(), a.cols(), |i, j| {
-                times_power(&a[(i, j)].clone().adopt(context), self.rows[i] + self.columns[j] - size)
-            }),
-            size,
-        )
+    /// ⌊log₂⌋ of the largest part of D₁AD₂. `None` for the zero matrix.
+    pub(super) fn size<F: Rounded>(&self, a: &Matrix<F>) -> Option<i64> {
+        let of_column = |(column, scale): (&[F], &i64)| {
+            column.iter().zip(&self.rows).filter_map(|(x, row)| Some(exponent_of(x)? + row + scale)).max()
+        };
+        a.columns().zip(&self.columns).filter_map(of_column).max()
+    }
+
+    /// D₁AD₂ / 2^`size`, in `context`.
+    pub(super) fn apply<F: Rounded>(&self, context: &F::Context, a: &Matrix<F>, size: i64) -> Matrix<F> {
+        Matrix::from_fn_in(context, a.rows(), a.cols(), |i, j| {
+            times_power(&a[(i, j)].clone().adopt(context), self.rows[i] + self.columns[j] - size)
+        })
+    }
+
+    /// The bits by which the rounding of subnormal entries exceeds that of an entry of size 1 in that matrix.
+    pub(super) fn subnormal_loss<F: Rounded>(&self, a: &Matrix<F>, size: i64) -> i64 {
+        subnormal_loss(a, &|i, j| self.rows[i] + self.columns[j] - size)
     }
 }
 

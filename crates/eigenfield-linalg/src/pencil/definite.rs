@@ -4,17 +4,19 @@
 //! with more bits. For another, the residuals against A and B show whether the result can be used (Davies, Higham and Tisseur, 2001).
 
 use super::balance::Balance;
-use super::result::{PencilEigen, scaled_error};
+use super::result::PencilEigen;
 use super::solve::finished;
-use crate::accuracy::rounding_level;
+use crate::accuracy::{error_bound, rounding_level, scaled_error, within_interval};
 use crate::factor::Cholesky;
-use crate::hermitian::{HermitianEigen, open_ladder};
+use crate::hermitian::{HermitianEigen, lower_bandwidth, open_ladder};
 use crate::{Eigen, Request, Selection};
 use eigenfield_core::vector::{self, exponent_of, times_power};
 use eigenfield_core::{Approximate, Field, Matrix, Normed, Ordered, Result, Rounded, Seeded, formula, memory};
 
 /// B counts as well conditioned up to 2^WELL.
 const WELL: i64 = 8;
+/// A pair fits the pencil if its residual is within this many rounding errors, times the order.
+const STABLE_ULPS: i64 = 16;
 
 /// What became of the reduction.
 pub enum Outcome<F: Rounded> {
@@ -39,64 +41,86 @@ pub fn solve<F: Rounded>(
     request: &Request<F::Real>,
     standard: impl FnOnce(&Matrix<F>, &Request<F::Real>) -> Result<HermitianEigen<F>>,
 ) -> Result<Outcome<F>> {
-    let (context, n, bits) = (a.context(), a.rows(), i64::from(F::Real::significand_bits(a.context())));
+    let context = a.context();
+    let n = a.rows();
+    let bits = i64::from(F::Real::significand_bits(context));
     memory::ensure_matrices::<F>(context, 9, n, n)?;
     let scales: Vec<i64> = (0..n).map(|i| -exponent_of(&b[(i, i)]).unwrap_or(0).div_euclid(2)).collect();
     let balance = Balance { rows: scales.clone(), columns: scales };
+    let [a_size, b_size] = [a, b].map(|x| balance.size(x).unwrap_or(0));
     let factor = |context: &F::Context| {
-        let (b, size) = balance.apply(context, b);
+        let b = balance.apply(context, b, b_size);
         let level = rounding_level(&b, &[]);
-        Cholesky::new(b).and_then(|cholesky| Ok((condition_bits(&cholesky)?, cholesky, level, size))).ok()
+        Cholesky::new(b).and_then(|cholesky| Ok((condition_bits(&cholesky)?, cholesky, level))).ok()
     };
-    let Some((mut lost, mut cholesky, of_b, b_size)) = factor(context) else { return Ok(Outcome::Indefinite) };
-    let (is_ill, mut working) = (lost > WELL, context.clone());
+    let Some((mut lost, mut cholesky, b_level)) = factor(context) else { return Ok(Outcome::Indefinite) };
+    let b_condition_bits = lost;
+    let is_ill = lost > WELL;
+    let mut working = context.clone();
     if let Some(ladder) = open_ladder::<F::Real>(context).filter(|_| is_ill) {
         working = ladder.context((bits + lost + WELL) as u32);
-        let Some((now, wider, ..)) = factor(&working) else { return Ok(Outcome::Indefinite) };
-        (lost, cholesky) = (now - lost - WELL, wider);
+        let Some((now, wider, _)) = factor(&working) else { return Ok(Outcome::Indefinite) };
+        lost = now - lost - WELL;
+        cholesky = wider;
     }
-    let (a, a_size) = balance.apply(&working, a);
+    let subnormal_loss = balance.subnormal_loss(a, a_size).max(balance.subnormal_loss(b, b_size));
+    let a = balance.apply(&working, a, a_size);
     let c = cholesky.reduce(|i, j| a[(i, j)].clone())?;
     if c.validate().is_err() {
         return Ok(Outcome::Unstable);
     }
+    // A diagonal B only scales the entries of A, so the estimate for C covers that too, unless some have underflowed.
+    let a_level = if lower_bandwidth(b, 0).is_some() && subnormal_loss == 0 {
+        F::Real::safe_minimum(context)
+    } else if is_ill {
+        rounding_level(&a.map(context, F::clone), &[])
+    } else {
+        rounding_level(&a, &[])
+    };
+    // A change of A and B moves λ by x*(ΔA - λΔB)x, which is at most this times x*x.
+    let level = |value: &F::Real| times_power(&formula!(a_level + b_level * value.absolute()), subnormal_loss);
     let selection = match &request.selection {
+        // The eigenvalues whose errors may reach into the interval are computed too.
         Selection::Interval(low, high) => {
-            Selection::Interval(times_power(low, b_size - a_size), times_power(high, b_size - a_size))
+            let [low, high] = [low, high].map(|end| times_power(end, b_size - a_size));
+            let margin = |end: &F::Real| {
+                error_bound(&times_power(&level(end), b_condition_bits + WELL).plus(&rounding_level(&c, &[])), n)
+            };
+            let widened = [low.minus(&margin(&low)), high.plus(&margin(&high))];
+            match widened.iter().all(|end| end.validate().is_ok()) {
+                true => Selection::Interval(widened[0].clone(), widened[1].clone()),
+                false => Selection::All,
+            }
         }
         other => other.clone(),
     };
-    let needs_vectors = request.needs_right() || lost > WELL || (is_ill && request.accuracy);
-    let eigen = standard(
-        &c,
-        &Request { vectors: needs_vectors, left: false, conditions: false, selection, ..request.clone() },
-    )?;
+    let accuracy = request.accuracy || matches!(request.selection, Selection::Interval(..));
+    let vectors = request.needs_right() || lost > WELL || (is_ill && accuracy);
+    let eigen =
+        standard(&c, &Request { vectors, left: false, conditions: false, accuracy, selection, ..request.clone() })?;
     drop(c);
-    let of_c = eigen.accuracy().map(|accuracy| accuracy.likely().to_vec());
+    let c_errors = eigen.accuracy().map(|accuracy| accuracy.likely().to_vec());
     let (values, y) = eigen.into_parts();
     let mut x = cholesky.divide_adjoint(y)?;
-    let of_a = if is_ill { rounding_level(&a.map(context, F::clone), &[]) } else { rounding_level(&a, &[]) };
     let square = |j: usize| vector::sum_of_squares(&working, x.column(j));
-    let level = |value: &F::Real| formula!(of_a + of_b * value.absolute());
     let mut misfits = vec![F::Real::zero_in(context); values.len()];
     if lost > WELL {
-        let b = balance.apply(context, b).0;
-        let (mut residual, image) = (Matrix::product(&working, &a, &x), Matrix::product(&working, &b, &x));
+        let mut residual = Matrix::product(&working, &a, &x);
+        let image = Matrix::product(&working, &balance.apply(context, b, b_size), &x);
         for (j, value) in values.iter().enumerate() {
             F::kernels().add_multiple(residual.column_mut(j), &F::from_real(value.negated()), image.column(j));
-            let (misfit, length) = (vector::norm(&working, residual.column(j)), square(j).root());
-            if misfit.validate().is_err() || misfit > formula!(level(value) * length * length.constant(16 * n as i64)) {
+            let misfit = vector::norm(&working, residual.column(j));
+            let tolerance = formula!(level(value) * square(j).root() * value.constant(STABLE_ULPS * n as i64));
+            if misfit.validate().is_err() || misfit > tolerance {
                 return Ok(Outcome::Unstable);
             }
             misfits[j] = F::kernels().dot(&working, x.column(j), residual.column(j)).magnitude();
         }
     }
-    // A change of A and B moves λ by x*(ΔA - λΔB)x.
-    let errors = of_c.map(|of_c| {
+    let errors: Option<Vec<F::Real>> = c_errors.map(|c_errors| {
         let stretch = |j: usize| if is_ill { square(j) } else { F::Real::power_of_two(context, lost.max(0)) };
-        (0..values.len())
-            .map(|j| scaled_error(&formula!(level(&values[j]) * stretch(j) + of_c[j] + misfits[j]), a_size - b_size))
-            .collect::<Vec<_>>()
+        let error = |j: usize| formula!(level(&values[j]) * stretch(j) + c_errors[j] + misfits[j]);
+        (0..values.len()).map(|j| scaled_error(&error(j), a_size - b_size)).collect()
     });
     // B was divided by 2^size, which is no square if that is odd.
     let unit = F::Real::power_of_two(&working, -b_size).root();
@@ -109,7 +133,13 @@ pub fn solve<F: Rounded>(
         (true, true) => x.map(context, F::clone),
         (true, false) => x,
     };
-    Ok(Outcome::Solved(errors.into_iter().fold(HermitianEigen::assemble(values, x), HermitianEigen::with_errors)))
+    let eigen = HermitianEigen::assemble(values, x);
+    let eigen = match (errors, &request.selection) {
+        (Some(errors), Selection::Interval(low, high)) => eigen.within([low, high], &errors),
+        (Some(errors), _) => eigen.with_errors(errors),
+        (None, _) => eigen,
+    };
+    Ok(Outcome::Solved(eigen.reduced_to(request)))
 }
 
 /// The same result as for a general pencil.
@@ -126,11 +156,30 @@ pub fn generalized<F: Rounded>(
 /// The selected eigenvalues among all that QZ found for a definite pencil. They are real, but for rounding errors.
 pub fn select<R: Approximate>(mut eigen: PencilEigen<R>, selection: &Selection<R>) -> PencilEigen<R> {
     eigen.pairs.iter_mut().for_each(|(alpha, _)| alpha.im = alpha.im.constant(0));
+    let n = eigen.pairs.len();
     let values: Vec<R> = eigen.values().into_iter().map_while(|value| Some(value?.re)).collect();
-    let places = if let Selection::All = selection {
-        0..eigen.pairs.len()
-    } else {
-        selection.places(&values, |value| value.constant(0))
+    let kept = match selection {
+        Selection::All => return eigen,
+        Selection::Indices(indices) => indices.clone(),
+        Selection::Interval(low, high) if eigen.errors.is_empty() => {
+            values.partition_point(|x| x < low)..values.partition_point(|x| x <= high)
+        }
+        Selection::Interval(low, high) => {
+            let (kept, omitted) = within_interval(&values, &eigen.errors, [low, high], n);
+            eigen.omitted = omitted + (n - values.len());
+            return eigen.select(&Vec::from_iter(kept));
+        }
     };
-    eigen.select(&Vec::from_iter(places))
+    // A definite pencil has no infinite eigenvalue, and one that seems so may belong at either end. It, or any value whose error
+    // reaches a selected one, could take that one's index.
+    if !eigen.errors.is_empty() {
+        let errors = eigen.errors.clone();
+        for k in kept.clone().take_while(|&k| k < values.len()) {
+            let reaches = |&j: &usize| error_bound(&errors[j], n) >= values[j].minus(&values[k]).absolute();
+            let largest =
+                (0..values.len()).filter(reaches).map(|j| errors[j].clone()).fold(errors[k].clone(), R::larger);
+            eigen.errors[k] = if values.len() < n { largest.larger(values[k].absolute()) } else { largest };
+        }
+    }
+    eigen.select(&Vec::from_iter(kept))
 }

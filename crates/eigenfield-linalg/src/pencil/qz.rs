@@ -4,17 +4,40 @@
 //! an infinite eigenvalue, and is moved to the corner and split off.
 
 use super::form::Form;
+use super::reduction;
 use super::result::Pair;
 use crate::Monitor;
 use crate::factor::householder::small_reflector;
 use crate::range::{no_convergence, sweep_limit, tiny};
 use crate::shift::{far_offset, near_eigenvalue};
-use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula};
+use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula, vector};
 use std::cell::OnceCell;
 use std::ops::Range;
 
 /// The steps of a sweep whose rotations reach the rest of the pencil together.
 const STRIDE: usize = 24;
+
+/// A pencil is nearly singular if both α and β of a pair are within this many rounding errors of zero, times its order.
+const NEARLY_SINGULAR: i64 = 100;
+
+/// The Schur form of a pencil of unit size, with Q and Z if `wanted`, and whether the pencil is nearly singular.
+#[inline(never)]
+pub(super) fn schur_form<F: Rounded>(
+    a: &Matrix<F>,
+    b: Matrix<F>,
+    wanted: bool,
+    monitor: &Monitor,
+) -> Result<(Form<F>, bool)> {
+    let context = a.context();
+    let [a_noise, b_noise] = [a, &b].map(|x| vector::norm(context, x.as_slice()).times(&F::Real::ulp(context)));
+    let mut form = reduction::reduce(a, b, wanted, monitor)?;
+    triangularize(&mut form, 0..a.rows(), (wanted, &b_noise), monitor)?;
+    let margin = F::Real::integer(context, NEARLY_SINGULAR * a.rows() as i64);
+    let is_noise =
+        |(alpha, beta): &Pair<F::Real>| alpha.magnitude() <= a_noise.times(&margin) && *beta <= b_noise.times(&margin);
+    let is_nearly_singular = pairs(&form)?.iter().any(is_noise);
+    Ok((form, is_nearly_singular))
+}
 
 /// The entries a, b, c, d of ST⁻¹ for the 2×2 blocks at `k`.
 fn quotient<F: Rounded>(form: &Form<F>, k: usize) -> [F; 4] {
@@ -116,7 +139,7 @@ fn split_infinite<F: Rounded>(
 
 /// Brings the block `range` of a Hessenberg–triangular pencil of about unit norm to Schur form. In a real field, S keeps a 2×2
 /// block for each complex pair. Without `whole`, only the diagonal blocks end up right. Entries of T up to `noise` are zero.
-pub(super) fn triangularize<F: Rounded>(
+fn triangularize<F: Rounded>(
     form: &mut Form<F>,
     range: Range<usize>,
     (whole, noise): (bool, &F::Real),

@@ -3,7 +3,7 @@
 use crate::range::too_large;
 use crate::{Accuracy, Eigen, ascending};
 use eigenfield_core::vector;
-use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Result, Rounded};
+use eigenfield_core::{Approximate, Complex, Error, Field, Matrix, Result, Rounded};
 
 /// The order of the two matrices of a pencil, whose entries are all numbers.
 pub fn common_order<F: Field>(a: &Matrix<F>, b: &Matrix<F>) -> Result<usize> {
@@ -15,26 +15,12 @@ pub fn common_order<F: Field>(a: &Matrix<F>, b: &Matrix<F>) -> Result<usize> {
     }
 }
 
-/// The error for a pencil that has no eigenvalues.
-pub fn singular() -> Error {
-    Error::new(
-        ErrorKind::Singular,
-        "the problem is singular: its determinant is zero for every λ, so every number is an eigenvalue",
-    )
-}
-
 /// (α, β) for the eigenvalue α/β.
 pub(super) type Pair<R> = (Complex<R>, R);
 
 /// Refuses a finite eigenvalue that overflows, which would pass for an infinite one.
 pub(super) fn check_range<R: Approximate>(pairs: &[Pair<R>]) -> Result<()> {
     if pairs.iter().any(|pair| !pair.1.is_zero() && ratio(pair).is_none()) { Err(too_large()) } else { Ok(()) }
-}
-
-/// An error times 2^`exponent`, which does not underflow to zero along with its eigenvalue.
-pub(super) fn scaled_error<R: Approximate>(error: &R, exponent: i64) -> R {
-    let (context, scaled) = (error.context(), vector::times_power(error, exponent));
-    if error.is_zero() || !scaled.is_zero() { scaled } else { R::safe_minimum(&context) }
 }
 
 /// α/β, or `None` if that is infinite, or beyond the range of the field.
@@ -55,6 +41,10 @@ pub struct PencilEigen<R: Approximate> {
     /// The likely error of each value.
     pub(super) errors: Vec<R>,
     pub(super) is_nearly_singular: bool,
+    /// The eigenvalues that the pattern of zeros makes infinite.
+    pub(super) certainly_infinite: usize,
+    /// As [`Accuracy::omitted`].
+    pub(super) omitted: usize,
 }
 
 impl<R: Approximate> PencilEigen<R> {
@@ -86,8 +76,15 @@ impl<R: Approximate> PencilEigen<R> {
     /// The estimated errors of the finite eigenvalues, if they were asked for.
     pub fn accuracy(&self) -> Option<Accuracy<R>> {
         let finite: Vec<_> = self.pairs.iter().map_while(ratio).collect();
-        let errors = self.errors.get(..finite.len()).filter(|_| !self.errors.is_empty())?;
-        Some(Accuracy::new(self.vectors.context(), &finite, errors.to_vec(), self.pairs.len().max(self.vectors.rows())))
+        let errors = self.errors.get(..finite.len()).filter(|_| !self.errors.is_empty() || self.omitted > 0)?;
+        let order = self.pairs.len().max(self.vectors.rows());
+        Some(Accuracy::new(self.vectors.context(), &finite, errors.to_vec(), order).with_omitted(self.omitted))
+    }
+
+    /// How many of the infinite eigenvalues may be finite, and only too large to tell from infinity at this precision.
+    /// The others follow from where the entries are zero.
+    pub fn doubtful_infinite(&self) -> usize {
+        self.pairs.iter().filter(|pair| ratio(pair).is_none()).count().saturating_sub(self.certainly_infinite)
     }
 
     /// Whether rounding errors could make the determinant vanish for every λ. Any eigenvalue may then be meaningless.
@@ -115,12 +112,27 @@ impl<R: Approximate> PencilEigen<R> {
         Ok(x)
     }
 
+    /// Eigenvalues alone. `empty` is a matrix of the right height with no columns.
+    pub(super) fn of_pairs(pairs: Vec<Pair<R>>, empty: Matrix<Complex<R>>) -> Self {
+        Self {
+            pairs,
+            vectors: empty.clone(),
+            left: empty,
+            conditions: Vec::new(),
+            errors: Vec::new(),
+            is_nearly_singular: false,
+            certainly_infinite: 0,
+            omitted: 0,
+        }
+    }
+
     /// The pairs (λ, 1) of a standard problem.
     pub(super) fn from_standard(eigen: Eigen<R>) -> Self {
         let errors = eigen.accuracy().map_or(Vec::new(), |accuracy| accuracy.likely().to_vec());
+        let omitted = eigen.accuracy().map_or(0, Accuracy::omitted);
         let (values, vectors, left, conditions) = eigen.into_all_parts();
         let pairs = values.into_iter().map(|value| (value, R::one_in(vectors.context()))).collect();
-        Self { pairs, vectors, left, conditions, errors, is_nearly_singular: false }
+        Self { pairs, vectors, left, conditions, errors, is_nearly_singular: false, certainly_infinite: 0, omitted }
     }
 
     /// The eigenvalues at these places, in this order.

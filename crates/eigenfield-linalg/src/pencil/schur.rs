@@ -1,12 +1,16 @@
 //! The generalised Schur form: reduction to Hessenberg–triangular form, and then the QZ iteration.
 
+use super::direct::from_schur_form;
 use super::form::Form;
-use super::result::{Pair, check_range, common_order, ratio, singular};
-use super::{qz, reduction};
-use crate::Monitor;
+use super::qz;
+use super::result::{Pair, PencilEigen, check_range, common_order, ratio};
+use super::singular::{is_singular, singular};
+use super::tropical::Tropical;
+use crate::accuracy::scaled_error;
 use crate::range::restore;
+use crate::{Monitor, Request};
 use eigenfield_core::vector::{self, exponent_of, times_power};
-use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Normed, Result, Rounded, memory};
+use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, Rounded, memory};
 
 /// A = QSZ* and B = QTZ*, with Q and Z unitary, and S and T upper triangular.
 ///
@@ -25,35 +29,15 @@ use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Nor
 pub struct PencilSchur<F: Rounded> {
     form: Form<F>,
     is_nearly_singular: bool,
+    /// The eigenvalues that the pattern of zeros makes infinite.
+    certainly_infinite: usize,
 }
 
 /// Scales `a` to a largest part of about 1, and returns the exponent that undoes this.
-pub(super) fn to_unit_size<F: Rounded>(a: &mut Matrix<F>) -> i64 {
+fn to_unit_size<F: Rounded>(a: &mut Matrix<F>) -> i64 {
     let size = a.iter().filter_map(exponent_of).max().unwrap_or(0);
     vector::scale_by_power(&a.context().clone(), a.as_mut_slice(), -size);
     size
-}
-
-/// The Schur form of a pencil of unit size, with Q and Z if `wanted`, and whether the pencil is nearly singular.
-#[inline(never)]
-pub(super) fn schur_form<F: Rounded>(
-    a: &Matrix<F>,
-    b: Matrix<F>,
-    wanted: bool,
-    monitor: &Monitor,
-) -> Result<(Form<F>, bool)> {
-    let (context, n) = (a.context(), a.rows());
-    let [a_noise, b_noise] = [a, &b].map(|x| vector::norm(context, x.as_slice()).times(&F::Real::ulp(context)));
-    let mut form = reduction::reduce(a, b, wanted, monitor)?;
-    qz::triangularize(&mut form, 0..n, (wanted, &b_noise), monitor)?;
-    let (pairs, margin) = (qz::pairs(&form)?, F::Real::integer(context, 100 * n as i64));
-    if pairs.iter().any(|(alpha, beta)| alpha.is_zero() && beta.is_zero()) {
-        return Err(singular());
-    }
-    let is_noise = |(alpha, beta): &(Complex<F::Real>, F::Real)| {
-        alpha.magnitude() <= a_noise.times(&margin) && *beta <= b_noise.times(&margin)
-    };
-    Ok((form, pairs.iter().any(is_noise)))
 }
 
 impl<F: Rounded> PencilSchur<F> {
@@ -65,15 +49,46 @@ impl<F: Rounded> PencilSchur<F> {
         Self::with_monitor(a, b, &Monitor::default())
     }
 
-    #[doc(hidden)]
+    /// The same, with a monitor that hears of progress and may cancel.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
     pub fn with_monitor(a: &Matrix<F>, b: &Matrix<F>, monitor: &Monitor) -> Result<Self> {
-        let (n, context) = (common_order(a, b)?, a.context());
+        Self::with_request(a, b, &Request { monitor: monitor.clone(), ..Request::default() })
+    }
+
+    #[doc(hidden)]
+    pub fn with_request(a: &Matrix<F>, b: &Matrix<F>, request: &Request<F::Real>) -> Result<Self> {
+        let n = common_order(a, b)?;
+        let context = a.context();
         memory::ensure_matrices::<F>(context, 7, n, n)?;
-        let [mut a, mut b] = [a, b].map(|x| x.view().to_matrix(context));
-        let sizes = [&mut a, &mut b].map(to_unit_size);
-        let (mut form, is_nearly_singular) = schur_form(&a, b, true, monitor)?;
+        let certainly_infinite = n - Tropical::of_entries(&[a, b]).ok_or_else(singular)?.finite_nonzero().end;
+        let [mut s, mut t] = [a, b].map(|x| x.view().to_matrix(context));
+        let sizes = [&mut s, &mut t].map(to_unit_size);
+        let (mut form, is_nearly_singular) = qz::schur_form(&s, t, true, &request.monitor)?;
+        if is_nearly_singular && request.has_exact_entries && is_singular(&[a, b]) {
+            return Err(singular());
+        }
         restore(context, form.s.as_mut_slice(), sizes[0]).and(restore(context, form.t.as_mut_slice(), sizes[1]))?;
-        Ok(Self { form, is_nearly_singular })
+        Ok(Self { form, is_nearly_singular, certainly_infinite })
+    }
+
+    /// The eigenvalues in ascending order, with estimates of their errors, in O(n³) operations.
+    ///
+    /// # Errors
+    /// As for [`pairs`](Self::pairs).
+    pub fn eigenvalues(&self) -> Result<PencilEigen<F::Real>> {
+        let mut form = self.form.clone();
+        let sizes = [&mut form.s, &mut form.t].map(to_unit_size);
+        let mut eigen = from_schur_form(&form, &Request { vectors: false, accuracy: true, ..Request::default() })?;
+        for (alpha, beta) in &mut eigen.pairs {
+            *alpha = times_power(alpha, sizes[0]);
+            *beta = times_power(beta, sizes[1]);
+        }
+        eigen.errors.iter_mut().for_each(|error| *error = scaled_error(error, sizes[0] - sizes[1]));
+        eigen.is_nearly_singular = self.is_nearly_singular;
+        eigen.certainly_infinite = self.certainly_infinite;
+        Ok(eigen.sorted())
     }
 
     /// The triangular or quasi-triangular S.
@@ -110,7 +125,11 @@ impl<F: Rounded> PencilSchur<F> {
         let sizes = [&mut form.s, &mut form.t].map(to_unit_size);
         let mut form = work(form)?;
         restore(context, form.s.as_mut_slice(), sizes[0]).and(restore(context, form.t.as_mut_slice(), sizes[1]))?;
-        Ok(PencilSchur { form, is_nearly_singular: self.is_nearly_singular })
+        Ok(PencilSchur {
+            form,
+            is_nearly_singular: self.is_nearly_singular,
+            certainly_infinite: self.certainly_infinite,
+        })
     }
 
     /// (α, β) for each eigenvalue λ = α/β, in the order of the diagonal. β is real and not negative.

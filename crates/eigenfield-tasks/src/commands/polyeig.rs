@@ -1,5 +1,6 @@
 //! `polyeig`: (A₀ + λA₁ + … + λᵈA_d)x = 0
 
+use super::shared::pencils::Written;
 use super::shared::pictures::plot_plane;
 use super::shared::{accuracy, pencils};
 use crate::command::{Command, Group, Input, Run};
@@ -9,9 +10,9 @@ use crate::options::{Arithmetic, options};
 use crate::report::Value;
 use eigenfield_core::{Matrix, Result, Rounded};
 use eigenfield_exact::{Exact, ExactPencil, Spectrum};
-use eigenfield_io::{Scalar, Source};
-use eigenfield_linalg::pencil::polynomial::companion;
+use eigenfield_io::Scalar;
 use eigenfield_precise::Solver;
+use std::iter::once;
 
 options! {
     pub(super) struct Polyeig {
@@ -63,20 +64,14 @@ fn coefficients<F: Scalar>(job: &mut Job, context: &F::Context) -> Result<Vec<Ma
 
 impl Polyeig {
     fn rounded<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
-        let sources: Vec<Source> =
-            std::iter::once(&job.source).chain(job.more.iter().map(|a| &a.source)).cloned().collect();
-        let eigen = Solver::new()
-            .vectors(self.vectors)
-            .accuracy(true)
-            .monitor(job.monitor.clone())
-            .solve_polynomial(&coefficients::<F>(job, context)?)?;
-        if eigen.is_nearly_singular() {
-            pencils::remark_singular(job, eigen.pairs().len(), |budget| {
-                Ok(companion(&sources.iter().map(|a| a.to_matrix(budget)).collect::<Result<Vec<_>>>()?))
-            })?;
-        }
-        pencils::put_values(job, &eigen, self.errors);
-        job.result().put_if(self.vectors, "eigenvectors", Value::matrix(eigen.vectors().clone()));
+        let written = Written::new(&Vec::from_iter(once(&job.source).chain(job.more.iter().map(|a| &a.source))));
+        let solver =
+            Solver::new().vectors(self.vectors).accuracy(true).exact_entries(false).monitor(job.monitor.clone());
+        let eigen =
+            solver.solve_polynomial(&coefficients::<F>(job, context)?).map_err(|error| written.explain(job, error))?;
+        written.remark(job, &eigen)?;
+        let order = pencils::put_values(job, &eigen, Some(&written.first), self.errors);
+        job.result().put_if(self.vectors, "eigenvectors", Value::matrix(order.columns(eigen.vectors().clone())));
         Ok(())
     }
 

@@ -1,17 +1,19 @@
 //! `schur`: A = QTQ*
 
-use super::shared::pencils;
+use super::shared::accuracy;
+use super::shared::pencils::Written;
 use super::shared::spectrum::check_rational;
+use super::shared::zeros::Kernel;
 use crate::command::{Command, Group, Run};
 use crate::freedom::{Form, Freedom, Law};
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, Operand, choice, options};
 use crate::report::Value;
-use eigenfield_core::{Complex, Matrix, Ordered, Result, Rounded};
+use eigenfield_core::{Approximate, Complex, Matrix, Ordered, Result, Rounded};
 use eigenfield_exact::{Exact, ExactPencil, Spectrum};
 use eigenfield_io::Scalar;
 use eigenfield_linalg::pencil::PencilSchur;
-use eigenfield_linalg::{Region, Request, general};
+use eigenfield_linalg::{Accuracy, Region, Request, general};
 
 choice!(for Region { "lhp" => Self::LeftHalfPlane, "rhp" => Self::RightHalfPlane, "inside" => Self::InsideUnitCircle, "outside" => Self::OutsideUnitCircle });
 
@@ -59,6 +61,12 @@ impl Run for Schur {
     }
 }
 
+/// The diagonal keeps the rounding error of an exact zero, which is no reason for a remark.
+fn remark<R: Approximate>(job: &mut Job, estimate: Accuracy<R>, kernel: &Kernel, what: &str) {
+    let estimate = if kernel.explains(&estimate) { estimate.with_known_zeros() } else { estimate };
+    accuracy::remark(job, &estimate, what);
+}
+
 impl Schur {
     fn is_selected<R: Ordered>(&self, z: &Complex<R>) -> bool {
         self.select.is_some_and(|region| region.contains(z))
@@ -76,8 +84,9 @@ impl Schur {
             return self.rounded_pencil::<F>(job, context, b);
         }
         let request = Request { monitor: job.monitor.clone(), ..Request::default() };
+        let kernel = Kernel::of(&job.source);
         let mut schur = general::Schur::with_request(&job.matrix::<F>(context)?, &request)?;
-        super::shared::accuracy::remark(job, &schur.accuracy(), "eigenvalues");
+        remark(job, schur.accuracy(), &kernel, "eigenvalues");
         // Reordering the real form first keeps conjugate pairs together.
         let selected = schur.reorder(|z| self.is_selected(z))?;
         if self.complex {
@@ -95,13 +104,14 @@ impl Schur {
     }
 
     fn rounded_pencil<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context, b: &Operand) -> Result<()> {
-        let (source, rounded_b) = (job.source.clone(), b.get::<F>(context, &mut job.report.notes)?);
-        let mut schur = PencilSchur::with_monitor(&job.matrix::<F>(context)?, &rounded_b, &job.monitor)?;
-        if schur.is_nearly_singular() {
-            pencils::remark_singular(job, source.rows(), |budget| {
-                Ok([source.to_matrix(budget)?, b.source.to_matrix(budget)?])
-            })?;
-        }
+        let written = Written::new(&[&job.source, &b.source]);
+        let request = Request { monitor: job.monitor.clone(), has_exact_entries: false, ..Request::default() };
+        let rounded_b = b.get::<F>(context, &mut job.report.notes)?;
+        let schur = PencilSchur::with_request(&job.matrix::<F>(context)?, &rounded_b, &request);
+        let mut schur = schur.map_err(|error| written.explain(job, error))?;
+        let eigen = schur.eigenvalues()?;
+        written.remark(job, &eigen)?;
+        eigen.accuracy().into_iter().for_each(|estimate| remark(job, estimate, &written.first, "finite eigenvalues"));
         let selected = schur.reorder(|z| self.is_selected_or_infinite(z))?;
         if self.complex {
             let schur = schur.to_complex()?;

@@ -1,6 +1,7 @@
 //! `svd`: A = UΣV*
 
 use super::shared::pictures::plot_plane;
+use super::shared::zeros::Kernel;
 use super::shared::{accuracy, spectrum};
 use crate::command::{Command, Group, Run};
 use crate::freedom::{Form, Freedom, Law};
@@ -87,17 +88,22 @@ impl Svd {
         } else {
             SingularVectors::None
         };
+        let kernel = Kernel::of(&job.source);
         let svd = Solver::new().monitor(job.monitor.clone()).svd(&job.matrix::<F>(context)?, vectors)?;
-        job.result().put("singular_values", Value::vector(svd.values().to_vec())).put_if(
-            self.errors,
-            "errors",
-            accuracy::errors(&svd.accuracy()),
-        );
+        let mut values = svd.values().to_vec();
+        let mut estimate = svd.accuracy();
+        if kernel.explains(&estimate) {
+            estimate.possible_zeros().iter().for_each(|&k| values[k] = values[k].constant(0));
+            estimate = estimate.with_known_zeros();
+        }
+        let condition = svd.condition().filter(|_| !values.last().is_some_and(Field::is_zero));
+        job.result().put("singular_values", Value::vector(values));
+        job.result().put_if(self.errors, "errors", accuracy::errors(estimate.errors(), 0));
         if vectors != SingularVectors::None {
             job.result().put("U", Value::matrix(svd.u().clone())).put("V", Value::matrix(svd.v().clone()));
         }
-        put_summary(job, svd.rank(), svd.values().len(), || Some(svd.condition()?.to_number()));
-        accuracy::remark(job, &svd.accuracy(), "singular values");
+        put_summary(job, svd.rank(), svd.values().len(), || Some(condition?.to_number()));
+        accuracy::remark(job, &estimate, "singular values");
         Ok(())
     }
 

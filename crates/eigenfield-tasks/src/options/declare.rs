@@ -194,6 +194,12 @@ impl Numeral {
         F::from_value(&self.value, context).map_err(|error| error.at(&self.name))
     }
 
+    /// How a real number compares with zero.
+    pub(crate) fn sign(&self) -> Option<std::cmp::Ordering> {
+        let near = self.value.re.approximate(2).ok().filter(|_| self.value.im.is_zero())?;
+        near.partial_cmp(&near.constant(0))
+    }
+
     /// A real number that is not negative.
     pub(crate) fn size<R: Scalar + PartialOrd>(&self, context: &R::Context) -> Result<R> {
         Some(self.get(context)?)

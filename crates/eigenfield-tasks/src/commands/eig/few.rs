@@ -133,7 +133,7 @@ impl Eig {
             .put("eigenvalues", Value::vector(eigen.values().to_vec()))
             .put("residuals", Value::numbers(residuals));
         if let Some(estimate) = eigen.accuracy() {
-            job.result().put_if(self.errors, "errors", accuracy::errors(estimate));
+            job.result().put_if(self.errors, "errors", accuracy::errors(estimate.errors(), 0));
             accuracy::remark(job, estimate, "eigenvalues");
         }
         remark_tie(job, eigen.is_tied());

@@ -6,10 +6,11 @@ mod letters;
 mod pencil;
 mod scale;
 
-use super::shared::accuracy;
+use super::shared::accuracy::{self, Eigenvalues};
 use super::shared::pictures::plot_plane;
 use super::shared::selection::SelectionOptions;
 use super::shared::spectrum;
+use super::shared::zeros::Kernel;
 use crate::command::{Command, Group, Run};
 use crate::freedom::{Form, Freedom, Law, Scale};
 use crate::job::{Job, in_field};
@@ -20,7 +21,6 @@ use eigenfield_exact::Notation;
 #[cfg(feature = "mpfr")]
 use eigenfield_exact::{Budget, Surd};
 use eigenfield_io::{Number, Scalar, parse_number};
-use eigenfield_linalg::Accuracy;
 use eigenfield_precise::{Method, Solver};
 
 choice!(for Method { "auto" => Self::Auto, "direct" => Self::Direct, "refine" => Self::Refine });
@@ -136,33 +136,29 @@ impl Eig {
         if let Some(b) = self.b(job)? {
             return self.rounded_pencil::<F>(job, context, &solver, &b);
         }
+        let kernel = Kernel::of(&job.source);
         let a = job.matrix::<F>(context)?;
-        let put_values = |job: &mut Job, values: Value, estimate: Option<Accuracy<F::Real>>| {
-            job.result().put("eigenvalues", values);
-            if let Some(estimate) = estimate {
-                job.result().put_if(self.errors, "errors", accuracy::errors(&estimate));
-                accuracy::remark(job, &estimate, "eigenvalues");
-            }
-        };
         // Real vectors then stay real, in half the memory.
         if self.vectors && !self.left && !self.condition && self.normalize.is_none() && a.is_hermitian() {
             let eigen = solver.solve_hermitian(&a)?;
-            let (estimate, (values, vectors)) = (eigen.accuracy().cloned(), eigen.into_parts());
-            put_values(job, Value::vector(values), estimate);
-            job.result().put("eigenvectors", Value::matrix(vectors));
+            let accuracy = eigen.accuracy().cloned();
+            let kernel = self.selection.covering(&kernel, a.rows(), accuracy.as_ref());
+            let (finite, vectors) = eigen.into_parts();
+            let order = Eigenvalues { finite, infinite: 0, accuracy, kernel }.put(job, self.errors);
+            job.result().put("eigenvectors", Value::matrix(order.columns(vectors)));
             return Ok(());
         }
         let eigen = solver.solve(&a)?;
-        let (estimate, (values, right, left, conditions)) = (eigen.accuracy().cloned(), eigen.into_all_parts());
-        put_values(job, Value::vector(values), estimate);
+        let accuracy = eigen.accuracy().cloned();
+        let kernel = self.selection.covering(&kernel, a.rows(), accuracy.as_ref());
+        let (finite, right, left, conditions) = eigen.into_all_parts();
+        let order = Eigenvalues { finite, infinite: 0, accuracy, kernel }.put(job, self.errors);
         let right = self.rescaled(job, right)?;
         let left = if self.dual { eigenfield_linalg::dual_to(&right, left) } else { left };
-        job.result().put_if(self.vectors, "eigenvectors", Value::matrix(right)).put_if(
-            self.left,
-            "left_eigenvectors",
-            Value::matrix(left),
-        );
-        job.result().put_if(self.condition, "conditions", Value::vector(conditions));
+        job.result()
+            .put_if(self.vectors, "eigenvectors", Value::matrix(order.columns(right)))
+            .put_if(self.left, "left_eigenvectors", Value::matrix(order.columns(left)))
+            .put_if(self.condition, "conditions", Value::vector(order.list(conditions)));
         Ok(())
     }
 

@@ -1,6 +1,6 @@
 //! `eig --b`: Ax = λBx
 
-use super::super::shared::pencils;
+use super::super::shared::pencils::{self, Written};
 use super::Eig;
 use crate::freedom::Scale;
 use crate::job::Job;
@@ -31,25 +31,22 @@ impl Eig {
         solver: &Solver<F::Real>,
         b: &Operand,
     ) -> Result<()> {
-        let (source, rounded_b) = (job.source.clone(), b.get::<F>(context, &mut job.report.notes)?);
-        let eigen = solver.solve_pencil(&job.matrix::<F>(context)?, &rounded_b)?;
-        if eigen.is_nearly_singular() {
-            pencils::remark_singular(job, source.rows(), |budget| {
-                Ok([source.to_matrix(budget)?, b.source.to_matrix(budget)?])
-            })?;
-        }
+        let written = Written::new(&[&job.source, &b.source]);
+        let rounded_b = b.get::<F>(context, &mut job.report.notes)?;
+        let eigen = solver.clone().exact_entries(false).solve_pencil(&job.matrix::<F>(context)?, &rounded_b);
+        let eigen = eigen.map_err(|error| written.explain(job, error))?;
+        written.remark(job, &eigen)?;
         let vectors = if self.normalize == Some(Scale::B) {
             eigen.vectors_normalized_by(&rounded_b)?
         } else {
             self.rescaled(job, eigen.vectors().clone())?
         };
-        pencils::put_values(job, &eigen, self.errors);
-        job.result().put_if(self.vectors, "eigenvectors", Value::matrix(vectors)).put_if(
-            self.left,
-            "left_eigenvectors",
-            Value::matrix(eigen.left_vectors().clone()),
-        );
-        job.result().put_if(self.condition, "conditions", Value::vector(eigen.conditions().to_vec()));
+        let kernel = self.selection.covering(&written.first, rounded_b.rows(), eigen.accuracy().as_ref());
+        let order = pencils::put_values(job, &eigen, kernel, self.errors);
+        job.result()
+            .put_if(self.vectors, "eigenvectors", Value::matrix(order.columns(vectors)))
+            .put_if(self.left, "left_eigenvectors", Value::matrix(order.columns(eigen.left_vectors().clone())))
+            .put_if(self.condition, "conditions", Value::vector(order.list(eigen.conditions().to_vec())));
         Ok(())
     }
 

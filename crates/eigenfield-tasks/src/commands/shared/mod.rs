@@ -12,3 +12,4 @@ pub(super) mod selection;
 pub(super) mod spectrum;
 pub(super) mod stepping;
 pub(super) mod vector;
+pub(super) mod zeros;

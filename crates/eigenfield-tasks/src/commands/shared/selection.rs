@@ -1,9 +1,11 @@
 //! `--index` and `--range`.
 
+use super::zeros::Kernel;
 use crate::options::{Numeral, Parse, Reader, exclusive, options};
-use eigenfield_core::{Error, Ordered, Result};
+use eigenfield_core::{Approximate, Error, Ordered, Result};
 use eigenfield_io::Scalar;
-use eigenfield_linalg::Selection;
+use eigenfield_linalg::{Accuracy, Selection};
+use std::cmp::Ordering;
 use std::ops::Range;
 
 /// Places from 0.
@@ -20,6 +22,12 @@ impl Parse for Indices {
 }
 
 pub(crate) struct Ends(pub(crate) Numeral, pub(crate) Numeral);
+
+impl Ends {
+    pub(crate) fn hold_zero(&self) -> bool {
+        self.0.sign().is_some_and(Ordering::is_le) && self.1.sign().is_some_and(Ordering::is_ge)
+    }
+}
 
 impl Parse for Ends {
     fn parse(name: &str, text: &str, reader: &mut Reader) -> Result<Self> {
@@ -41,6 +49,22 @@ options! {
 impl SelectionOptions {
     pub(crate) fn is_given(&self) -> bool {
         self.index.is_some() || self.range.is_some()
+    }
+
+    /// The kernel, if what was selected from `n` eigenvalues shows whether they are zeros. A range around zero takes in,
+    /// or counts as omitted, every value that is within its error of zero.
+    pub(crate) fn covering<'a, R: Approximate>(
+        &self,
+        kernel: &'a Kernel,
+        n: usize,
+        accuracy: Option<&Accuracy<R>>,
+    ) -> Option<&'a Kernel> {
+        let is_covered = match (&self.index, &self.range) {
+            (Some(Indices(indices)), _) => kernel.is_covered_by(indices, n, accuracy?),
+            (_, Some(ends)) => ends.hold_zero(),
+            (None, None) => true,
+        };
+        is_covered.then_some(kernel)
     }
 
     pub(crate) fn get<R: Scalar + Ordered>(&self, context: &R::Context) -> Result<Selection<R>> {
