@@ -36,7 +36,8 @@ fn jordan_forms_and_minimal_polynomials() {
         for form in [Some(jordan.clone()), jordan.to_real()].into_iter().flatten() {
             assert!(&a * form.p() == form.p() * form.j() && rank(form.p()) == Ok(a.rows()), "{j}");
         }
-        assert!(jordan.to_real().is_none_or(|real| real.p().iter().all(|z| z.im.is_zero())));
+        let is_real = |a: &Matrix<Exact>| a.iter().all(|z| z.im.is_zero());
+        assert_eq!(jordan.to_real().map(|real| is_real(real.p())), is_real(&a).then_some(true), "{j}");
         let minimal = Spectrum::new(&a).unwrap().minimal_polynomial().unwrap().coefficients();
         let value = minimal.iter().fold(&a - &a, |sum, x| (sum * &a).shifted(&x.negated()));
         assert!(minimal.len() == degree + 1 && value.iter().all(Field::is_zero), "{j}");

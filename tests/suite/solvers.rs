@@ -1,6 +1,7 @@
 //! Residual and orthogonality ratios over fields × algorithms × matrix kinds.
 
 use crate::kinds::*;
+use crate::laws::is_matched;
 use eigenfield::kernels::Blocking;
 use eigenfield::rug::Float;
 use eigenfield::*;
@@ -51,7 +52,12 @@ pub(crate) fn check_general<F: Rounded>(solver: &Solver<F::Real>, a: &Matrix<F>,
         let least = largest.minus(&F::Real::ulp(context).times(&largest.constant(4)));
         assert!(x.iter().any(|z| z.im.is_zero() && z.re >= least), "{what}, phase");
     }
+    // Values alone have a path of their own, which updates only the active block.
     let alone = solver.clone().vectors(false).solve(a).unwrap();
+    let full = solver.clone().accuracy(true).solve(a).unwrap();
+    let errors = full.accuracy().unwrap().errors();
+    let is_near = |i: usize, j: usize| alone.values()[i].minus(&full.values()[j]).modulus() <= errors[j];
+    assert!(is_matched(alone.values().len(), n, &is_near), "{what}, n = {n}: values alone");
     let trace = alone.values().iter().fold(unit.trace(), |sum, z| sum.minus(&z.unscaled(&scale)));
     assert_ratio(&trace.magnitude().over(&scale.constant(n.max(1) as i64)), n, &format!("{what}, trace"));
 }
