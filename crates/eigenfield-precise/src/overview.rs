@@ -1,7 +1,7 @@
 use crate::Solver;
 use eigenfield_core::{Approximate, Field, Matrix, Ordered, Result, Rounded, formula, vector};
-use eigenfield_exact::Properties;
 use eigenfield_linalg::Monitor;
+use eigenfield_linalg::Properties;
 use eigenfield_linalg::factor::Lu;
 
 /// What kind a matrix over a rounded field is, and the numbers that sum up its spectrum.

@@ -30,13 +30,13 @@
 pub use eigenfield_core::vector::Norm;
 pub use eigenfield_core::{Approximate, Field, Ladder, Normed, Ordered, Rounded, axioms};
 pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, formula, matrix};
-pub use eigenfield_exact::{Disc, DiscGroup, Gershgorin, Properties};
 pub use eigenfield_linalg::function::{matrix_exp, matrix_power};
 pub use eigenfield_linalg::general::{Schur, sylvester};
 pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
 pub use eigenfield_linalg::pencil::{PencilEigen, PencilSchur};
 pub use eigenfield_linalg::svd::{SingularVectors, Svd};
 pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region, Scaling};
+pub use eigenfield_linalg::{Disc, DiscGroup, Gershgorin, Properties};
 pub use eigenfield_precise::{FewEigen, Method, Overview, Solver, Wanted};
 pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]

@@ -34,7 +34,7 @@ impl Gershgorin {
     fn run_in<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
         let a = job.matrix::<F>(context)?;
         let is_hermitian = a.is_hermitian();
-        let found = eigenfield_exact::Gershgorin::of(&if self.columns { a.transpose() } else { a })?;
+        let found = eigenfield_linalg::Gershgorin::of(&if self.columns { a.transpose() } else { a })?;
         let discs = found
             .discs
             .iter()
@@ -47,7 +47,7 @@ impl Gershgorin {
         };
         job.result().put_if_shown(!is_hermitian, "discs", Value::Records(discs.collect()));
         if is_hermitian {
-            let record = |disc: &eigenfield_exact::Disc<F>| {
+            let record = |disc: &eigenfield_linalg::Disc<F>| {
                 let [low, high] = disc.interval();
                 low.validate().and(high.validate())?;
                 let mut record = Record::default();

@@ -7,8 +7,9 @@ use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, options};
 use crate::report::Value;
 use eigenfield_core::{Complex, ErrorKind, Field, Result, Rounded};
-use eigenfield_exact::{Parameters, Properties, Spectrum, SymbolicSpectrum};
+use eigenfield_exact::{Parameters, Spectrum, SymbolicSpectrum};
 use eigenfield_io::{Number, Scalar};
+use eigenfield_linalg::Properties;
 use eigenfield_precise::Overview;
 
 /// Up to this order `info` works exactly in every field, and only rounds its answers.

@@ -1,52 +1,8 @@
-//! What can be read off a matrix without its eigenvalues.
+//! Gershgorin's discs, and the connected components of their union.
 
-use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, formula, memory};
-
-/// The classes that a square matrix belongs to, and its trace.
-///
-/// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::Properties};
-/// let turn = Properties::of(&matrix![0.0, -1.0; 1.0, 0.0])?;
-/// assert!(turn.unitary && turn.normal && !turn.hermitian);
-/// # Ok::<(), eigenfield_core::Error>(())
-/// ```
-#[derive(Clone, Debug)]
-#[non_exhaustive]
-pub struct Properties<F> {
-    /// A* = A
-    pub hermitian: bool,
-    /// A*A = AA*
-    pub normal: bool,
-    /// A*A = I
-    pub unitary: bool,
-    /// The sum of the eigenvalues.
-    pub trace: F,
-}
-
-impl<F: Normed> Properties<F> {
-    /// The properties of `a`. In a rounded field, `normal` and `unitary` allow for rounding errors.
-    ///
-    /// # Errors
-    /// If the matrix is not square or not finite, or the field's range or budget is exceeded.
-    pub fn of(a: &Matrix<F>) -> Result<Self> {
-        let (n, hermitian, context) = (a.checked_order()?, a.is_hermitian(), a.context());
-        memory::ensure_matrices::<F>(context, 5, n, n)?;
-        let scale = Some(a.largest_part())
-            .filter(|scale| !scale.is_zero() && F::precision(context).is_some())
-            .unwrap_or_else(|| F::Real::one_in(context));
-        let unit = a.map(context, |x| x.unscaled(&scale));
-        let gram = unit.adjoint_times(&unit);
-        let noise = eigenfield_linalg::unit_roundoff::<F::Real>(context)
-            .map_or(scale.constant(0), |ulp| formula!(ulp * gram.largest_part() * scale.constant(8 * n as i64)));
-        let normal = hermitian || (&gram - &unit * unit.adjoint()).largest_part() <= noise;
-        let unitary = (scale.constant(1)..=scale.constant(2 * n.max(1) as i64))
-            .contains(&scale.constant(2).over(&scale))
-            && gram.shifted(&F::from_real(formula!(1 / (scale * scale)))).largest_part() <= noise;
-        let trace = a.trace();
-        trace.validate()?;
-        Ok(Self { hermitian, normal, unitary, trace })
-    }
-}
+use crate::unit_roundoff;
+use eigenfield_core::vector::Norm;
+use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, formula};
 
 /// One of Gershgorin's discs.
 #[derive(Clone, Debug)]
@@ -76,7 +32,7 @@ pub struct DiscGroup {
 /// Gershgorin's discs, which together cover the spectrum. For those of the columns, pass the transpose.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::Gershgorin};
+/// # use {eigenfield_core::matrix, eigenfield_linalg::Gershgorin};
 /// let discs = Gershgorin::of(&matrix![0.0, 1.0, 0.0; 1.0, 2.0, 0.0; 0.0, 1.0, 9.0])?;
 /// assert_eq!(discs.groups[0].discs, [0, 1]);
 /// # Ok::<(), eigenfield_core::Error>(())
@@ -96,7 +52,8 @@ impl<F: Normed> Gershgorin<F> {
     /// # Errors
     /// If the matrix is not square or not finite, or the field lacks the modulus of an entry.
     pub fn of(a: &Matrix<F>) -> Result<Self> {
-        let (n, zero) = (a.checked_order()?, F::Real::zero_in(a.context()));
+        let n = a.checked_order()?;
+        let zero = F::Real::zero_in(a.context());
         let disc = |i: usize| {
             let radius = a
                 .row(i)
@@ -107,17 +64,19 @@ impl<F: Normed> Gershgorin<F> {
         };
         let discs: Vec<Disc<F>> = (0..n).map(disc).collect::<Result<_>>()?;
         // Discs that touch but for rounding errors must not be called apart.
-        let noise = eigenfield_linalg::unit_roundoff::<F::Real>(a.context()).unwrap_or(zero);
+        let noise = unit_roundoff::<F::Real>(a.context()).unwrap_or(zero);
         let meet = |x: &Disc<F>, y: &Disc<F>| {
             let reach = x.radius.plus(&y.radius);
             let slack = formula!(
                 (reach * reach.constant(n as i64) + x.centre.magnitude().larger(y.centre.magnitude())) * noise
             );
-            eigenfield_core::vector::Norm::of(a.context(), &[x.centre.minus(&y.centre)]).is_at_most(&reach.plus(&slack))
+            Norm::of(a.context(), &[x.centre.minus(&y.centre)]).is_at_most(&reach.plus(&slack))
         };
-        let (mut open, mut groups): (Vec<usize>, _) = ((0..n).rev().collect(), Vec::new());
+        let mut open: Vec<usize> = (0..n).rev().collect();
+        let mut groups = Vec::new();
         while let Some(first) = open.pop() {
-            let (mut members, mut next) = (vec![first], 0);
+            let mut members = vec![first];
+            let mut next = 0;
             while let Some(&member) = members.get(next) {
                 members.extend(open.extract_if(.., |other| meet(&discs[member], &discs[*other])));
                 next += 1;
