@@ -28,14 +28,14 @@ pub(crate) fn lost_bits<F: Rounded>(value: &F, error: &F::Real, bits: u32) -> u3
 /// The estimate from above for a likely error, in a matrix of order `n`.
 pub(crate) fn error_bound<R: Approximate>(likely: &R, n: usize) -> R {
     let context = likely.context();
-    Some(likely.times(&R::integer(&context, SAFETY_FACTOR * n as i64)))
-        .filter(|bound| bound.validate().is_ok())
-        .unwrap_or_else(|| R::power_of_two(&context, R::exponent_range(&context).1))
+    let bound = likely.times(&R::integer(&context, SAFETY_FACTOR * n as i64));
+    if bound.validate().is_ok() { bound } else { R::power_of_two(&context, R::exponent_range(&context).1) }
 }
 
 /// An error times 2^`exponent`, which does not underflow to zero along with its eigenvalue.
 pub(crate) fn scaled_error<R: Approximate>(error: &R, exponent: i64) -> R {
-    let (context, scaled) = (error.context(), vector::times_power(error, exponent));
+    let context = error.context();
+    let scaled = vector::times_power(error, exponent);
     if error.is_zero() || !scaled.is_zero() { scaled } else { R::safe_minimum(&context) }
 }
 
@@ -128,13 +128,15 @@ impl<R: Approximate> Accuracy<R> {
 
     /// The most bits that an eigenvalue has probably lost. `None` if that may be all, so that nothing says how many more it needs.
     pub fn lost_bits(&self) -> Option<u32> {
-        Some(self.losses.iter().copied().max().unwrap_or(0)).filter(|&loss| loss + NO_DIGITS_MARGIN < self.bits)
+        let loss = self.losses.iter().copied().max().unwrap_or(0);
+        (loss + NO_DIGITS_MARGIN < self.bits).then_some(loss)
     }
 }
 
 /// ε‖A‖, with about the 2-norm of a matrix that has these eigenvalues.
 pub fn rounding_level<F: Rounded>(a: &Matrix<F>, values: &[Complex<F::Real>]) -> F::Real {
-    let (context, ulp) = (a.context(), F::Real::ulp(a.context()));
+    let context = a.context();
+    let ulp = F::Real::ulp(a.context());
     let (size, norm) = a.norm().split();
     let typical = vector::times_power(&formula!(norm * ulp / norm.constant(a.rows().max(1).isqrt() as i64)), size);
     let largest = vector::largest_part(context, a.as_slice()).larger(vector::largest_part(context, values));

@@ -3,6 +3,9 @@
 use eigenfield_core::{Approximate, Field, Matrix, Ordered, Rounded, formula, vector};
 use std::cmp::Ordering;
 
+/// Entries whose sizes agree to this many ulps tie for the largest, since rounding alone can part them that far.
+const TIE_ULPS: i64 = 8;
+
 pub(crate) fn relative_residual<F: Rounded>(
     mut a: Matrix<F>,
     mut values: Vec<F>,
@@ -42,14 +45,15 @@ pub(crate) fn fix_phase<F: Rounded>(context: &F::Context, x: &mut [F]) -> F {
     let zero = F::Real::zero_in(context);
     let largest =
         if F::COMPLEX { x.iter().map(size).fold(zero, Ordered::larger) } else { vector::largest_part(context, x) };
-    let threshold = formula!(largest - largest * F::Real::ulp(context) * 8);
+    let threshold = formula!(largest - largest * F::Real::ulp(context) * largest.constant(TIE_ULPS));
     let Some(at) = x.iter().position(|x| size(x) >= threshold) else { return F::one_in(context) };
-    let (turn, zero) = (x[at].phase().conjugate(), F::zero_in(context));
+    let factor = x[at].phase().conjugate();
+    let zero = F::zero_in(context);
     for x in x.iter_mut() {
-        x.mul_in(&turn);
+        x.mul_in(&factor);
         // Turns -0 into 0.
         x.add_in(&zero);
     }
     x[at] = F::from_real(if F::COMPLEX { largest.root() } else { largest });
-    turn
+    factor
 }

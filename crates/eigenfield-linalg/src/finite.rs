@@ -14,7 +14,8 @@ pub(crate) fn eliminate<F: Field>(a: &mut Matrix<F>, k: usize, pivot: usize) -> 
     if a[(k + 1, k)].is_zero() {
         return a.column(k)[k + 2..].to_vec();
     }
-    let (zero, inverse) = (F::zero_in(a.context()), F::one_in(a.context()).over(&a[(k + 1, k)]));
+    let zero = F::zero_in(a.context());
+    let inverse = F::one_in(a.context()).over(&a[(k + 1, k)]);
     let multipliers: Vec<F> =
         a.column_mut(k)[k + 2..].iter_mut().map(|x| std::mem::replace(x, zero.clone()).times(&inverse)).collect();
     for j in k + 1..n {
@@ -41,7 +42,8 @@ pub(crate) fn eliminate<F: Field>(a: &mut Matrix<F>, k: usize, pivot: usize) -> 
 /// If the matrix is not square, or a coefficient is beyond the field's range or budget.
 pub fn characteristic_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
     memory::ensure_matrices::<F>(a.context(), 2, a.rows(), a.cols())?;
-    let (n, mut h) = (a.checked_order()?, a.clone());
+    let n = a.checked_order()?;
+    let mut h = a.clone();
     for k in 0..n.saturating_sub(2) {
         let pivot = k + 1 + best_pivot(&h.column(k)[k + 1..]);
         eliminate(&mut h, k, pivot);
@@ -49,12 +51,13 @@ pub fn characteristic_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
     // Expanding along the last column gives each leading minor from the smaller ones.
     let mut minors = vec![vec![F::one_in(a.context())]];
     for k in 0..n {
-        let (mut minor, mut chain) = (minors[k].clone(), F::integer(a.context(), -1));
+        let mut minor = minors[k].clone();
+        let mut subdiagonal_product = F::integer(a.context(), -1);
         minor.push(F::zero_in(a.context()));
         for i in (0..=k).rev() {
-            F::kernels().add_multiple(&mut minor[k + 1 - i..], &chain.times(&h[(i, k)]), &minors[i]);
+            F::kernels().add_multiple(&mut minor[k + 1 - i..], &subdiagonal_product.times(&h[(i, k)]), &minors[i]);
             if i > 0 {
-                chain.mul_in(&h[(i, i - 1)]);
+                subdiagonal_product.mul_in(&h[(i, i - 1)]);
             }
         }
         minor.iter().try_for_each(F::validate)?;
@@ -74,7 +77,8 @@ pub fn characteristic_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
 /// # Errors
 /// If the matrix is not square, or the numbers outgrow the field's budget.
 pub fn minimal_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
-    let (n, context) = (a.checked_order()?, a.context());
+    let n = a.checked_order()?;
+    let context = a.context();
     memory::ensure_matrices::<F>(context, 3, n, n)?;
     let mut product = vec![F::one_in(context)];
     // With p the product so far, the next factor is the least q with q(A)p(A)eⱼ = 0.
@@ -91,20 +95,20 @@ pub fn minimal_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
             if let Some(relation) =
                 kernel(&Matrix::from_column_major(context, n, powers, sequence.clone())?)?.columns().next()
             {
-                break relation[..=relation.iter().rposition(|x| !x.is_zero()).unwrap_or(0)].to_vec();
+                let degree = relation.iter().rposition(|x| !x.is_zero()).unwrap_or(0);
+                break relation[..=degree].to_vec();
             }
+            // The Krylov sequence doubles in length, up to the n + 1 vectors that must be dependent.
             for _ in 0..powers.min(n + 1 - powers) {
                 x = a * x;
                 sequence.extend_from_slice(x.as_slice());
             }
         };
-        let mut longer = vec![F::zero_in(context); product.len() + relation.len() - 1];
-        relation
-            .iter()
-            .rev()
-            .enumerate()
-            .for_each(|(k, q)| F::kernels().add_multiple(&mut longer[k..k + product.len()], q, &product));
-        product = longer;
+        let mut next_product = vec![F::zero_in(context); product.len() + relation.len() - 1];
+        for (k, q) in relation.iter().rev().enumerate() {
+            F::kernels().add_multiple(&mut next_product[k..k + product.len()], q, &product);
+        }
+        product = next_product;
         if product.len() > n {
             break;
         }
@@ -119,7 +123,8 @@ pub(crate) fn eliminated_rhs<F: Field>(
     c: &Matrix<F>,
     chi: &[F],
 ) -> Matrix<F> {
-    let (mut sum, mut partial) = (c.clone(), c.clone());
+    let mut sum = c.clone();
+    let mut partial = c.clone();
     for coefficient in chi.iter().take(b.rows()).skip(1) {
         partial = partial * b + c * coefficient.clone();
         sum = apply(&sum) + &partial;

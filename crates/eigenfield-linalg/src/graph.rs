@@ -8,8 +8,12 @@ use eigenfield_core::{Field, Matrix};
 pub fn components<F: Field>(a: &Matrix<F>) -> Vec<Vec<usize>> {
     let n = a.rows();
     let search = |start: usize, is_seen: &mut [bool], is_edge: &dyn Fn(usize, usize) -> bool| {
-        let (mut finished, mut path) = (Vec::new(), Vec::new());
-        path.extend((!std::mem::replace(&mut is_seen[start], true)).then_some((start, 0)));
+        let mut finished = Vec::new();
+        let mut path = Vec::new();
+        if !is_seen[start] {
+            is_seen[start] = true;
+            path.push((start, 0));
+        }
         while let Some((from, next)) = path.pop() {
             match (next..n).find(|&to| !is_seen[to] && is_edge(from, to)) {
                 Some(to) => {
@@ -30,7 +34,7 @@ pub fn components<F: Field>(a: &Matrix<F>) -> Vec<Vec<usize>> {
     components
 }
 
-/// The diagonal block of `a` on these rows and columns.
-pub fn block_on<F: Field>(a: &Matrix<F>, places: &[usize]) -> Matrix<F> {
-    Matrix::from_fn_in(a.context(), places.len(), places.len(), |i, j| a[(places[i], places[j])].clone())
+/// The principal submatrix of `a` on these rows and columns.
+pub fn block_on<F: Field>(a: &Matrix<F>, indices: &[usize]) -> Matrix<F> {
+    Matrix::from_fn_in(a.context(), indices.len(), indices.len(), |i, j| a[(indices[i], indices[j])].clone())
 }

@@ -4,13 +4,27 @@ use eigenfield_core::{Approximate, Error, ErrorKind, Field, Result, Rounded, vec
 use std::mem::replace;
 use std::ops::Range;
 
+/// [`tiny`] is no smaller than this power of the ulp. For f64 that is just below its safe minimum.
+const TINY_PRECISIONS: i64 = 20;
+/// The bits that stay free below overflow, beyond those that a sum of all entries takes.
+const HEADROOM_BITS: i64 = 6;
+/// A product of this many numbers that need no scaling still lies within the range of the field.
+const SAFE_RANGE_DIVISOR: i64 = 12;
+/// Beyond 2 to this power, numbers are scaled however wide the range is, so that [`tiny`] stays negligible beside them.
+const LARGEST_SAFE_EXPONENT: i64 = 100;
+/// The sweeps that an eigenvalue is allowed at any precision. A simple one takes only a few.
+const BASE_SWEEPS: usize = 300;
+/// The further sweeps for each bit of precision.
+const SWEEPS_PER_BIT: usize = 6;
+
 /// A number that is negligible in every sense beside a matrix of norm about 1.
 ///
 /// The safe minimum serves for hardware floats. With MPFR's range an iteration would never get down to it.
 #[inline]
 pub(crate) fn tiny<R: Approximate>(context: &R::Context) -> R {
     let (min, max) = R::exponent_range(context);
-    R::power_of_two(context, min.max(-max).max(-20 * i64::from(R::significand_bits(context).max(53))))
+    let bits = i64::from(R::significand_bits(context).max(f64::MANTISSA_DIGITS));
+    R::power_of_two(context, min.max(-max).max(-TINY_PRECISIONS * bits))
 }
 
 /// Scales `x` by a power of two if its largest entry is far from 1, and returns the exponent that undoes this.
@@ -18,7 +32,7 @@ pub(crate) fn tiny<R: Approximate>(context: &R::Context) -> R {
 pub(crate) fn bring_into_range<F: Rounded>(context: &F::Context, x: &mut [F]) -> i64 {
     let largest = vector::largest_part(context, x);
     let exponent = if largest.is_zero() { 0 } else { largest.exponent() };
-    if exponent.abs() <= slack::<F>(context) {
+    if exponent.abs() <= safe_exponent::<F>(context) {
         return 0;
     }
     vector::scale_by_power(context, x, -exponent);
@@ -29,21 +43,22 @@ pub(crate) fn bring_into_range<F: Rounded>(context: &F::Context, x: &mut [F]) ->
 /// further would let its smallest entries underflow.
 #[inline]
 pub(crate) fn leave_headroom<F: Rounded>(context: &F::Context, x: &mut [F]) -> i64 {
-    let (largest, max) = (vector::largest_part(context, x), F::Real::exponent_range(context).1);
+    let largest = vector::largest_part(context, x);
+    let max = F::Real::exponent_range(context).1;
     let size = if largest.is_zero() { 0 } else { largest.exponent() };
-    let exponent =
-        if size < -slack::<F>(context) { size } else { (size + i64::from(x.len().max(1).ilog2()) + 6 - max).max(0) };
+    let needed = size + i64::from(x.len().max(1).ilog2()) + HEADROOM_BITS;
+    let exponent = if size < -safe_exponent::<F>(context) { size } else { (needed - max).max(0) };
     vector::scale_by_power(context, x, -exponent);
     exponent
 }
 
-/// Within 2^±slack of 1, an iteration needs no scaling.
+/// Within a factor of 2 to this power of 1, an iteration needs no scaling.
 #[inline]
-pub(crate) fn slack<F: Rounded>(context: &F::Context) -> i64 {
-    (F::Real::exponent_range(context).1 / 12).min(100)
+pub(crate) fn safe_exponent<F: Rounded>(context: &F::Context) -> i64 {
+    (F::Real::exponent_range(context).1 / SAFE_RANGE_DIVISOR).min(LARGEST_SAFE_EXPONENT)
 }
 
-/// The diagonal blocks of `range` between the places k where `is_cut(k)` separates k - 1 from k.
+/// The diagonal blocks of `range` between the indices k where `is_cut(k)` separates k - 1 from k.
 pub(crate) fn blocks(range: Range<usize>, is_cut: impl Fn(usize) -> bool) -> impl Iterator<Item = Range<usize>> {
     let mut start = range.start;
     (range.start + 1..=range.end).filter(move |&k| k == range.end || is_cut(k)).map(move |k| replace(&mut start, k)..k)
@@ -66,7 +81,7 @@ pub(crate) fn too_large() -> Error {
 /// The sweeps allowed for one eigenvalue. Defective ones converge linearly, so this grows with the precision.
 #[inline]
 pub(crate) fn sweep_limit<R: Approximate>(context: &R::Context) -> usize {
-    300 + 6 * R::significand_bits(context) as usize
+    BASE_SWEEPS + SWEEPS_PER_BIT * R::significand_bits(context) as usize
 }
 
 pub(crate) fn no_convergence(method: &str, steps: usize) -> Error {
@@ -78,8 +93,10 @@ pub fn unit_roundoff<R: Field>(context: &R::Context) -> Option<R> {
     let mut ulp = R::one_in(context);
     let mut bits = R::precision(context)?.saturating_sub(1);
     while bits > 0 {
-        ulp.div_in(&R::integer(context, 1 << bits.min(60)));
-        bits -= bits.min(60);
+        // Each divisor has to fit an i64.
+        let step = bits.min(60);
+        ulp.div_in(&R::integer(context, 1 << step));
+        bits -= step;
     }
     Some(ulp)
 }

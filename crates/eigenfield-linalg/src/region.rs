@@ -18,7 +18,8 @@ pub enum Region {
 impl Region {
     /// Whether `z` lies in it.
     pub fn contains<R: Ordered>(self, z: &Complex<R>) -> bool {
-        let (one, zero) = (z.re.constant(1), z.re.constant(0));
+        let one = z.re.constant(1);
+        let zero = z.re.constant(0);
         match self {
             Self::LeftHalfPlane => z.re < zero,
             Self::RightHalfPlane => z.re > zero,

@@ -12,7 +12,7 @@ use std::ops::Range;
 pub enum Selection<R> {
     /// All of them.
     All,
-    /// Those at these places in ascending order, from 0.
+    /// Those at these indices in ascending order, from 0.
     Indices(Range<usize>),
     /// Those in this closed interval.
     Interval(R, R),

@@ -9,6 +9,24 @@ use crate::{Monitor, ascending};
 use eigenfield_core::vector::{exponent_of, times_power};
 use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Normed, Result, Rounded, formula};
 
+/// Of two numbers that differ in size by the precision and this many bits more, the smaller is lost in their sum.
+const GUARD_BITS: i64 = 8;
+/// The bits after the point to which a logarithm is found. It only places starts and estimates errors.
+const LOG_FRACTION_BITS: i32 = 16;
+/// The starts are rotated by this many radians, so that they are not symmetric about the real axis.
+const START_ANGLE: f64 = 0.7;
+/// The bits to which a start is rounded.
+const START_BITS: i64 = 20;
+/// The sums of Horner's rule are scaled back once they are this many bits from 1.
+const MOST_DRIFT_BITS: i64 = 16;
+/// A term this many bits below the square of the ulp cannot show in a sum, so it is not scaled down any further.
+const NEGLIGIBLE_MARGIN_BITS: i64 = 48;
+/// The sweeps that are always allowed. The limit also grows with the degree, and with the precision because multiple
+/// roots converge linearly.
+const BASE_SWEEPS: usize = 200;
+/// Two discs stay apart at four times their radii, if each radius is this many bits below the distance.
+const ISOLATION_BITS: f64 = 3.0;
+
 /// `mantissa·2^exponent`, so that coefficients and roots may lie beyond the range of the field.
 #[derive(Clone, Debug)]
 pub struct Wide<R> {
@@ -26,9 +44,15 @@ impl<R: Approximate> Wide<R> {
 
     /// This number over 2^`exponent`, if that is not far above 1.
     fn over_power(&self, exponent: i64) -> Option<Complex<R>> {
-        let (step, reach) = (self.exponent - exponent, i64::from(R::significand_bits(&self.mantissa.context())) + 8);
-        (step <= reach)
-            .then(|| if step < -reach { self.mantissa.constant(0) } else { times_power(&self.mantissa, step) })
+        let step = self.exponent - exponent;
+        let reach = i64::from(R::significand_bits(&self.mantissa.context())) + GUARD_BITS;
+        if step > reach {
+            None
+        } else if step < -reach {
+            Some(self.mantissa.constant(0))
+        } else {
+            Some(times_power(&self.mantissa, step))
+        }
     }
 
     /// log₂ of the modulus, to about six digits.
@@ -55,11 +79,13 @@ fn log2<R: Approximate>(x: &R) -> f64 {
     if x.is_zero() {
         return f64::NEG_INFINITY;
     }
-    let (mut log, mut rest) = (x.exponent() as f64, times_power(x, -x.exponent()));
-    for bit in 1..=16 {
+    let mut log = x.exponent() as f64;
+    let mut rest = times_power(x, -x.exponent());
+    for bit in 1..=LOG_FRACTION_BITS {
         rest = rest.times(&rest);
         if rest.exponent() > 0 {
-            (log, rest) = (log + 0.5f64.powi(bit), rest.halved());
+            log = log + 0.5f64.powi(bit);
+            rest = rest.halved();
         }
     }
     log
@@ -68,42 +94,45 @@ fn log2<R: Approximate>(x: &R) -> f64 {
 /// For a polynomial whose coefficients have these log₂ moduli, from the constant term up: a log₂ modulus and an angle
 /// near each root. An edge of the upper convex hull stands for as many roots as it is long.
 pub fn polygon_starts(logs: &[f64]) -> Vec<(f64, f64)> {
-    let (n, mut points) = (logs.len() - 1, Vec::new());
+    let n = logs.len() - 1;
+    let mut points = Vec::new();
     while points.len() < n {
         let from = points.len();
         let slope = |to: usize| (logs[to] - logs[from]) / (to - from) as f64;
         let to = (from + 1..=n).max_by(|&i, &j| slope(i).total_cmp(&slope(j))).unwrap_or(n);
-        let angle = |k: usize| std::f64::consts::TAU * k as f64 / (to - from) as f64 + 0.7 + from as f64;
+        let angle = |k: usize| std::f64::consts::TAU * k as f64 / (to - from) as f64 + START_ANGLE + from as f64;
         points.extend((0..to - from).map(|k| (-slope(to), angle(k))));
     }
     points
 }
 
 /// p(z) and zp'(z) beside Σ|aₖ||z|ᵏ, all over 2^`exponent`.
-struct Value<R> {
+struct Evaluation<R> {
     value: Complex<R>,
-    slope: Complex<R>,
+    derivative: Complex<R>,
     bound: R,
     exponent: i64,
 }
 
-impl<R: Approximate> Value<R> {
+impl<R: Approximate> Evaluation<R> {
     /// Horner's rule, with the sums scaled back whenever they drift from 1.
     fn of(terms: &[Wide<R>], z: &Wide<R>) -> Self {
-        let (zero, radius) = (z.mantissa.constant(0), z.mantissa.modulus());
-        let negligible = -2 * i64::from(R::significand_bits(&radius.context())) - 48;
-        let mut sum = Self { slope: zero.clone(), bound: zero.re.clone(), value: zero, exponent: 0 };
+        let zero = z.mantissa.constant(0);
+        let radius = z.mantissa.modulus();
+        let negligible = -2 * i64::from(R::significand_bits(&radius.context())) - NEGLIGIBLE_MARGIN_BITS;
+        let mut sum = Self { derivative: zero.clone(), bound: zero.re.clone(), value: zero, exponent: 0 };
         for term in terms.iter().rev() {
-            sum.slope.add_in(&sum.value);
-            [&mut sum.slope, &mut sum.value].into_iter().for_each(|x| x.mul_in(&z.mantissa));
+            sum.derivative.add_in(&sum.value);
+            [&mut sum.derivative, &mut sum.value].into_iter().for_each(|x| x.mul_in(&z.mantissa));
             sum.bound.mul_in(&radius);
             sum.exponent += z.exponent;
             let own = (!sum.bound.is_zero()).then(|| sum.exponent + sum.bound.exponent());
             let size = own.max((!term.mantissa.is_zero()).then_some(term.exponent)).unwrap_or(sum.exponent);
-            if (size - sum.exponent).abs() > 16 {
+            if (size - sum.exponent).abs() > MOST_DRIFT_BITS {
                 let step = if own.is_some() { (sum.exponent - size).max(negligible) } else { 0 };
-                [sum.value, sum.slope] = [&sum.value, &sum.slope].map(|x| times_power(x, step));
-                (sum.bound, sum.exponent) = (times_power(&sum.bound, step), size);
+                [sum.value, sum.derivative] = [&sum.value, &sum.derivative].map(|x| times_power(x, step));
+                sum.bound = times_power(&sum.bound, step);
+                sum.exponent = size;
             }
 
             if !term.mantissa.is_zero() {
@@ -116,12 +145,12 @@ impl<R: Approximate> Value<R> {
     }
 
     /// About the rounding error of the value, for a polynomial of this degree.
-    fn noise(&self, degree: usize) -> R {
+    fn rounding_error(&self, degree: usize) -> R {
         formula!(self.bound * R::ulp(&self.bound.context()) * self.bound.constant(2 + 2 * degree.isqrt() as i64))
     }
 
     fn vanishes(&self, degree: usize) -> bool {
-        self.value.magnitude() <= self.noise(degree)
+        self.value.magnitude() <= self.rounding_error(degree)
     }
 }
 
@@ -130,7 +159,7 @@ impl<R: Approximate> Value<R> {
 pub struct Roots<R> {
     /// In no particular order.
     pub values: Vec<Wide<R>>,
-    /// For each, log₂ of the radius of its disc of Weierstrass over its modulus: an estimate from above of its relative
+    /// For each, log₂ of the radius of its Weierstrass disc over its modulus: an estimate from above of its relative
     /// error. `None` if discs overlap, so that the precision does not tell all roots apart.
     pub errors: Option<Vec<f64>>,
 }
@@ -140,21 +169,23 @@ pub struct Roots<R> {
 /// # Errors
 /// If the iteration does not converge, or the monitor cancels.
 pub fn roots<R: Approximate>(terms: &[Wide<R>], monitor: &Monitor) -> Result<Roots<R>> {
-    let (n, context) = (terms.len() - 1, terms[0].mantissa.context());
+    let n = terms.len() - 1;
+    let context = terms[0].mantissa.context();
     let start = |(log, angle): (f64, f64)| {
-        let part = |x: f64| R::integer(&context, (x * (20.0 + log - log.floor()).exp2()) as i64);
-        Wide::new(&Complex::new(part(angle.cos()), part(angle.sin())), log.floor() as i64 - 20)
+        let part = |x: f64| R::integer(&context, (x * (START_BITS as f64 + log - log.floor()).exp2()) as i64);
+        Wide::new(&Complex::new(part(angle.cos()), part(angle.sin())), log.floor() as i64 - START_BITS)
     };
     let mut z: Vec<_> =
         polygon_starts(&terms.iter().map(Wide::log).collect::<Vec<_>>()).into_iter().map(start).collect();
-    let (mut open, limit): (Vec<usize>, _) = ((0..n).collect(), 200 + n + 2 * R::significand_bits(&context) as usize);
+    let mut unconverged: Vec<usize> = (0..n).collect();
+    let limit = BASE_SWEEPS + n + 2 * R::significand_bits(&context) as usize;
     for _ in 0..limit {
-        monitor.report("Aberth's iteration", n - open.len(), n)?;
-        open.retain(|&i| step(terms, &mut z, i));
-        if open.is_empty() {
+        monitor.report("Aberth's iteration", n - unconverged.len(), n)?;
+        unconverged.retain(|&i| step(terms, &mut z, i));
+        if unconverged.is_empty() {
             let errors = relative_radii(terms, &z);
             if errors.is_some() && terms.iter().all(|term| term.mantissa.im.is_zero()) {
-                mirror(&mut z, errors.as_deref().unwrap_or_default());
+                enforce_conjugate_symmetry(&mut z, errors.as_deref().unwrap_or_default());
             }
             return Ok(Roots { values: z, errors });
         }
@@ -164,26 +195,27 @@ pub fn roots<R: Approximate>(terms: &[Wide<R>], monitor: &Monitor) -> Result<Roo
 
 /// Moves root `i`, and tells whether it needs another step.
 fn step<R: Approximate>(terms: &[Wide<R>], z: &mut [Wide<R>], i: usize) -> bool {
-    let (own, p) = (z[i].clone(), Value::of(terms, &z[i]));
+    let own = z[i].clone();
+    let p = Evaluation::of(terms, &z[i]);
     let mut repulsion = own.mantissa.constant(0);
     for gap in z.iter().filter_map(|other| Some(own.mantissa.minus(&other.over_power(own.exponent)?))) {
         if !gap.is_zero() {
             repulsion.add_in(&own.mantissa.over(&gap));
         }
     }
-    let divisor = formula!(p.slope - p.value * repulsion);
+    let divisor = formula!(p.derivative - p.value * repulsion);
     let next = (!divisor.is_zero()).then(|| formula!(own.mantissa - own.mantissa * p.value / divisor));
-    let is_open = !p.vanishes(z.len());
+    let is_unconverged = !p.vanishes(z.len());
     match next.filter(|next| next.validate().is_ok()) {
         // A step that cancels every bit only shows that the root is far smaller.
         Some(next) if next.is_zero() => z[i].exponent -= i64::from(R::significand_bits(&next.context())),
         // The last step is kept only if it does no harm.
-        Some(next) if is_open || Value::of(terms, &Wide::new(&next, own.exponent)).vanishes(z.len()) => {
+        Some(next) if is_unconverged || Evaluation::of(terms, &Wide::new(&next, own.exponent)).vanishes(z.len()) => {
             z[i] = Wide::new(&next, own.exponent);
         }
         _ => {}
     }
-    is_open
+    is_unconverged
 }
 
 /// log₂|x - y|
@@ -195,19 +227,21 @@ fn log_distance<R: Approximate>(x: &Wide<R>, y: &Wide<R>) -> f64 {
 
 /// log₂ of n|p(zᵢ)| / |aₙ zᵢ Πⱼ≠ᵢ (zᵢ - zⱼ)|, if these discs stay apart when made four times as wide.
 fn relative_radii<R: Approximate>(terms: &[Wide<R>], z: &[Wide<R>]) -> Option<Vec<f64>> {
-    let (n, lead) = (z.len(), terms[z.len()].log());
+    let n = z.len();
+    let lead = terms[z.len()].log();
     let radius = |(i, own): (usize, &Wide<R>)| {
         let distances = z.iter().enumerate().filter(|(j, _)| *j != i).map(|(_, other)| log_distance(own, other));
         let (product, nearest) = distances.fold((lead, own.log()), |(sum, least), log| (sum + log, log.min(least)));
-        let p = Value::of(terms, own);
-        let radius = (n as f64).log2() + log2(&p.value.magnitude().plus(&p.noise(n))) + p.exponent as f64 - product;
-        (radius + 3.0 < nearest).then(|| radius - own.log())
+        let p = Evaluation::of(terms, own);
+        let radius =
+            (n as f64).log2() + log2(&p.value.magnitude().plus(&p.rounding_error(n))) + p.exponent as f64 - product;
+        (radius + ISOLATION_BITS < nearest).then(|| radius - own.log())
     };
     z.iter().enumerate().map(radius).collect()
 }
 
 /// Makes the isolated roots of a real polynomial real, or conjugate to the last bit.
-fn mirror<R: Approximate>(z: &mut [Wide<R>], errors: &[f64]) {
+fn enforce_conjugate_symmetry<R: Approximate>(z: &mut [Wide<R>], errors: &[f64]) {
     for (z, error) in z.iter_mut().zip(errors) {
         // The mirror image of the root lies in the widened disc too, so it is the same root.
         if log2(&z.mantissa.im.absolute()) - log2(&z.mantissa.modulus()) <= *error {

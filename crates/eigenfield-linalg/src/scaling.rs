@@ -4,6 +4,9 @@ use crate::iterate::largest_entry;
 use crate::range::unit_roundoff;
 use eigenfield_core::{Approximate, Field, Matrix, Normed, Result, Rounded, formula, vector};
 
+/// An eigenvalue is defective to working precision if |y*x| is within this many rounding errors of zero.
+const DEFECTIVE_ULPS: i64 = 16;
+
 /// The scale of an eigenvector.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -22,26 +25,31 @@ impl Scaling {
     /// # Errors
     /// If the field lacks a root, or its budget is exceeded.
     pub fn apply<F: Normed>(self, x: &mut Matrix<F>) -> Result<Vec<usize>> {
-        let (context, n, mut left) = (x.context().clone(), x.rows(), Vec::new());
+        let context = x.context().clone();
+        let n = x.rows();
+        let mut unscaled = Vec::new();
         let ulp = unit_roundoff::<F::Real>(&context).unwrap_or_else(|| F::Real::zero_in(&context));
         for j in (0..x.cols()).filter(|_| n > 0) {
             let column = x.column_mut(j);
-            let (largest, sum) =
-                (column[largest_entry(column)].clone(), column.iter().fold(F::zero_in(&context), |sum, x| sum.plus(x)));
-            // A computed eigenvector is off by more than its last place, so half of the digits must survive the sum.
+            let largest = column[largest_entry(column)].clone();
+            let sum = column.iter().fold(F::zero_in(&context), |sum, x| sum.plus(x));
+            // A computed eigenvector is off by more than an ulp, so half of the digits must survive the sum.
             let vanishes = |sum: &F| largest.is_zero() || sum.over(&largest).modulus_squared() <= ulp;
             if vanishes(if self == Self::Sum { &sum } else { &largest }) {
-                left.push(j);
+                unscaled.push(j);
                 continue;
             }
             let divisor = if self == Self::Sum { sum } else { largest };
-            column.iter_mut().for_each(|x| *x = if *x == divisor { x.constant(1) } else { formula!(x / divisor + 0) });
+            for x in column.iter_mut() {
+                // Adding 0 removes a negative zero.
+                *x = if *x == divisor { x.constant(1) } else { formula!(x / divisor + 0) };
+            }
             if self == Self::Two {
                 let length = vector::try_norm(&context, column)?;
                 vector::unscale(column, &length);
             }
         }
-        x.validate().map(|()| left)
+        x.validate().map(|()| unscaled)
     }
 }
 
@@ -50,7 +58,7 @@ pub fn dual_to<F: Rounded>(right: &Matrix<F>, mut left: Matrix<F>) -> Matrix<F> 
     let ulp = F::Real::ulp(right.context());
     for (j, x) in right.columns().enumerate().take(left.cols()) {
         let overlap = F::kernels().dot(right.context(), x, left.column(j));
-        if overlap.modulus() > formula!(ulp * vector::norm(right.context(), x) * 16) {
+        if overlap.modulus() > formula!(ulp * vector::norm(right.context(), x) * ulp.constant(DEFECTIVE_ULPS)) {
             left.column_mut(j).iter_mut().for_each(|y| y.div_in(&overlap));
         }
     }

@@ -1,4 +1,6 @@
 //! The eigenvalues of a 2×2 block [a b; c d], from which every QR iteration takes its shifts.
+//!
+//! LAPACK: `dlanv2`, and `dlae2` for a symmetric block.
 
 use eigenfield_core::{Field, Normed, Ordered, Result, formula};
 

@@ -1,7 +1,12 @@
 //! Pivoted LU of a band matrix.
+//!
+//! LAPACK: `dgbtrf` and `dgbtrs`.
 
 use super::lu::best_pivot;
 use eigenfield_core::{Field, Matrix, Normed};
+
+/// On a shorter vector, calling the kernel costs more than it saves.
+const SHORTEST_KERNEL_CALL: usize = 16;
 
 /// A - μI = PLU within a band, which pivoting widens above the diagonal by the lower bandwidth.
 pub(crate) struct BandLu<F: Field> {
@@ -16,7 +21,7 @@ pub(crate) struct BandLu<F: Field> {
 /// `y += a·x`, without the cost of a kernel call on the short columns of narrow bands.
 #[inline(always)]
 pub(crate) fn add_multiple<F: Field>(y: &mut [F], a: &F, x: &[F]) {
-    if x.len() >= 16 {
+    if x.len() >= SHORTEST_KERNEL_CALL {
         F::kernels().add_multiple(y, a, x);
     } else {
         y.iter_mut().zip(x).for_each(|(y, x)| y.add_mul(a, x));
@@ -27,15 +32,21 @@ impl<F: Normed> BandLu<F> {
     /// Factors A - μI, where row `upper + i - j` of column j of `band` holds aᵢⱼ.
     /// Pivots smaller than `floor` are raised to it, which keeps solves finite when μ is an eigenvalue.
     pub(crate) fn new(band: &Matrix<F>, upper: usize, shift: &F, floor: Option<&F::Real>) -> Self {
-        let (context, n, lower) = (band.context(), band.cols(), band.rows() - upper - 1);
-        let (above, height) = (lower + upper, 2 * lower + upper + 1);
+        let context = band.context();
+        let n = band.cols();
+        let lower = band.rows() - upper - 1;
+        let above = lower + upper;
+        let height = 2 * lower + upper + 1;
         let mut packed = Matrix::<F>::zeros_in(context, height, n);
         for (to, from) in packed.as_mut_slice().chunks_exact_mut(height).zip(band.columns()) {
             to[lower..].iter_mut().zip(from).for_each(|(to, from)| to.set(from));
             to[above].sub_in(shift);
         }
-        let (mut offsets, mut zero_pivot, mut last_column) = (Vec::with_capacity(n), None, 0);
-        let (one, mut factor) = (F::one_in(context), F::zero_in(context));
+        let mut offsets = Vec::with_capacity(n);
+        let mut zero_pivot = None;
+        let mut last_column = 0;
+        let one = F::one_in(context);
+        let mut factor = F::zero_in(context);
         for j in 0..n {
             let (done, rest) = packed.as_mut_slice().split_at_mut((j + 1) * height);
             let column = &mut done[j * height + above..][..=lower.min(n - 1 - j)];
@@ -69,7 +80,8 @@ impl<F: Normed> BandLu<F> {
     fn back_substitute(&self, x: &mut [F]) {
         let mut factor = F::zero_in(self.packed.context());
         for j in (0..x.len()).rev() {
-            let (column, len) = (self.packed.column(j), self.above.min(j));
+            let column = self.packed.column(j);
+            let len = self.above.min(j);
             x[j].mul_in(&column[self.above]);
             factor.set(&x[j]);
             factor.negate();
@@ -79,7 +91,8 @@ impl<F: Normed> BandLu<F> {
 
     /// x ← (A - μI)⁻¹x
     pub(crate) fn solve(&self, x: &mut [F]) {
-        let (n, lower) = (x.len(), self.packed.rows() - self.above - 1);
+        let n = x.len();
+        let lower = self.packed.rows() - self.above - 1;
         let mut factor = F::zero_in(self.packed.context());
         for (j, (column, &offset)) in self.packed.columns().zip(&self.offsets).enumerate() {
             x.swap(j, j + offset as usize);
@@ -93,7 +106,8 @@ impl<F: Normed> BandLu<F> {
 
     /// A vector that A - μI maps to zero, if a pivot was exactly zero.
     pub(crate) fn null_vector(&self) -> Option<Vec<F>> {
-        let (context, j) = (self.packed.context(), self.zero_pivot?);
+        let context = self.packed.context();
+        let j = self.zero_pivot?;
         let mut x = vec![F::zero_in(context); self.packed.cols()];
         for i in j.saturating_sub(self.above)..j {
             x[i] = self.packed[(self.above + i - j, j)].negated();

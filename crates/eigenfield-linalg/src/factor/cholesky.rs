@@ -1,11 +1,17 @@
 //! The factorisation PᵀAP = LDL* of a Hermitian positive definite matrix, with the largest diagonal entry as each pivot, and
 //! Cholesky's factor LD^½. Panels of columns share one update (Lucas, 2004).
+//!
+//! LAPACK: `dpstrf` for the pivoted Cholesky factorization, `dpotrs` for solving, and `dsygst` for the reduction of a
+//! pencil.
 
 use super::blocking_of;
 use super::lu::{Triangle, solve_triangular};
 use super::tridiagonal::hermitian_order;
 use eigenfield_core::kernels::{Update, matvec, multiply};
 use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, View, ViewMut, vector};
+
+/// A triangular solve of at most this order is not halved again, since its products would be too small to pay.
+const LARGEST_UNSPLIT: usize = 16;
 
 /// PᵀAP = LDL* for a Hermitian positive definite A, with L unit lower triangular and D descending. It takes no root, and so
 /// runs on plain rationals too.
@@ -18,6 +24,7 @@ use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, 
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("spotrf", "dpotrf", "cpotrf", "zpotrf", "spstrf", "dpstrf", "cpstrf", "zpstrf", "LDL"))]
 pub struct Cholesky<F: Normed> {
     l: Matrix<F>,
     d: Vec<F::Real>,
@@ -38,9 +45,11 @@ pub(crate) fn exchange<F: Field>(mut a: ViewMut<F>, k: usize, p: usize) {
 }
 
 /// B ← BL⁻* for a unit lower triangular L. With `lower_only`, the entries of B above its diagonal end up meaningless.
-fn divide_rows<F: Field>(l: View<F>, mut b: ViewMut<F>, lower_only: bool) {
-    let (rows, n, half) = (b.rows(), l.rows(), l.rows() / 2);
-    if n <= 16 {
+fn solve_from_right<F: Field>(l: View<F>, mut b: ViewMut<F>, lower_only: bool) {
+    let rows = b.rows();
+    let n = l.rows();
+    let half = l.rows() / 2;
+    if n <= LARGEST_UNSPLIT {
         for j in 1..n {
             let weights: Vec<F> = (0..j).map(|k| l[(j, k)].conjugate()).collect();
             let (done, mut next) = b.reborrow().split_columns(j);
@@ -48,8 +57,9 @@ fn divide_rows<F: Field>(l: View<F>, mut b: ViewMut<F>, lower_only: bool) {
         }
         return;
     }
-    let ((mut first, second), kept) = (b.split_columns(half), if lower_only { half..rows } else { 0..rows });
-    divide_rows(l.block(0..half, 0..half), first.reborrow(), lower_only);
+    let (mut first, second) = b.split_columns(half);
+    let kept = if lower_only { half..rows } else { 0..rows };
+    solve_from_right(l.block(0..half, 0..half), first.reborrow(), lower_only);
     let mut second = second.into_block(kept.clone(), 0..n - half);
     multiply(
         second.reborrow(),
@@ -57,7 +67,7 @@ fn divide_rows<F: Field>(l: View<F>, mut b: ViewMut<F>, lower_only: bool) {
         first.view().block(kept, 0..half),
         l.block(half..n, 0..half).adjoint(),
     );
-    divide_rows(l.block(half..n, half..n), second, lower_only);
+    solve_from_right(l.block(half..n, half..n), second, lower_only);
 }
 
 /// Each (i, j) with i ≥ j, tile by tile, so that the mirrored entries stay in cache.
@@ -78,20 +88,25 @@ impl<F: Normed> Cholesky<F> {
     /// or not to working precision.
     #[inline(never)]
     pub fn new(mut a: Matrix<F>) -> Result<Self> {
-        let (n, context) = (hermitian_order(&a)?, a.context().clone());
-        let (mut order, mut d, width) = (Vec::from_iter(0..n), Vec::<F::Real>::new(), blocking_of::<F>(&context).panel);
-        let mut rest: Vec<F::Real> = (0..n).map(|i| a[(i, i)].re().clone()).collect();
+        let n = hermitian_order(&a)?;
+        let context = a.context().clone();
+        let mut order = Vec::from_iter(0..n);
+        let mut d = Vec::<F::Real>::new();
+        let width = blocking_of::<F>(&context).panel;
+        // The diagonal of the Schur complement.
+        let mut trailing_diagonal: Vec<F::Real> = (0..n).map(|i| a[(i, i)].re().clone()).collect();
         for first in (0..n).step_by(width) {
             let end = n.min(first + width);
             for k in first..end {
-                let p = (k + 1..n).fold(k, |best, i| if rest[i] > rest[best] { i } else { best });
+                let p =
+                    (k + 1..n).fold(k, |best, i| if trailing_diagonal[i] > trailing_diagonal[best] { i } else { best });
                 if p > k {
                     exchange(a.view_mut(), k, p);
-                    rest.swap(k, p);
+                    trailing_diagonal.swap(k, p);
                     order.swap(k, p);
                 }
-                rest[k].validate()?;
-                if rest[k] <= rest[k].constant(0) {
+                trailing_diagonal[k].validate()?;
+                if trailing_diagonal[k] <= trailing_diagonal[k].constant(0) {
                     return Err(Error::new(
                         ErrorKind::Singular,
                         format!("the matrix is not positive definite: pivot {} is not positive", k + 1),
@@ -101,11 +116,11 @@ impl<F: Normed> Cholesky<F> {
                 let (done, mut next) = a.block_mut(k + 1..n, first..k + 1).split_columns(k - first);
                 let column = next.column_mut(0);
                 matvec(column, Update::Subtract, done.view(), &weights);
-                d.push(rest[k].clone());
-                for (x, rest) in column.iter_mut().zip(&mut rest[k + 1..]) {
+                d.push(trailing_diagonal[k].clone());
+                for (x, trailing_diagonal) in column.iter_mut().zip(&mut trailing_diagonal[k + 1..]) {
                     let whole = x.clone();
                     x.unscale_in(&d[k]);
-                    rest.sub_in(whole.conjugate().times(x).re());
+                    trailing_diagonal.sub_in(whole.conjugate().times(x).re());
                 }
             }
             let mut scaled = a.submatrix(end..n, first..end);
@@ -140,7 +155,8 @@ impl<F: Normed> Cholesky<F> {
     /// # Errors
     /// If the field lacks a root.
     pub fn factor(&self) -> Result<Matrix<F>> {
-        let (roots, mut g) = (self.roots()?, self.l.clone());
+        let roots = self.roots()?;
+        let mut g = self.l.clone();
         for (j, root) in roots.iter().enumerate() {
             self.order.iter().enumerate().for_each(|(i, &row)| g[(row, j)] = self.l[(i, j)].scaled(root));
         }
@@ -157,7 +173,8 @@ impl<F: Normed> Cholesky<F> {
 
     /// G⁻¹B
     pub(crate) fn divide(&self, b: &Matrix<F>) -> Result<Matrix<F>> {
-        let (context, reciprocals) = (b.context(), self.reciprocal_roots()?);
+        let context = b.context();
+        let reciprocals = self.reciprocal_roots()?;
         let mut x = Matrix::from_fn_in(context, b.rows(), b.cols(), |i, j| b[(self.order[i], j)].clone());
         solve_triangular(context, self.l.view(), Triangle::UnitLower, x.view_mut());
         (0..x.cols()).for_each(|j| x.column_mut(j).iter_mut().zip(&reciprocals).for_each(|(x, r)| x.scale_in(r)));
@@ -166,15 +183,20 @@ impl<F: Normed> Cholesky<F> {
 
     /// G⁻¹AG⁻* for a Hermitian A, whose entry (i, j) is given.
     pub(crate) fn reduce(&self, entry: impl Fn(usize, usize) -> F) -> Result<Matrix<F>> {
-        let (n, reciprocals) = (self.d.len(), self.reciprocal_roots()?);
+        let n = self.d.len();
+        let reciprocals = self.reciprocal_roots()?;
         let mut c = Matrix::from_fn_in(self.l.context(), n, n, |i, j| entry(self.order[i], self.order[j]));
-        divide_rows(self.l.view(), c.view_mut(), false);
+        solve_from_right(self.l.view(), c.view_mut(), false);
         for_lower_triangle(n, |i, j| c[(i, j)] = c[(j, i)].conjugate());
-        divide_rows(self.l.view(), c.view_mut(), true);
+        solve_from_right(self.l.view(), c.view_mut(), true);
         for_lower_triangle(n, |i, j| {
             let x = c[(i, j)].scaled(&reciprocals[i]).scaled(&reciprocals[j]);
-            [c[(j, i)], c[(i, j)]] =
-                if i == j { [(); 2].map(|()| F::from_real(x.re().clone())) } else { [x.conjugate(), x] };
+            if i == j {
+                c[(i, i)] = F::from_real(x.re().clone());
+            } else {
+                c[(j, i)] = x.conjugate();
+                c[(i, j)] = x;
+            }
         });
         Ok(c)
     }
@@ -182,7 +204,8 @@ impl<F: Normed> Cholesky<F> {
     /// G⁻*B
     #[doc(hidden)]
     pub fn divide_adjoint(&self, mut b: Matrix<F>) -> Result<Matrix<F>> {
-        let (context, reciprocals) = (self.l.context(), self.reciprocal_roots()?);
+        let context = self.l.context();
+        let reciprocals = self.reciprocal_roots()?;
         (0..b.cols()).for_each(|j| b.column_mut(j).iter_mut().zip(&reciprocals).for_each(|(x, r)| x.scale_in(r)));
         solve_triangular(context, self.l.adjoint().view(), Triangle::Upper, b.view_mut());
         for j in 0..b.cols() {
@@ -196,8 +219,10 @@ impl<F: Normed> Cholesky<F> {
     ///
     /// # Errors
     /// If `b` has the wrong number of rows, or the solution overflows.
+    #[doc(alias("spotrs", "dpotrs", "cpotrs", "zpotrs", "sposv", "dposv", "cposv", "zposv"))]
     pub fn solve(&self, b: &Matrix<F>) -> Result<Matrix<F>> {
-        let (context, n) = (self.l.context(), self.order.len());
+        let context = self.l.context();
+        let n = self.order.len();
         if b.rows() != n {
             return Err(Error::invalid(format!("the right-hand side has {} rows, but the matrix has {n}", b.rows())));
         }

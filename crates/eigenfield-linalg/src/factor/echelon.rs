@@ -14,7 +14,8 @@ pub(crate) fn reduce<F: Field>(a: &mut Matrix<F>) -> Result<Vec<usize>> {
             continue;
         }
         a.view_mut().swap_rows(row, best);
-        let (column, inverse) = (a.column(j).to_vec(), a[(row, j)].constant(1).over(&a[(row, j)]));
+        let column = a.column(j).to_vec();
+        let inverse = a[(row, j)].constant(1).over(&a[(row, j)]);
         for k in j..a.cols() {
             let factor = a[(row, k)].times(&inverse);
             F::kernels().add_multiple(a.column_mut(k), &factor.negated(), &column);
@@ -50,6 +51,7 @@ pub fn rank<F: Field>(a: &Matrix<F>) -> Result<usize> {
 ///
 /// # Errors
 /// If the numbers outgrow the field's budget.
+#[doc(alias("null space", "nullspace"))]
 pub fn kernel<F: Field>(a: &Matrix<F>) -> Result<Matrix<F>> {
     let mut a = a.clone();
     let pivots = reduce(&mut a)?;

@@ -1,4 +1,6 @@
-//! Plane rotations.
+//! Givens rotations.
+//!
+//! LAPACK: `dlartg`.
 
 use eigenfield_core::vector::{self, Norm};
 use eigenfield_core::{Field, Normed, Ordered, Result};
@@ -16,7 +18,8 @@ pub(crate) fn givens<F: Normed>(x: &F, y: &F) -> Result<(F, F, F::Real)> {
 
 #[cold]
 fn rescaled<F: Normed>(x: &F, y: &F) -> Result<(F, F, F::Real)> {
-    let (context, pair) = (x.context(), [x.clone(), y.clone()]);
+    let context = x.context();
+    let pair = [x.clone(), y.clone()];
     let scale = vector::largest_part(&context, &pair);
     if scale.is_zero() {
         return Ok((x.constant(1), x.constant(0), scale));

@@ -1,5 +1,7 @@
 //! Householder's reduction to Hessenberg form. Step k is A ← HAH, where H = I - τvv* clears column k below its
 //! subdiagonal. Panels of steps share one update (Quintana-Ortí and van de Geijn, 2006).
+//!
+//! LAPACK: `dgehrd` with its panel `dlahr2`, and `dorghr` for Q.
 
 use super::blocking_of;
 use super::householder::{Reflection, annihilate, apply_left, apply_right};
@@ -21,6 +23,7 @@ use std::ops::Range;
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("sgehrd", "dgehrd", "cgehrd", "zgehrd"))]
 pub struct Hessenberg<F: Normed> {
     packed: Matrix<F>,
     active: Range<usize>,
@@ -35,7 +38,8 @@ impl<F: Normed> Hessenberg<F> {
     /// # Errors
     /// If the matrix is not square, an entry is not finite, or the field lacks a root.
     pub fn new(a: Matrix<F>) -> Result<Self> {
-        let (n, blocking) = (a.checked_order()?, blocking_of::<F>(a.context()));
+        let n = a.checked_order()?;
+        let blocking = blocking_of::<F>(a.context());
         let reduction = Self::of_block(a, 0..n, blocking, &Monitor::default())?;
         reduction.packed.validate().map(|()| reduction)
     }
@@ -44,7 +48,8 @@ impl<F: Normed> Hessenberg<F> {
     #[inline(never)]
     pub(crate) fn of_block(a: Matrix<F>, active: Range<usize>, blocking: Blocking, monitor: &Monitor) -> Result<Self> {
         let mut scratch = vec![F::zero_in(a.context()); a.rows()];
-        let (mut k, end) = (active.start, active.end);
+        let mut k = active.start;
+        let end = active.end;
         let mut reduction = Self { packed: a, active, taus: Vec::new(), subdiagonal: Vec::new(), blocking };
         while k + 2 < end {
             monitor.report("reduction", k, end)?;
@@ -64,7 +69,9 @@ impl<F: Normed> Hessenberg<F> {
     }
 
     fn reduce_column(&mut self, k: usize, scratch: &mut [F]) -> Result<usize> {
-        let (context, n, end) = (self.packed.context().clone(), self.packed.rows(), self.active.end);
+        let context = self.packed.context().clone();
+        let n = self.packed.rows();
+        let end = self.active.end;
         let (mut done, mut rest) = self.packed.view_mut().split_columns(k + 1);
         let v = &mut done.column_mut(k)[k + 1..end];
         let reflection = annihilate(&context, v)?;
@@ -76,15 +83,22 @@ impl<F: Normed> Hessenberg<F> {
 
     /// Reduces a panel of columns while collecting Y = AVT; the rest then becomes Q*(A - YV*) by matrix products.
     fn reduce_panel(&mut self, k: usize) -> Result<usize> {
-        let (context, n, end) = (self.packed.context().clone(), self.packed.rows(), self.active.end);
-        let (len, width) = (end - k - 1, self.blocking.panel.min(end - k - 2));
+        let context = self.packed.context().clone();
+        let n = self.packed.rows();
+        let end = self.active.end;
+        let len = end - k - 1;
+        let width = self.blocking.panel.min(end - k - 2);
         let mut q = BlockReflector::<F>::empty(&context, len, width);
         let mut y = Matrix::zeros_in(&context, len, width);
-        let mut small = [(); 2].map(|()| vec![F::zero_in(&context); width]);
+        let mut p = vec![F::zero_in(&context); width];
+        let mut r = vec![F::zero_in(&context); width];
         for i in 0..width {
             let (mut left, rest) = self.packed.block_mut(k + 1..end, k + i..end).split_columns(1);
-            let (column, v) = (left.column_mut(0), q.v.block(0..len, 0..i));
-            let [p, r] = small.each_mut().map(|x| &mut x[..i]);
+            let column = left.column_mut(0);
+            let v = q.v.block(0..len, 0..i);
+            let p = &mut p[..i];
+            let r = &mut r[..i];
+            // The column first gets the panel's earlier reflectors, from the right and then from the left.
             p.iter_mut().enumerate().for_each(|(j, p)| *p = v[(i - 1, j)].conjugate());
             matvec(column, Update::Subtract, y.block(0..len, 0..i), p);
             matvec(p, Update::Set, v.adjoint(), column);
@@ -113,8 +127,10 @@ impl<F: Normed> Hessenberg<F> {
 
     /// The unitary Q.
     #[inline(never)]
+    #[doc(alias("sorghr", "dorghr", "cunghr", "zunghr"))]
     pub fn q(&self) -> Matrix<F> {
-        let (context, Range { start, end }) = (self.packed.context(), self.active.clone());
+        let context = self.packed.context();
+        let Range { start, end } = self.active.clone();
         let mut q = Matrix::identity_in(context, self.packed.rows());
         if !self.taus.is_empty() {
             let packed = self.packed.block(start + 1..end, start..end);

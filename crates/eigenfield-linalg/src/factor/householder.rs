@@ -1,4 +1,6 @@
 //! Single Householder reflectors H = I - τvv*, with real τ so that H = H* in complex fields too.
+//!
+//! LAPACK: `dlarfg` and `dlarf`, whose τ is complex in a complex field.
 
 use eigenfield_core::kernels::{SmallReflector, Update, matvec};
 use eigenfield_core::{Field, Normed, Ordered, Result, Rounded, ViewMut, compact, vector};
@@ -36,7 +38,8 @@ pub(crate) fn reflect_onto_axis<F: Normed>(context: &F::Context, x: &mut [F], si
         square = tail.plus(&x[0].modulus_squared());
         scale = Some(largest);
     }
-    let (norm, phase) = (square.square_root()?, x[0].try_phase()?);
+    let norm = square.square_root()?;
+    let phase = x[0].try_phase()?;
     // v₁ = x₁ - β = phase·lead before it is scaled, and τ = |lead|/‖x‖.
     let mut lead = x[0].try_modulus()?.plus(&norm);
     let mut beta = phase.scaled(&norm).negated();
@@ -76,7 +79,8 @@ pub(crate) fn annihilate<F: Normed>(context: &F::Context, x: &mut [F]) -> Result
 #[inline(always)]
 pub(crate) fn small_reflector<F: Rounded>(at: usize, x: F, y: F, z: Option<F>) -> Result<(SmallReflector<F>, F)> {
     compact!(F, {
-        let (context, is_long) = (x.context(), z.is_some());
+        let context = x.context();
+        let is_long = z.is_some();
         let mut v = [x, y, z.unwrap_or_else(|| F::zero_in(&context))];
         let Reflection { tau, beta } = annihilate(&context, &mut v)?;
         let [_, second, third] = v;

@@ -1,8 +1,13 @@
-//! Products of Householder reflectors, applied a block at a time.
+//! Products of Householder reflectors, applied a block at a time in the compact WY form (Schreiber and Van Loan, 1989).
+//!
+//! LAPACK: `dlarft`, `dlarfb` and `dormqr`.
 
 use super::householder::apply_left;
 use eigenfield_core::kernels::{Blocking, Update, for_column_blocks, matvec, multiply, threads_for};
 use eigenfield_core::{Factor, Field, Matrix, View, ViewMut, vector};
+
+/// With more rows than this many panels, blocks are twice as wide: the faster products then outweigh the larger T.
+const PANELS_FOR_WIDE_BLOCKS: usize = 10;
 
 /// H₁⋯Hₖ = I - VTV*, with T upper triangular.
 pub(crate) struct BlockReflector<F: Field> {
@@ -32,7 +37,8 @@ impl<F: Field> BlockReflector<F> {
     /// C ← QC, or Q*C.
     #[inline(never)]
     pub(crate) fn apply_left(&self, c: ViewMut<F>, adjoint: bool) {
-        let (context, threads) = (self.v.context(), threads_for(c.rows() * c.cols() * self.v.cols()));
+        let context = self.v.context();
+        let threads = threads_for(c.rows() * c.cols() * self.v.cols());
         for_column_blocks(c, threads, &|_, c| {
             let w = Matrix::product(context, self.v.view().adjoint(), c.view());
             multiply(c, Update::Subtract, &self.v, &Matrix::product(context, self.t_factor(adjoint), &w));
@@ -74,7 +80,9 @@ impl<F: Field> Reflectors<'_, F> {
     /// `scratch` has an entry for each column.
     #[inline]
     pub(crate) fn apply(&self, mut c: ViewMut<F>, from_identity: bool, scratch: &mut [F]) {
-        let (rows, cols, count) = (c.rows(), c.cols(), self.taus.len());
+        let rows = c.rows();
+        let cols = c.cols();
+        let count = self.taus.len();
         let columns = |first: usize| if from_identity { first..cols } else { 0..cols };
         if rows <= self.blocking.unblocked || cols <= self.blocking.panel / 2 {
             for j in (0..count).rev() {
@@ -82,7 +90,8 @@ impl<F: Field> Reflectors<'_, F> {
             }
             return;
         }
-        let width = self.blocking.panel * if rows > 10 * self.blocking.panel { 4 } else { 2 } / 2;
+        let panel = self.blocking.panel;
+        let width = if rows > PANELS_FOR_WIDE_BLOCKS * panel { 2 * panel } else { panel };
         for first in (0..count).step_by(width).rev() {
             let end = count.min(first + width);
             if !self.taus[first..end].iter().all(Field::is_zero) {

@@ -1,5 +1,7 @@
 //! Householder's reduction of a Hermitian matrix to tridiagonal form. Step k is A ← HAH = A - vw* - wv*, with
 //! H = I - τvv* and w = τAv - (τ²v*Av/2)v. Panels of steps share one update (Dongarra, Sorensen and Hammarling, 1989).
+//!
+//! LAPACK: `dsytrd` and `zhetrd` with their panel `dlatrd`, and `dorgtr` and `dormtr` for Q.
 
 use super::blocking_of;
 use super::householder::annihilate;
@@ -17,6 +19,7 @@ use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, 
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("ssytrd", "dsytrd", "chetrd", "zhetrd"))]
 pub struct Tridiagonal<F: Normed> {
     pub(crate) packed: Matrix<F>,
     pub(crate) diagonal: Vec<F::Real>,
@@ -71,21 +74,27 @@ impl<F: Normed> Tridiagonal<F> {
     /// Reduces the lower triangle of `packed`. Without panels this allocates nothing.
     #[inline(never)]
     pub(crate) fn reduce(&mut self, monitor: &Monitor) -> Result<()> {
-        let (context, n) = (self.packed.context().clone(), self.packed.rows());
+        let context = self.packed.context().clone();
+        let n = self.packed.rows();
         [&mut self.diagonal, &mut self.off_diagonal, &mut self.taus].into_iter().for_each(Vec::clear);
         let mut k = 0;
         while n - k > self.blocking.unblocked {
             monitor.report("reduction", k, n)?;
             let is_reduced = self.packed.column(k)[k + 2..].iter().all(F::is_zero);
-            k +=
-                if is_reduced { self.take_reflector(&context, k).map(|()| 1) } else { self.reduce_panel(&context, k) }?;
+            if is_reduced {
+                self.take_reflector(&context, k)?;
+                k += 1;
+            } else {
+                k += self.reduce_panel(&context, k)?;
+            }
         }
         for k in k..n.saturating_sub(1) {
             monitor.report("reduction", k, n)?;
             self.take_reflector(&context, k)?;
             if !self.taus[k].is_zero() {
                 let (left, rest) = self.packed.block_mut(k + 1..n, k..n).split_columns(1);
-                let (v, w) = (left.view().column(0), &mut self.scratch[k + 1..]);
+                let v = left.view().column(0);
+                let w = &mut self.scratch[k + 1..];
                 F::kernels().hermitian_matvec(w, rest.view(), v);
                 complete_update(&context, w, v, &self.taus[k]);
                 F::kernels().subtract_hermitian_outer(rest, v, w);
@@ -111,19 +120,22 @@ impl<F: Normed> Tridiagonal<F> {
     /// Reduces a panel while the rest stays as A - PS*, with P = [v₁ w₁ v₂ w₂ …] and S = [w₁ v₁ w₂ v₂ …].
     fn reduce_panel(&mut self, context: &F::Context, k: usize) -> Result<usize> {
         let n = self.packed.rows();
-        let (len, width) = (n - k, self.blocking.panel.min(n - k - 1));
+        let len = n - k;
+        let width = self.blocking.panel.min(n - k - 1);
         let [mut p, mut s] = [(); 2].map(|()| Matrix::<F>::zeros_in(context, len, 2 * width));
         let mut weights = vec![F::zero_in(context); 2 * width];
         let mut used = 0;
         for i in 0..width {
             let weights = &mut weights[..used];
+            // Column j of S is column j ^ 1 of P, the other of its pair.
             weights.iter_mut().enumerate().for_each(|(j, x)| *x = p[(i, j ^ 1)].conjugate());
             matvec(&mut self.packed.column_mut(k + i)[k + i..], Update::Subtract, p.block(i..len, 0..used), weights);
             self.take_reflector(context, k + i)?;
             if self.taus[k + i].is_zero() {
                 continue;
             }
-            let (v, w) = (&self.packed.column(k + i)[k + i + 1..], &mut self.scratch[k + i + 1..]);
+            let v = &self.packed.column(k + i)[k + i + 1..];
+            let w = &mut self.scratch[k + i + 1..];
             let known = p.block(i + 1..len, 0..used);
             F::kernels().hermitian_matvec(w, self.packed.block(k + i + 1..n, k + i + 1..n), v);
             matvec(weights, Update::Set, known.adjoint(), v);
@@ -152,6 +164,7 @@ impl<F: Normed> Tridiagonal<F> {
     }
 
     /// The unitary Q.
+    #[doc(alias("sorgtr", "dorgtr", "cungtr", "zungtr"))]
     pub fn q(&self) -> Matrix<F> {
         let mut q = Matrix::identity_in(self.packed.context(), self.packed.rows());
         self.apply_q(q.view_mut(), true, &mut self.scratch.clone());
@@ -161,9 +174,13 @@ impl<F: Normed> Tridiagonal<F> {
     /// C ← QC, as in [`Reflectors::apply`].
     #[inline]
     pub(crate) fn apply_q(&self, mut c: ViewMut<F>, from_identity: bool, scratch: &mut [F]) {
-        let (context, n, cols) = (self.packed.context(), c.rows(), c.cols());
-        for j in 0..if F::COMPLEX { cols } else { 0 } {
-            c.column_mut(j).iter_mut().zip(&self.phases).for_each(|(x, phase)| x.mul_in(phase));
+        let context = self.packed.context();
+        let n = c.rows();
+        let cols = c.cols();
+        if F::COMPLEX {
+            for j in 0..cols {
+                c.column_mut(j).iter_mut().zip(&self.phases).for_each(|(x, phase)| x.mul_in(phase));
+            }
         }
         if n > 2 {
             let reflectors = Reflectors {

@@ -1,9 +1,21 @@
 //! Balancing: a permutation that isolates eigenvalues, and a scaling that makes rows and columns alike in norm.
+//!
+//! LAPACK: `dgebal` and `dgebak`.
 
 use crate::accuracy::subnormal_loss;
 use eigenfield_core::vector::{self, Norm, exponent_of, times_power};
 use eigenfield_core::{Approximate, Field, Matrix, Rounded, formula};
 use std::ops::Range;
+
+/// The passes over the matrix that are always allowed.
+const BASE_PASSES: usize = 100;
+/// The further passes for each row. A chain, such as a companion matrix has, passes an imbalance on by one row in each
+/// pass.
+const PASSES_PER_ROW: usize = 20;
+/// A step must shrink the sum of the two norms by one part in this many, so that the passes come to an end.
+const LEAST_GAIN_DIVISOR: i64 = 20;
+/// A longer step always gains enough, so the sums, which might overflow, are not formed.
+const LARGEST_COMPARED_STEP: i64 = 2;
 
 /// B = D⁻¹PᵀAPD, triangular outside the rows and columns `active`.
 pub(super) struct Balance {
@@ -39,8 +51,8 @@ impl Balance {
     /// The norms include the diagonal (James, Langou and Lowery), which keeps nearly triangular matrices unscaled.
     /// Norms and factors are held as exponents, since either may lie beyond the range of the field.
     fn equilibrate<F: Rounded>(&mut self, b: &mut Matrix<F>) {
-        // A chain, such as a companion matrix has, passes an imbalance on by one place in each pass.
-        let (context, most_passes) = (b.context().clone(), 100 + 20 * self.active.len());
+        let context = b.context().clone();
+        let most_passes = BASE_PASSES + PASSES_PER_ROW * self.active.len();
         let top = F::Real::exponent_range(&context).1 - 1;
         let mut row = vec![F::zero_in(&context); b.cols()];
         for _ in 0..most_passes {
@@ -51,12 +63,12 @@ impl Balance {
                 if c.is_zero() || r.is_zero() {
                     continue;
                 }
-                let step = best_step(c.split(), r.split());
+                let step = best_step(&c, &r);
                 if step == 0 {
                     continue;
                 }
-                let room = |x: &[F]| x.iter().filter_map(exponent_of).max().map_or(0, |size| (top - size).max(0));
-                let step = step.clamp(-room(&row), room(b.column(i)));
+                let headroom = |x: &[F]| x.iter().filter_map(exponent_of).max().map_or(0, |size| (top - size).max(0));
+                let step = step.clamp(-headroom(&row), headroom(b.column(i)));
                 let diagonal = b[(i, i)].clone();
                 vector::scale_by_power(&context, b.column_mut(i), step);
                 vector::scale_by_power(&context, &mut row, -step);
@@ -87,7 +99,7 @@ impl Balance {
         &self.source
     }
 
-    /// Turns a right or left eigenvector of B, with its entries already in the places of A, into a multiple of one of A.
+    /// Turns a right or left eigenvector of B, with its entries already in the order of A, into a multiple of one of A.
     pub(super) fn unscale<F: Rounded>(&self, context: &F::Context, x: &mut [F], left: bool) {
         if !self.is_scaled() {
             return;
@@ -98,21 +110,25 @@ impl Balance {
     }
 }
 
-/// The k for which c·2ᵏ + r/2ᵏ is least, or 0 if that gains less than a twentieth.
-fn best_step<R: Approximate>((c_exponent, c): (i64, R), (r_exponent, r): (i64, R)) -> i64 {
+/// The k for which c·2ᵏ + r/2ᵏ is least, or 0 if that gains too little.
+fn best_step<R: Approximate>(column_norm: &Norm<R>, row_norm: &Norm<R>) -> i64 {
+    let (c_exponent, c) = column_norm.split();
+    let (r_exponent, r) = row_norm.split();
     let guess = (r_exponent - c_exponent).div_euclid(2);
-    if guess.abs() > 2 {
+    if guess.abs() > LARGEST_COMPARED_STEP {
         return guess + i64::from((r_exponent - c_exponent) % 2 != 0 && r > c);
     }
     let sum = |step: i64| times_power(&c, step).plus(&times_power(&r, r_exponent - c_exponent - step));
     let step = if sum(guess + 1) < sum(guess) { guess + 1 } else { guess };
-    if sum(step) < formula!(sum(0) / 20 * 19) { step } else { 0 }
+    let to_beat = formula!(sum(0) / c.constant(LEAST_GAIN_DIVISOR) * c.constant(LEAST_GAIN_DIVISOR - 1));
+    if sum(step) < to_beat { step } else { 0 }
 }
 
 /// Moves rows with no other entry to the bottom and such columns to the left, as long as there are any.
 fn isolate<F: Field>(a: &Matrix<F>) -> (Vec<usize>, Range<usize>) {
     let n = a.rows();
-    let (mut in_row, mut in_column) = (vec![0usize; n], vec![0usize; n]);
+    let mut in_row = vec![0usize; n];
+    let mut in_column = vec![0usize; n];
     for (j, column) in a.columns().enumerate() {
         for (i, x) in column.iter().enumerate() {
             let counts = usize::from(i != j && !x.is_zero());
@@ -120,11 +136,16 @@ fn isolate<F: Field>(a: &Matrix<F>) -> (Vec<usize>, Range<usize>) {
             in_column[j] += counts;
         }
     }
-    let (mut top, mut bottom, mut active): (Vec<usize>, Vec<usize>, Vec<usize>) =
-        (Vec::new(), Vec::new(), (0..n).collect());
+    let mut top: Vec<usize> = Vec::new();
+    let mut bottom: Vec<usize> = Vec::new();
+    let mut active: Vec<usize> = (0..n).collect();
     while let Some(at) = active.iter().rposition(|&k| in_row[k] == 0 || in_column[k] == 0) {
         let k = active.remove(at);
-        (if in_row[k] == 0 { &mut bottom } else { &mut top }).push(k);
+        if in_row[k] == 0 {
+            bottom.push(k);
+        } else {
+            top.push(k);
+        }
         for &i in &active {
             in_row[i] -= usize::from(!a[(i, k)].is_zero());
             in_column[i] -= usize::from(!a[(k, i)].is_zero());

@@ -1,4 +1,6 @@
 //! A matrix on its way to Schur form, and its 2×2 diagonal blocks.
+//!
+//! LAPACK: `dlanv2` brings such a block to its standard form.
 
 use crate::factor::householder::small_reflector;
 use crate::shift::{far_offset, near_eigenvalue};
@@ -38,7 +40,7 @@ pub(super) fn block_start<F: Field>(t: &Matrix<F>, k: usize) -> usize {
 }
 
 /// ω for a standard block [a b; c a] with the eigenvalues a ± iω.
-pub(super) fn frequency<F: Rounded>([_, b, c, _]: [&F; 4]) -> F::Real {
+pub(super) fn imaginary_part<F: Rounded>([_, b, c, _]: [&F; 4]) -> F::Real {
     let square = b.magnitude().times(&c.magnitude());
     if square.is_moderate() { square.root() } else { b.magnitude().root().times(&c.magnitude().root()) }
 }
@@ -51,7 +53,7 @@ pub(super) fn eigenvalues<F: Rounded>(t: &Matrix<F>, range: Range<usize>) -> Vec
         if block_from(t, k) == 1 {
             values.push(t[(k, k)].to_complex());
         } else {
-            let value = Complex::new(t[(k, k)].re().clone(), frequency(block_at(t, k)));
+            let value = Complex::new(t[(k, k)].re().clone(), imaginary_part(block_at(t, k)));
             values.extend([value.clone(), value.conjugate()]);
         }
     }
@@ -75,8 +77,8 @@ impl<F: Rounded> Form<F> {
         }
     }
 
-    /// Turns the plane of `k` and `k + 1` so that (x, y) comes to lie along the first axis.
-    pub(super) fn turn(&mut self, k: usize, x: F, y: F) -> Result<()> {
+    /// The similarity transformation by the reflector in the plane of `k` and `k + 1` that maps (x, y) to the first axis.
+    pub(super) fn reflect_plane(&mut self, k: usize, x: F, y: F) -> Result<()> {
         self.transform(k..k + 2, &[small_reflector(0, x, y, None)?.0]);
         Ok(())
     }
@@ -90,7 +92,7 @@ impl<F: Rounded> Form<F> {
             let offset = far_offset(block.each_ref())?;
             if F::COMPLEX || offset.im.is_zero() {
                 let values = [block[3].plus(&offset), near_eigenvalue(block.each_ref(), &offset)];
-                self.turn(k, F::from_complex(offset), self.t[(k + 1, k)].clone())?;
+                self.reflect_plane(k, F::from_complex(offset), self.t[(k + 1, k)].clone())?;
                 [self.t[(k, k)], self.t[(k + 1, k + 1)]] = values.map(F::from_complex);
                 self.t[(k + 1, k)] = F::zero_in(self.t.context());
                 break;
@@ -100,9 +102,14 @@ impl<F: Rounded> Form<F> {
                 break;
             }
             // The angle with tan 2θ = (d - a)/(b + c), through tan θ = sin 2θ / (1 + cos 2θ).
-            let (sum, difference) = (b.plus(&c), d.minus(&a));
+            let sum = b.plus(&c);
+            let difference = d.minus(&a);
             let length = vector::norm(self.t.context(), &[sum.clone(), difference.clone()]);
-            self.turn(k, F::from_real(length.plus(&sum.absolute())), F::from_real(difference.times_sign(&sum)))?;
+            self.reflect_plane(
+                k,
+                F::from_real(length.plus(&sum.absolute())),
+                F::from_real(difference.times_sign(&sum)),
+            )?;
             let mean = F::from_real(a.plus(&d).halved());
             [self.t[(k, k)], self.t[(k + 1, k + 1)]] = [mean.clone(), mean];
             // Rounding may have made the eigenvalues real, so the block is examined again.

@@ -1,18 +1,18 @@
 //! Schur forms, eigenvalues and eigenvectors of general matrices. Real input stays in real arithmetic.
 //!
-//! `solve` and `schur` are the entries. After `balance`, `triangular` runs the `qr_iteration`, whose `sweep` and early
-//! `deflation` change a `form`. `reorder`, `vectors` and `sylvester` then `substitute` in the triangle, and the vectors
-//! give an `estimate` of the errors.
+//! `solve` and `schur` are the entries. After `balance`, `triangular` runs `hessenberg_qr`, whose `sweep` and
+//! `early_deflation` change a `form`. `reorder`, `vectors` and `sylvester` then use `back_substitution` in the triangle,
+//! and the vectors give an `estimate` of the errors. `symmetrize` is a shorter way for some tridiagonal matrices.
 
+mod back_substitution;
 mod balance;
-mod deflation;
+mod early_deflation;
 mod estimate;
 mod form;
-mod qr_iteration;
+mod hessenberg_qr;
 mod reorder;
 mod schur;
 mod solve;
-mod substitute;
 mod sweep;
 mod sylvester;
 mod symmetrize;

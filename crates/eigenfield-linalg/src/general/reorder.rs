@@ -1,21 +1,26 @@
-//! Exchanging neighbouring diagonal blocks of a Schur form (Bai and Demmel).
+//! Reordering a Schur form by swapping neighbouring diagonal blocks (Bai and Demmel).
+//!
+//! LAPACK: `dtrexc` and `dlaexc`.
 
+use super::back_substitution::solve_small;
 use super::form::{Form, block_before, block_from};
-use super::substitute::solve_small;
 use crate::factor::householder::small_reflector;
 use crate::range::tiny;
 use eigenfield_core::kernels::{Kernels, Plain};
 use eigenfield_core::{Approximate, Field, Normed, Ordered, Result, Rounded, ViewMut, vector};
 
+/// A swap is refused if it leaves more than this many rounding errors below the new blocks, which are then set to zero.
+const SWAP_TOLERANCE_ULPS: i64 = 20;
+
 impl<F: Rounded> Form<F> {
-    /// Moves the block that starts at `from` up to `to`. False if it got stuck at a block too close to exchange with.
+    /// Moves the block that starts at `from` up to `to`. False if it got stuck at a block too close to swap with.
     #[inline(never)]
     pub(super) fn move_up(&mut self, mut from: usize, to: usize) -> Result<bool> {
         // Rounding may split a pair into two real eigenvalues on the way; they then travel as one block still.
         let size = block_from(&self.t, from);
         while from > to {
             let before = block_before(&self.t, from);
-            if !self.exchange(from - before, before, size)? {
+            if !self.swap_blocks(from - before, before, size)? {
                 return Ok(false);
             }
             from -= before;
@@ -23,16 +28,19 @@ impl<F: Rounded> Form<F> {
         Ok(true)
     }
 
-    /// Exchanges the block of order `m` at `k` with the block of order `p` after it, unless that would be unstable.
-    fn exchange(&mut self, k: usize, m: usize, p: usize) -> Result<bool> {
-        let (context, size) = (self.t.context().clone(), m + p);
+    /// Swaps the block of order `m` at `k` with the block of order `p` after it, unless that would be unstable.
+    fn swap_blocks(&mut self, k: usize, m: usize, p: usize) -> Result<bool> {
+        let context = self.t.context().clone();
+        let size = m + p;
         let zero = F::zero_in(&context);
         if size == 2 {
-            let (a, d) = (self.t[(k, k)].clone(), self.t[(k + 1, k + 1)].clone());
-            self.turn(k, self.t[(k, k + 1)].clone(), d.minus(&a))?;
+            let a = self.t[(k, k)].clone();
+            let d = self.t[(k + 1, k + 1)].clone();
+            self.reflect_plane(k, self.t[(k, k + 1)].clone(), d.minus(&a))?;
             [self.t[(k, k)], self.t[(k + 1, k)], self.t[(k + 1, k + 1)]] = [d, zero, a];
             return Ok(true);
         }
+        // The swap is tried on a copy of the two blocks, at most 4×4, which needs no allocation.
         let mut copy = [(); 16].map(|()| zero.clone());
         ViewMut::new(&mut copy, size, size, 4).copy_from(self.t.block(k..k + size, k..k + size));
         let floor = vector::largest_part(&context, &copy).times(&F::Real::ulp(&context)).larger(tiny(&context));
@@ -54,14 +62,17 @@ impl<F: Rounded> Form<F> {
 
         Plain.reflect_rows(local.reborrow(), &reflectors);
         Plain.reflect_columns(local.block_mut(p..size, 0..size), &reflectors);
-        let bound = floor.times(&floor.constant(20));
+        let bound = floor.times(&floor.constant(SWAP_TOLERANCE_ULPS));
         if !(0..p).all(|j| (p..size).all(|i| local[(i, j)].magnitude() <= bound)) {
             return Ok(false);
         }
         self.transform(k..k + size, &reflectors);
         self.t.block_mut(k + p..k + size, k..k + p).fill(&zero);
-        for (at, _) in [(k, p), (k + p, m)].into_iter().filter(|&(_, order)| order == 2) {
-            self.standardize(at)?;
+        if p == 2 {
+            self.standardize(k)?;
+        }
+        if m == 2 {
+            self.standardize(k + p)?;
         }
         Ok(true)
     }

@@ -68,8 +68,9 @@ fn solve_balanced<F: Rounded>(
         if request.needs_left() {
             left = vectors::left(&t, &q, blocking).unpack(&order, balance, true);
         }
-        let packed =
-            vectors::right(&t, q, blocking, &mut |start, y| estimate.iter_mut().for_each(|e| e.see(&t, start, y)));
+        let packed = vectors::right(&t, q, blocking, &mut |start, y| {
+            estimate.iter_mut().for_each(|e| e.record_right(&t, start, y))
+        });
         drop(t);
         right = packed.unpack(&order, balance, false);
     }

@@ -1,4 +1,6 @@
-//! One implicit QR sweep: a chain of bulges, each carrying two shifts, chased down a Hessenberg block.
+//! One multishift QR sweep: a chain of small bulges, each carrying two shifts, chased down a Hessenberg block.
+//!
+//! LAPACK: `dlaqr5`, and `dlaqr1` for the first column.
 
 use super::form::Form;
 use crate::factor::householder::small_reflector;
@@ -6,18 +8,22 @@ use eigenfield_core::kernels::{Kernels, Plain, SmallReflector, both, cost, is_so
 use eigenfield_core::{Complex, Field, Matrix, Normed, Result, Rounded, formula};
 use std::ops::Range;
 
+/// The fewest rows that a chain moves in one window, so that a pass over the rest of T has enough reflectors to apply.
+const LEAST_ADVANCE: usize = 12;
+
 /// Two shifts. For a real matrix they are both real, or conjugate.
 pub(super) type ShiftPair<R> = [Complex<R>; 2];
 
 /// A bulge takes three rows.
-const SPACING: usize = 3;
+const BULGE_SPACING: usize = 3;
 /// The most bulges that travel together. More would widen the window, in which the work is scalar.
-const CHAIN: usize = 12;
+const LONGEST_CHAIN: usize = 12;
 
 /// A multiple of the first column of (H - s₁I)(H - s₂I), for the block that starts at `k`.
 #[inline]
 fn first_column<F: Rounded>(h: &Matrix<F>, k: usize, [s1, s2]: &ShiftPair<F::Real>) -> [F; 3] {
-    let (first, second) = (h[(k, k)].to_complex().minus(s1), h[(k, k)].to_complex().minus(s2));
+    let first = h[(k, k)].to_complex().minus(s1);
+    let second = h[(k, k)].to_complex().minus(s2);
     let scale = second.magnitude().plus(&h[(k + 1, k)].magnitude());
     if scale.is_zero() {
         return [(); 3].map(|()| F::zero_in(h.context()));
@@ -34,7 +40,8 @@ fn first_column<F: Rounded>(h: &Matrix<F>, k: usize, [s1, s2]: &ShiftPair<F::Rea
 #[inline(always)]
 fn chase<F: Rounded>(
     h: &mut Matrix<F>,
-    (active, window): (&Range<usize>, &Range<usize>),
+    active: &Range<usize>,
+    window: &Range<usize>,
     steps: Range<usize>,
     shifts: &ShiftPair<F::Real>,
     reflectors: &mut Vec<SmallReflector<F>>,
@@ -47,7 +54,9 @@ fn chase<F: Rounded>(
         } else {
             let bulge = &mut h.column_mut(k - 1)[k..active.end];
             let mut take = |i: usize| std::mem::replace(&mut bulge[i], zero.clone());
-            let (x, y, z) = (take(0), take(1), (k + 2 < active.end).then(|| take(2)));
+            let x = take(0);
+            let y = take(1);
+            let z = (k + 2 < active.end).then(|| take(2));
             let (reflector, beta) = small_reflector(k - window.start, x, y, z)?;
             bulge[0] = beta;
             reflector
@@ -64,27 +73,30 @@ fn chase<F: Rounded>(
 
 /// Applies the shifts to the block `active`, which has at least three rows.
 ///
-/// The chain moves a few places at a time within a window on the diagonal. The rest of T and Q then gets all these
+/// The chain moves a few rows at a time within a window on the diagonal. The rest of T and Q then gets all these
 /// reflectors in one pass, which takes fewer operations than multiplying by their product.
 pub(super) fn sweep<F: Rounded>(
     form: &mut Form<F>,
     active: &Range<usize>,
     shifts: &[ShiftPair<F::Real>],
 ) -> Result<()> {
-    let (extent, done) = (form.extent(active), active.end - 1);
+    let extent = form.extent(active);
+    let done = active.end - 1;
     let mut reflectors = Vec::new();
-    for chain in shifts.chunks(shifts.len().div_ceil(shifts.len().div_ceil(CHAIN))) {
-        let (mut next, mut front) = (vec![active.start; chain.len()], active.start);
+    let chains = shifts.len().div_ceil(LONGEST_CHAIN);
+    for chain in shifts.chunks(shifts.len().div_ceil(chains)) {
+        let mut next = vec![active.start; chain.len()];
+        let mut front = active.start;
         while let Some(&start) = next.last().filter(|&&position| position < done) {
-            front += (SPACING * chain.len()).max(12);
+            front += (BULGE_SPACING * chain.len()).max(LEAST_ADVANCE);
             let window = start..active.end.min(front + 2);
             reflectors.clear();
             F::vectorized(
                 #[inline(always)]
                 || {
                     for (b, (position, pair)) in next.iter_mut().zip(chain).enumerate() {
-                        let target = front.saturating_sub(SPACING * b).clamp(*position, done);
-                        chase(&mut form.t, (active, &window), *position..target, pair, &mut reflectors)?;
+                        let target = front.saturating_sub(BULGE_SPACING * b).clamp(*position, done);
+                        chase(&mut form.t, active, &window, *position..target, pair, &mut reflectors)?;
                         *position = target;
                     }
                     Ok(())
@@ -94,7 +106,8 @@ pub(super) fn sweep<F: Rounded>(
             let (above, beside) = t.view_mut().split_columns(window.end);
             let above = above.into_block(extent.start..window.start, window.clone());
             let beside = beside.into_block(window.clone(), 0..extent.end - window.end);
-            let (work, kernels) = (cost::<F>(4 * reflectors.len() * extent.len()), F::kernels());
+            let work = cost::<F>(4 * reflectors.len() * extent.len());
+            let kernels = F::kernels();
             let update_q =
                 || q.as_mut().map(|q| kernels.reflect_columns(q.block_mut(0..q.rows(), window.clone()), &reflectors));
             both(

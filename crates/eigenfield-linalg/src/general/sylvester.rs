@@ -1,14 +1,17 @@
 //! The Sylvester equation AX - XB = C in a rounded field, from blocks of order 1 and 2 upwards.
+//!
+//! LAPACK: `dtrsyl`, after two Schur forms.
 
 use super::Schur;
+use super::back_substitution::{back_substitute, solve_small};
 use super::form::block_from;
-use super::substitute::{back_substitute, solve_small};
 use crate::range::tiny;
 use eigenfield_core::kernels::{Update, multiply};
 use eigenfield_core::{Approximate, Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, Rounded};
 
 pub(crate) fn check_shapes<F: Field>(a: &Matrix<F>, b: &Matrix<F>, c: &Matrix<F>) -> Result<()> {
-    let (m, n) = (a.checked_order()?, b.checked_order()?);
+    let m = a.checked_order()?;
+    let n = b.checked_order()?;
     if (c.rows(), c.cols()) != (m, n) {
         return Err(Error::invalid(format!("C is {}×{}, but AX - XB is {m}×{n}", c.rows(), c.cols())));
     }
@@ -30,10 +33,13 @@ pub(crate) fn shared_eigenvalue() -> Error {
 ///
 /// # Errors
 /// [`ErrorKind::Singular`] if A and B share an eigenvalue to working precision, or if the shapes do not fit.
+#[doc(alias("strsyl", "dtrsyl", "ctrsyl", "ztrsyl", "Bartels-Stewart"))]
 pub fn sylvester<F: Rounded>(a: &Matrix<F>, b: &Matrix<F>, c: &Matrix<F>) -> Result<Matrix<F>> {
     check_shapes(a, b, c)?;
-    let (left, right) = (Schur::new(a)?, Schur::new(b)?);
-    let (floor, values) = (pivot_floor(&left, &right), right.values());
+    let left = Schur::new(a)?;
+    let right = Schur::new(b)?;
+    let floor = pivot_floor(&left, &right);
+    let values = right.values();
     if left.values().iter().any(|x| values.iter().any(|y| x.minus(y).magnitude() < floor)) {
         return Err(shared_eigenvalue());
     }
@@ -47,7 +53,8 @@ fn pivot_floor<F: Rounded>(a: &Schur<F>, b: &Schur<F>) -> F::Real {
 
 /// Solves AX - XB = C from the two Schur forms. A shared eigenvalue is moved by a rounding error.
 pub(crate) fn solve_with_schur<F: Rounded>(a: &Schur<F>, b: &Schur<F>, c: &Matrix<F>) -> Result<Matrix<F>> {
-    let (m, floor) = (c.rows(), pivot_floor(a, b));
+    let m = c.rows();
+    let floor = pivot_floor(a, b);
     let mut x = a.q().adjoint_times(c) * b.q();
     let mut j = 0;
     while j < c.cols() {

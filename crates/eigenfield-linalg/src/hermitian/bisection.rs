@@ -1,6 +1,8 @@
 //! Some eigenvalues of a real tridiagonal matrix by bisection, and their vectors by inverse iteration.
 //!
 //! The negative pivots qᵢ = dᵢ - x - eᵢ₋₁²/qᵢ₋₁ of T - xI count the eigenvalues below x (Barth, Martin and Wilkinson, 1967).
+//!
+//! LAPACK: `dstebz` for bisection by this Sturm count, and `dstein` for inverse iteration.
 
 use super::divide;
 use super::pairs::sort_pairs;
@@ -10,6 +12,16 @@ use crate::{Monitor, Selection};
 use eigenfield_core::kernels::{Update, matvec};
 use eigenfield_core::{Approximate, Matrix, Result, Seeded, formula, vector};
 use std::ops::Range;
+
+/// An interval is widened by this many rounding errors of the norm, about the error of a count.
+const END_TOLERANCE_ULPS: i64 = 4;
+/// With a shift that is right to rounding level, one step gives the vector from most starts. The others make up for a
+/// poor start, or for a cluster.
+const INVERSE_ITERATIONS: usize = 3;
+/// Vectors are orthogonalised if their eigenvalues are within ‖T‖/n, and at any order if within ‖T‖ over this.
+const CLUSTER_GAP_DIVISOR: usize = 1000;
+/// A vector is accepted with a residual of this many rounding errors of the norm, and √n more.
+const RESIDUAL_ULPS: i64 = 4;
 
 /// Counts the eigenvalues of a real tridiagonal matrix below a number.
 pub(super) struct Sturm<'a, R> {
@@ -24,20 +36,23 @@ pub(super) struct Sturm<'a, R> {
 impl<'a, R: Approximate> Sturm<'a, R> {
     pub(super) fn new(d: &'a [R], e: &[R]) -> Self {
         let context = &d[0].context();
-        let (diagonal, off_diagonal) = (vector::largest_part(context, d), vector::largest_part(context, e));
+        let diagonal = vector::largest_part(context, d);
+        let off_diagonal = vector::largest_part(context, e);
         let squares = std::iter::once(R::zero_in(context)).chain(e.iter().map(|e| e.times(e))).collect();
         let floor = formula!(tiny::<R>(context) * (off_diagonal * off_diagonal).larger(R::one_in(context)));
         Self { d, squares, floor, norm: formula!(diagonal + off_diagonal + off_diagonal) }
     }
 
-    /// The places of the selected eigenvalues in ascending order.
-    pub(super) fn places(&self, selection: &Selection<R>) -> Range<usize> {
+    /// The indices of the selected eigenvalues in ascending order.
+    pub(super) fn selected_indices(&self, selection: &Selection<R>) -> Range<usize> {
         match selection {
             Selection::All => 0..self.d.len(),
             Selection::Indices(indices) => indices.clone(),
             Selection::Interval(low, high) => {
                 // An eigenvalue at an end belongs to the interval, whichever way rounding has moved it.
-                let slack = formula!(self.norm * R::ulp(&self.norm.context()) * 4 + self.floor * 2);
+                let slack = formula!(
+                    self.norm * R::ulp(&self.norm.context()) * self.norm.constant(END_TOLERANCE_ULPS) + self.floor * 2
+                );
                 self.count_below(&low.minus(&slack))..self.count_below(&high.plus(&slack))
             }
         }
@@ -45,7 +60,9 @@ impl<'a, R: Approximate> Sturm<'a, R> {
 
     /// The eigenvalues below `x`: the negative pivots of T - xI.
     pub(super) fn count_below(&self, x: &R) -> usize {
-        let (mut pivot, mut ratio, mut count) = (x.constant(1), x.constant(0), 0);
+        let mut pivot = x.constant(1);
+        let mut ratio = x.constant(0);
+        let mut count = 0;
         let zero = x.constant(0);
         for (d, square) in self.d.iter().zip(&self.squares) {
             ratio.set(square);
@@ -66,7 +83,8 @@ impl<'a, R: Approximate> Sturm<'a, R> {
         let count = wanted.len();
         let ulp = R::ulp(&bound.context());
         let resolution = formula!(bound * ulp * ulp);
-        let (mut values, mut pending) = (Vec::new(), vec![(bound.negated(), bound.clone(), wanted)]);
+        let mut values = Vec::new();
+        let mut pending = vec![(bound.negated(), bound.clone(), wanted)];
         while let Some((low, high, indices)) = pending.pop() {
             monitor.report("bisection", values.len(), count)?;
             let middle = low.plus(&high).halved();
@@ -93,7 +111,9 @@ pub(super) fn solve<R: Approximate>(
     monitor: &Monitor,
 ) -> Result<(Vec<R>, Matrix<R>)> {
     let sturm = Sturm::new(d, e);
-    let (n, norm, wanted) = (d.len(), sturm.norm.clone(), sturm.places(selection));
+    let n = d.len();
+    let norm = sturm.norm.clone();
+    let wanted = sturm.selected_indices(selection);
     let values = sturm.bisect(wanted.clone(), &norm.plus(&norm), monitor)?;
     if !with_vectors {
         return Ok((values, Matrix::zeros_in(context, n, 0)));
@@ -114,27 +134,36 @@ fn inverse_iteration<R: Approximate>(
     values: &[R],
     norm: &R,
 ) -> Option<Matrix<R>> {
-    let (n, zero) = (d.len(), R::zero_in(context));
+    let n = d.len();
+    let zero = R::zero_in(context);
+    // The rows of the band are the superdiagonal, the diagonal and the subdiagonal.
     let entry = |i: usize, j: usize| [e.get(j.wrapping_sub(1)), d.get(j), e.get(j)][i].unwrap_or(&zero).clone();
     let band = Matrix::from_fn_in(context, 3, n, entry);
-    let noise = Some(norm.times(&R::ulp(context))).filter(|noise| !noise.is_zero())?;
+    let rounding_level = norm.times(&R::ulp(context));
+    if rounding_level.is_zero() {
+        return None;
+    }
     let mut vectors = Seeded::new(1).matrix::<R>(context, n, values.len());
     for (j, value) in values.iter().enumerate() {
-        let factors = BandLu::new(&band, 1, value, Some(&noise));
+        let factors = BandLu::new(&band, 1, value, Some(&rounding_level));
         // Vectors of eigenvalues further away than this are orthogonal by themselves, to about n rounding errors.
-        let close = formula!(value - norm / norm.constant(n.min(1000) as i64));
+        let close = formula!(value - norm / norm.constant(n.min(CLUSTER_GAP_DIVISOR) as i64));
         let first = values[..j].partition_point(|other| *other < close);
         let (known, mut rest) = vectors.block_mut(0..n, first..j + 1).split_columns(j - first);
-        let (x, mut overlaps) = (rest.column_mut(0), vec![zero.clone(); j - first]);
-        for _ in 0..3 {
-            vector::scale(x, &noise);
+        let x = rest.column_mut(0);
+        let mut overlaps = vec![zero.clone(); j - first];
+        for _ in 0..INVERSE_ITERATIONS {
+            vector::scale(x, &rounding_level);
             factors.solve(x);
+            // Classical Gram–Schmidt needs two passes.
             for _ in 0..2 {
                 matvec(&mut overlaps, Update::Set, known.view().adjoint(), x);
                 matvec(x, Update::Subtract, known.view(), &overlaps);
             }
-            let length =
-                Some(vector::norm(context, x)).filter(|length| length.validate().is_ok() && !length.is_zero())?;
+            let length = vector::norm(context, x);
+            if length.validate().is_err() || length.is_zero() {
+                return None;
+            }
             vector::unscale(x, &length);
         }
         let mut residual: Vec<R> = d.iter().zip(&*x).map(|(d, x)| formula!((d - value) * x)).collect();
@@ -142,7 +171,7 @@ fn inverse_iteration<R: Approximate>(
             residual[i].add_mul(e, &x[i + 1]);
             residual[i + 1].add_mul(e, &x[i]);
         }
-        if vector::norm(context, &residual) > noise.times(&norm.constant(4 + n.isqrt() as i64)) {
+        if vector::norm(context, &residual) > rounding_level.times(&norm.constant(RESIDUAL_ULPS + n.isqrt() as i64)) {
             return None;
         }
     }

@@ -1,6 +1,8 @@
 //! Cuppen's divide and conquer for the eigenvectors of a real tridiagonal matrix (1981).
 //!
 //! T = diag(T₁, T₂) + ρuuᵀ. With Tᵢ = QᵢDᵢQᵢᵀ, what is left is D + ρzzᵀ, whose eigenvalues solve the secular equation.
+//!
+//! LAPACK: `dstedc`, with `dlaed1` for the merge and `dlaed2` for its deflation.
 
 use super::{qr_iteration, secular};
 use crate::Monitor;
@@ -8,6 +10,12 @@ use crate::factor::givens::givens;
 use crate::range::tiny;
 use eigenfield_core::kernels::{Rotation, Update, both, multiply};
 use eigenfield_core::{Approximate, Matrix, Result, ViewMut, formula, vector};
+
+/// About the multiply-adds that the secular equation takes for each of the n² entries, beside the n of the product. It
+/// only decides whether the halves get a thread each.
+const SECULAR_COST: usize = 100;
+/// Deflation may change the matrix, which is scaled to a norm of about 1, by this many ulps.
+const DEFLATION_ULPS: i64 = 2;
 
 /// Leaves the eigenvalues in `d`, unsorted, and returns the eigenvectors.
 pub(super) fn solve<R: Approximate>(
@@ -24,15 +32,18 @@ pub(super) fn solve<R: Approximate>(
 
 /// T = diag(T₁, T₂) + |β|uuᵀ, where u has 1 and ±1 on the two sides of the cut.
 fn divide<R: Approximate>(d: &mut [R], e: &mut [R], mut z: ViewMut<R>, leaf: usize, monitor: &Monitor) -> Result<()> {
-    let (n, half) = (d.len(), d.len() / 2);
+    let n = d.len();
+    let half = d.len() / 2;
     if n <= leaf {
         return qr_iteration::with_vectors(d, e, z, &mut Vec::with_capacity(n));
     }
     let beta = e[half - 1].clone();
     d[half - 1..=half].iter_mut().for_each(|d| d.sub_in(&beta.absolute()));
-    let ((d1, d2), (e1, e2), (z1, z2)) = (d.split_at_mut(half), e.split_at_mut(half), z.reborrow().split_columns(half));
+    let (d1, d2) = d.split_at_mut(half);
+    let (e1, e2) = e.split_at_mut(half);
+    let (z1, z2) = z.reborrow().split_columns(half);
     let (first, second) = both(
-        n * n * (n + 100),
+        n * n * (n + SECULAR_COST),
         || divide(d1, &mut e1[..half - 1], z1.into_block(0..half, 0..half), leaf, monitor),
         || divide(d2, e2, z2.into_block(half..n, 0..n - half), leaf, monitor),
     );
@@ -51,7 +62,8 @@ enum Support {
 
 /// Solves D + ρwwᵀ and multiplies its eigenvectors into `z`.
 fn merge<R: Approximate>(d: &mut [R], mut z: ViewMut<R>, half: usize, beta: &R) -> Result<()> {
-    let (context, n) = (beta.context(), d.len());
+    let context = beta.context();
+    let n = d.len();
     let root_half = beta.constant(1).halved().root();
     let coupling = |j: usize| if j < half { z[(half - 1, j)].clone() } else { z[(half, j)].times_sign(beta) };
     let mut w: Vec<R> = (0..n).map(|j| coupling(j).times(&root_half)).collect();
@@ -74,12 +86,12 @@ fn merge<R: Approximate>(d: &mut [R], mut z: ViewMut<R>, half: usize, beta: &R) 
         let mut bases = Vec::new();
         for (rows, columns) in parts.clone() {
             let mut entries = Vec::with_capacity(rows.len() * columns.len());
-            grouped[columns.clone()]
-                .iter()
-                .for_each(|&i| entries.extend_from_slice(&z.view().column(kept[i])[rows.clone()]));
+            for &i in &grouped[columns.clone()] {
+                entries.extend_from_slice(&z.view().column(kept[i])[rows.clone()]);
+            }
             bases.push(Matrix::from_column_major(&context, rows.len(), columns.len(), entries)?);
         }
-        // The new pairs take the first k places, so deflated pairs there move to the places that fall free.
+        // The new pairs take the first k columns, so deflated pairs there move to the columns that fall free.
         let mut is_kept = vec![false; n];
         kept.iter().for_each(|&j| is_kept[j] = true);
         for (from, to) in (0..k).filter(|&j| !is_kept[j]).zip((k..n).filter(|&j| is_kept[j])) {
@@ -104,24 +116,24 @@ fn deflate<R: Approximate>(
     mut z: ViewMut<R>,
     support: &mut [Support],
 ) -> Result<Vec<usize>> {
-    let tolerance = R::ulp(&rho.context()).times(&rho.constant(2));
+    let tolerance = R::ulp(&rho.context()).times(&rho.constant(DEFLATION_ULPS));
     let mut order: Vec<usize> = (0..d.len()).filter(|&j| w[j].times(rho).outweighs(&tolerance)).collect();
     vector::sort_places(&mut order, &|i, j| crate::ascending(&d[i], &d[j]));
     let mut kept: Vec<usize> = Vec::with_capacity(order.len());
     let mut pair = Matrix::zeros_in(&rho.context(), z.rows(), 2);
     for j in order {
         if let Some(&i) = kept.last() {
-            let ((c, s, r), gap) = (givens(&w[j], &w[i])?, d[j].minus(&d[i]));
+            let (c, s, r) = givens(&w[j], &w[i])?;
+            let gap = d[j].minus(&d[i]);
             if !formula!(gap * c * s).outweighs(&tolerance) {
                 let moved = formula!(gap * s * s);
                 d[i].add_in(&moved);
                 d[j].sub_in(&moved);
                 w[j] = r;
+                // The kernel rotates neighbouring columns, so the two are moved side by side and back.
                 let mut exchange = |pair: &mut Matrix<R>| {
-                    [j, i]
-                        .into_iter()
-                        .enumerate()
-                        .for_each(|(k, from)| pair.column_mut(k).swap_with_slice(z.column_mut(from)));
+                    pair.column_mut(0).swap_with_slice(z.column_mut(j));
+                    pair.column_mut(1).swap_with_slice(z.column_mut(i));
                 };
                 exchange(&mut pair);
                 R::kernels().rotate_columns(pair.view_mut(), &[Rotation { c, s }]);

@@ -6,7 +6,7 @@
 
 use super::band::lower_bandwidth;
 use super::pairs::HermitianEigen;
-use super::recurrence::open_ladder;
+use super::twisted::open_ladder;
 use super::{jacobi, workspace};
 use crate::accuracy::rounding_level;
 use crate::factor::Cholesky;

@@ -19,15 +19,17 @@ impl<F: Rounded> HermitianEigen<F> {
     #[doc(hidden)]
     pub fn assemble(values: Vec<F::Real>, vectors: Matrix<F>) -> Self {
         let mut eigen = Self { values, vectors, accuracy: None };
-        eigen.tidy();
+        eigen.sort_and_fix_phases();
         eigen
     }
 
     #[inline]
-    pub(super) fn tidy(&mut self) {
+    pub(super) fn sort_and_fix_phases(&mut self) {
         let context = self.vectors.context().clone();
         sort_pairs(&mut self.values, self.vectors.view_mut());
-        (0..self.vectors.cols()).for_each(|j| _ = fix_phase(&context, self.vectors.column_mut(j)));
+        for j in 0..self.vectors.cols() {
+            fix_phase(&context, self.vectors.column_mut(j));
+        }
     }
 
     /// The eigenvalues, each as often as its multiplicity.
@@ -76,7 +78,9 @@ impl<F: Rounded> HermitianEigen<F> {
         if !request.needs_right() {
             self.vectors = self.vectors.submatrix(0..self.vectors.rows(), 0..0);
         }
-        self.accuracy.take_if(|_| !request.accuracy);
+        if !request.accuracy {
+            self.accuracy = None;
+        }
         self
     }
 
@@ -84,8 +88,8 @@ impl<F: Rounded> HermitianEigen<F> {
     #[doc(hidden)]
     #[must_use]
     pub fn with_normwise_errors(self, a: &Matrix<F>) -> Self {
-        let (ulp, values): (_, Vec<_>) =
-            (F::Real::ulp(a.context()), self.values.iter().map(Field::to_complex).collect());
+        let ulp = F::Real::ulp(a.context());
+        let values: Vec<_> = self.values.iter().map(Field::to_complex).collect();
         let mut level = rounding_level(a, &values);
         if values.len() < a.rows() {
             // The largest eigenvalue may not be among them.
@@ -130,7 +134,8 @@ pub(super) fn sort_pairs<R: Ordered, F: Field>(values: &mut [R], mut vectors: Vi
     }
     for i in 0..values.len() {
         let rest = values.iter().enumerate().skip(i);
-        let least = rest.reduce(|least, next| if next.1 < least.1 { next } else { least }).map_or(i, |least| least.0);
+        let least =
+            rest.reduce(|least, next| if next.1 < least.1 { next } else { least }).map_or(i, |(index, _)| index);
         values.swap(i, least);
         vectors.swap_columns(i, least);
     }

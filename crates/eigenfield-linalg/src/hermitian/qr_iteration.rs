@@ -1,12 +1,17 @@
 //! The implicit QR algorithm with Wilkinson's shift, on a real tridiagonal matrix with diagonal d and off-diagonal e.
 //!
 //! A sweep is T - μI = QR, T ← RQ + μI, done by rotations that chase one bulge down the diagonal (Wilkinson, 1968).
+//!
+//! LAPACK: `dsteqr`, which turns to the QL algorithm where this reverses the matrix.
 
 use crate::factor::givens::givens;
 use crate::range::{no_convergence, sweep_limit, tiny};
 use crate::shift::{far_offset, near_eigenvalue};
 use eigenfield_core::kernels::Rotation;
 use eigenfield_core::{Approximate, Field, Ordered, Result, Rounded, ViewMut, formula};
+
+/// A block is reversed if its last diagonal entry is this many times its first. A milder grading loses nothing.
+const REVERSAL_RATIO: i64 = 16;
 
 /// The two forms of a sweep.
 pub(super) trait Sweep<R: Approximate> {
@@ -22,9 +27,13 @@ pub(super) trait Sweep<R: Approximate> {
 #[inline(always)]
 pub(super) fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut sweep: S) -> Result<()> {
     let Some(context) = d.first().map(R::context) else { return Ok(()) };
-    let (roundoff, floor, limit) = (R::ulp(&context).halved(), tiny::<R>(&context), sweep_limit::<R>(&context));
+    let roundoff = R::ulp(&context).halved();
+    let floor = tiny::<R>(&context);
+    let limit = sweep_limit::<R>(&context);
     let tolerance = roundoff.times(&roundoff);
-    let (mut last, mut sweeps, mut oriented_from) = (d.len() - 1, 0, d.len());
+    let mut last = d.len() - 1;
+    let mut sweeps = 0;
+    let mut oriented_from = d.len();
     while last > 0 {
         let mut first = last;
         while first > 0 && S::square(&e[first - 1]) > formula!((d[first - 1] * d[first]).absolute() * tolerance + floor)
@@ -35,13 +44,14 @@ pub(super) fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut
             e[first - 1] = R::zero_in(&context);
         }
         if first == last {
-            (last, sweeps) = (last - 1, 0);
+            last = last - 1;
+            sweeps = 0;
             continue;
         }
         if last < oriented_from {
             // A graded matrix keeps its small eigenvalues if the sweeps run from its large end.
             oriented_from = first;
-            if d[last].outweighs(&d[first].times(&d[first].constant(16))) {
+            if d[last].outweighs(&d[first].times(&d[first].constant(REVERSAL_RATIO))) {
                 d[first..=last].reverse();
                 e[first..last].reverse();
                 sweep.reverse(first, last);
@@ -85,8 +95,10 @@ impl<F: Rounded> Sweep<F::Real> for Rotating<'_, '_, F> {
             if k > 0 {
                 e[k - 1] = r;
             }
-            let (gap, twice) = (d[k + 1].minus(&d[k]), e[k].plus(&e[k]));
-            let (t, square) = (formula!(gap * s + c * twice), formula!(x * x + bulge * bulge));
+            let gap = d[k + 1].minus(&d[k]);
+            let twice = e[k].plus(&e[k]);
+            let t = formula!(gap * s + c * twice);
+            let square = formula!(x * x + bulge * bulge);
             d[k].add_mul(&s, &t);
             d[k + 1].sub_mul(&s, &t);
             // Both are c·t. The first does not wait for the root, which shortens the chain that bounds the speed.

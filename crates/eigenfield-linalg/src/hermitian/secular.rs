@@ -1,14 +1,27 @@
-//! The eigenvalues and eigenvectors of D + ρzzᵀ, for ascending distinct d, ρ > 0 and a vector z with no zeros.
+//! The secular equation 1/ρ + Σ zⱼ²/(dⱼ - λ) = 0, whose roots are the eigenvalues of D + ρzzᵀ, and the eigenvectors of
+//! that matrix. The d are ascending and distinct, ρ > 0, and z has no zeros.
+//!
+//! LAPACK: `dlaed4` for a root, and `dlaed3` for the vectors.
 
 use crate::range::{no_convergence, sweep_limit};
 use eigenfield_core::kernels::{for_column_blocks, threads_for};
 use eigenfield_core::{Approximate, Matrix, Result, formula, vector};
 use std::sync::atomic::{AtomicBool, Ordering};
 
+/// The rounding errors that are allowed for in the two sums. A value within its error is a root.
+const SUM_ERROR_ULPS: i64 = 4;
+/// A step that keeps the sign of the value and shrinks it by less than this factor switches to the other model.
+const SLOW_PROGRESS_RATIO: i64 = 10;
+/// From this step on, every second one bisects. That bounds the steps, however badly the model fits.
+const STEPS_BEFORE_BISECTION: usize = 20;
+/// About the multiply-adds that each pair of a root and a pole is worth, in choosing the number of threads.
+const ENTRY_COST: usize = 64;
+
 /// Σ zⱼ²/(dⱼ - λ) and its derivative for λ = origin + τ, over the terms before `middle` and over the others.
 #[inline(always)]
-fn sums<R: Approximate>(d: &[R], z: &[R], (origin, tau): (&R, &R), middle: usize, ratios: &mut [R]) -> [(R, R); 2] {
-    let (context, mut gap) = (tau.context(), tau.clone());
+fn sums<R: Approximate>(d: &[R], z: &[R], origin: &R, tau: &R, middle: usize, ratios: &mut [R]) -> [(R, R); 2] {
+    let context = tau.context();
+    let mut gap = tau.clone();
     for ((ratio, d), z) in ratios.iter_mut().zip(d).zip(z) {
         gap.set(d);
         gap.sub_in(origin);
@@ -38,25 +51,41 @@ fn model_root<R: Approximate>(c: &R, [s1, s2]: &[R; 2], [p1, p2]: &[R; 2], beyon
 /// Each step solves a model with the two nearest poles (Li's fixed weight and middle way), inside a bracket.
 #[inline(always)]
 fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize, scratch: &mut [R]) -> Option<(usize, R)> {
-    let (context, is_last) = (rho.context(), i + 1 == d.len());
-    let (left, inverse_rho, zero) = (i.min(d.len() - 2), rho.constant(1).over(rho), rho.constant(0));
+    let context = rho.context();
+    let is_last = i + 1 == d.len();
+    let left = i.min(d.len() - 2);
+    let inverse_rho = rho.constant(1).over(rho);
+    let zero = rho.constant(0);
     let width = if is_last { rho.plus(rho) } else { d[i + 1].minus(&d[i]) };
-    let (mut origin, mut tau, mut low, mut high) = (i, width.halved(), zero.clone(), width);
-    let (mut fixed_weight, mut previous) = (true, zero.clone());
+    let mut origin = i;
+    let mut tau = width.halved();
+    let mut low = zero.clone();
+    let mut high = width;
+    let mut fixed_weight = true;
+    let mut previous = zero.clone();
     for step in 0..sweep_limit::<R>(&context) {
-        let [(psi, psi_slope), (phi, phi_slope)] = sums(d, z, (&d[origin], &tau), left + 1, scratch);
-        let (value, slope) = (formula!(inverse_rho + psi + phi), psi_slope.plus(&phi_slope));
+        let [(psi, psi_slope), (phi, phi_slope)] = sums(d, z, &d[origin], &tau, left + 1, scratch);
+        let value = formula!(inverse_rho + psi + phi);
+        let slope = psi_slope.plus(&phi_slope);
         if step == 0 && !is_last && value.is_below_zero() {
-            (origin, tau, high) = (i + 1, tau.negated(), zero.clone());
+            origin = i + 1;
+            tau = tau.negated();
+            high = zero.clone();
         }
-        let noise = formula!((psi.absolute() + phi.absolute()) * 4 + inverse_rho + tau.absolute() * slope);
-        if value.absolute() <= noise.times(&R::ulp(&context)) {
+        let error_bound = formula!(
+            (psi.absolute() + phi.absolute()) * rho.constant(SUM_ERROR_ULPS) + inverse_rho + tau.absolute() * slope
+        );
+        if value.absolute() <= error_bound.times(&R::ulp(&context)) {
             return Some((origin, tau));
         }
-        *(if value.is_below_zero() { &mut low } else { &mut high }) = tau.clone();
+        if value.is_below_zero() {
+            low = tau.clone();
+        } else {
+            high = tau.clone();
+        }
         if step > 1
             && value.is_below_zero() == previous.is_below_zero()
-            && value.times(&rho.constant(10)).outweighs(&previous)
+            && value.times(&rho.constant(SLOW_PROGRESS_RATIO)).outweighs(&previous)
         {
             fixed_weight = !fixed_weight;
         }
@@ -75,15 +104,16 @@ fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize, scratch: &mut 
         let terms = [0, 1].map(|k| slopes[k].times(&gaps[k]));
         let weights = [0, 1].map(|k| terms[k].times(&gaps[k]));
         let guess = model_root(&formula!(value - terms[0] - terms[1]), &weights, &poles, is_last);
-        // Bisecting now and then bounds the steps, however badly the model fits.
+
         let next = match guess {
-            Some(t) if low < t && t < high && (step < 20 || step % 2 == 0) => t,
+            Some(t) if low < t && t < high && (step < STEPS_BEFORE_BISECTION || step % 2 == 0) => t,
             _ => low.plus(&high).halved(),
         };
         if next <= low || next >= high {
             return Some((origin, tau));
         }
-        (tau, previous) = (next, value);
+        tau = next;
+        previous = value;
     }
     None
 }
@@ -94,13 +124,15 @@ fn find_root<R: Approximate>(d: &[R], z: &[R], rho: &R, i: usize, scratch: &mut 
 /// orthogonal however close the eigenvalues lie.
 #[inline(never)]
 pub(crate) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -> Result<(Vec<R>, Matrix<R>, Vec<R>)> {
-    let (context, k) = (rho.context(), d.len());
+    let context = rho.context();
+    let k = d.len();
     if k == 1 {
         return Ok((vec![formula!(d[0] + z[0] * z[0] * rho)], Matrix::identity_in(&context, 1), z.to_vec()));
     }
     // Column i holds dⱼ - λᵢ, each to full relative accuracy.
     let mut gaps = Matrix::<R>::zeros_in(&context, k, k);
-    let (failed, threads) = (AtomicBool::new(false), threads_for(64 * k * k));
+    let failed = AtomicBool::new(false);
+    let threads = threads_for(ENTRY_COST * k * k);
     for_column_blocks(gaps.view_mut(), threads, &|first, mut gaps| {
         R::vectorized(
             #[inline(always)]
@@ -126,7 +158,8 @@ pub(crate) fn solve<R: Approximate>(d: &[R], z: &[R], rho: &R, rows: &[usize]) -
         let nearest = if i + 1 < k && gaps[(i, i)].outweighs(&gaps[(i + 1, i)]) { i + 1 } else { i };
         d[nearest].minus(&gaps[(nearest, i)])
     };
-    let (values, weights) = ((0..k).map(value).collect(), exact_weights(d, z, &gaps));
+    let values = (0..k).map(value).collect();
+    let weights = exact_weights(d, z, &gaps);
     for_column_blocks(gaps.view_mut(), threads, &|_, mut gaps| {
         let mut x = weights.clone();
         R::vectorized(
@@ -154,7 +187,9 @@ fn exact_weights<R: Approximate>(d: &[R], z: &[R], gaps: &Matrix<R>) -> Vec<R> {
         #[inline(always)]
         || {
             for (i, column) in gaps.columns().enumerate() {
-                let (pole, mut distance, mut ratio) = (d[i].clone(), d[i].clone(), d[i].clone());
+                let pole = d[i].clone();
+                let mut distance = d[i].clone();
+                let mut ratio = d[i].clone();
                 for part in [0..i, i + 1..d.len()] {
                     for ((product, gap), d) in
                         products[part.clone()].iter_mut().zip(&column[part.clone()]).zip(&d[part])

@@ -97,8 +97,9 @@ impl<F: Rounded> Workspace<F> {
             )?;
         } else {
             let selection = scaled(selection, exponent);
-            let (d, e, vectors) = (&mut eigen.values, &mut reduction.off_diagonal, (with_vectors, leaf));
-            let (values, vectors) = tridiagonal::solve(&context, (d, e), &selection, vectors, monitor)?;
+            let options = tridiagonal::Options { selection: &selection, with_vectors, leaf, monitor };
+            let (values, vectors) =
+                tridiagonal::solve(&context, &mut eigen.values, &mut reduction.off_diagonal, &options)?;
             eigen.values = values;
             let (cols, entries) = (vectors.cols(), vectors.into_vec().into_iter().map(F::from_real).collect());
             eigen.vectors = Matrix::from_column_major(&context, n, cols, entries)?;
@@ -108,7 +109,7 @@ impl<F: Rounded> Workspace<F> {
                 narrowing.iter().for_each(|reflectors| F::kernels().reflect_rows(eigen.vectors.view_mut(), reflectors));
             }
         }
-        eigen.tidy();
+        eigen.sort_and_fix_phases();
         restore(&context, &mut eigen.values, exponent)
     }
 }
@@ -141,8 +142,13 @@ fn through_band<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result
     };
     exponent += leave_headroom(context, band.diagonals.as_mut_slice());
     let ([mut d, mut e], selection) = (band.into_tridiagonal(&request.monitor)?, scaled(&request.selection, exponent));
-    let (mut values, _) =
-        tridiagonal::solve(context, (&mut d, &mut e), &selection, (false, blocking.leaf), &request.monitor)?;
+    let options = tridiagonal::Options {
+        selection: &selection,
+        with_vectors: false,
+        leaf: blocking.leaf,
+        monitor: &request.monitor,
+    };
+    let (mut values, _) = tridiagonal::solve(context, &mut d, &mut e, &options)?;
     restore(context, &mut values, exponent)?;
     Ok(Some(HermitianEigen::assemble(values, Matrix::zeros_in(context, n, 0))))
 }

@@ -4,7 +4,7 @@ use super::bidiagonal::Bidiagonal;
 use super::{divide, values};
 use crate::factor::blocking_of;
 use crate::factor::givens::{givens, rotate};
-use crate::hermitian::{open_ladder, recurrence};
+use crate::hermitian::{open_ladder, twisted};
 use crate::range::{leave_headroom, restore};
 use crate::{Accuracy, Monitor, Selection, ascending};
 use eigenfield_core::kernels::{cost, in_pool};
@@ -112,9 +112,10 @@ fn by_recurrence<R: Approximate>(d: &[R], e: &[R], with_vectors: bool, monitor: 
         return Ok(None);
     };
     // With vectors, each value is certain to have its own digits.
-    let found = recurrence::solve(
+    let found = twisted::solve(
         ladder,
-        (&vec![R::zero_in(&context); 2 * n], &links),
+        &vec![R::zero_in(&context); 2 * n],
+        &links,
         &Selection::Indices(n..2 * n),
         true,
         monitor,

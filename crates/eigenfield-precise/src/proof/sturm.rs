@@ -39,7 +39,8 @@ pub(super) fn balls<F: Mpfr>(a: &Matrix<F>, monitor: &Monitor) -> Result<Option<
     let squares: Vec<Float> = (0..n).map(square).collect();
     let mut e: Vec<Float> = squares[1..].iter().map(Approximate::root).collect();
     let Some(size) = d.iter().chain(&e).filter_map(Multi::size).max() else { return Ok(None) };
-    let (mut values, _) = tridiagonal::solve(context, (&mut d.clone(), &mut e), &Selection::All, (false, 8), monitor)?;
+    let options = tridiagonal::Options { selection: &Selection::All, with_vectors: false, leaf: 8, monitor };
+    let (mut values, _) = tridiagonal::solve(context, &mut d.clone(), &mut e, &options)?;
     values.sort_by(ascending);
     monitor.report("the proof", 0, 1)?;
     let unit = size - i64::from(context.bits());

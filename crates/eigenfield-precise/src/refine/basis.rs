@@ -1,7 +1,7 @@
 //! An approximate eigendecomposition AX = XΛ, in the field of the matrix.
 
 #[cfg(feature = "mpfr")]
-use super::double::Double;
+use super::double::DoubleDouble;
 use super::goal::Goal;
 use super::ladder::{Multi, convert, for_columns, product, with_bits};
 use eigenfield_core::{Complex, Factor, Field, Matrix, Ordered, Result, Rounded, vector};
@@ -10,7 +10,7 @@ use eigenfield_linalg::hermitian::{self, HermitianEigen};
 use eigenfield_linalg::{Eigen, Request, ascending, factor::Lu, general, normalize};
 use std::ops::Range;
 
-/// A complex pair a ± iω of a real matrix takes two neighbouring places, ω > 0 first. Its two columns of X are the
+/// A complex pair a ± iω of a real matrix takes two neighbouring indices, ω > 0 first. Its two columns of X are the
 /// real and the imaginary part of the first vector, and its block of Λ is [a ω; -ω a].
 #[derive(Clone)]
 pub(crate) struct Basis<F: Multi> {
@@ -18,7 +18,7 @@ pub(crate) struct Basis<F: Multi> {
     pub(crate) x: Matrix<F>,
     /// About X⁻¹. `None` if X is unitary.
     pub(crate) y: Option<Matrix<F>>,
-    /// Whether a place is the first of a pair.
+    /// Whether an index is the first of a pair.
     pub(super) opens_pair: Vec<bool>,
 }
 
@@ -31,15 +31,17 @@ impl<F: Multi> Basis<F> {
     pub(super) fn start(a: &Matrix<F>, bits: u32, goal: &Goal) -> Result<Self> {
         let precision = F::at(bits);
         #[cfg(feature = "mpfr")]
-        if bits == Double::BITS {
+        if bits == DoubleDouble::BITS {
             let split = |x: &F::Real| {
                 let high: f64 = x.lower();
-                Double(high, x.minus(&F::Real::raise(&high)).lower())
+                DoubleDouble(high, x.minus(&F::Real::raise(&high)).lower())
             };
-            let join = |x: &Double| F::ladder().raise(&F::at(bits + 4), x.0).plus(&F::Real::raise(&x.1));
+            let join = |x: &DoubleDouble| F::ladder().raise(&F::at(bits + 4), x.0).plus(&F::Real::raise(&x.1));
             return match F::COMPLEX {
-                true => Self::direct::<Complex<Double>>(&a.map(&(), |x| convert(x, &split)), &precision, goal, join),
-                false => Self::direct::<Double>(&a.map(&(), |x| convert(x, &split)), &precision, goal, join),
+                true => {
+                    Self::direct::<Complex<DoubleDouble>>(&a.map(&(), |x| convert(x, &split)), &precision, goal, join)
+                }
+                false => Self::direct::<DoubleDouble>(&a.map(&(), |x| convert(x, &split)), &precision, goal, join),
             };
         }
         let raise = |part: &f64| F::ladder().raise(&precision, *part);
@@ -66,7 +68,9 @@ impl<F: Multi> Basis<F> {
             return Ok(Self::unitary(eigen.values().iter().map(&part), raise(eigen.vectors())));
         }
         let eigen = general::solve(a, &request)?;
-        let (mut values, mut entries, mut opens_pair) = (Vec::new(), Vec::new(), Vec::new());
+        let mut values = Vec::new();
+        let mut entries = Vec::new();
+        let mut opens_pair = Vec::new();
         for (value, vector) in eigen.values().iter().zip(eigen.vectors().columns()) {
             let value: Complex<F::Real> = convert(value, &part);
             if G::COMPLEX || !value.im.is_below_zero() {
@@ -85,7 +89,7 @@ impl<F: Multi> Basis<F> {
         Ok(Self { values, y: Some(raise(&Lu::new(x.clone())?.inverse()?)), x: raise(&x), opens_pair })
     }
 
-    /// The places of each real eigenvalue or pair.
+    /// The indices of each real eigenvalue or pair.
     pub(crate) fn blocks(&self) -> Vec<Range<usize>> {
         let starts = (0..self.values.len()).filter(|&k| k == 0 || !self.opens_pair[k - 1]);
         starts.map(|k| k..k + 1 + usize::from(self.opens_pair[k])).collect()
@@ -134,7 +138,7 @@ impl<F: Multi> Basis<F> {
         HermitianEigen::assemble(self.values.into_iter().map(|value| value.re.adopt(precision)).collect(), x)
     }
 
-    /// The values in this context, and their places in ascending order.
+    /// The values in this context, and their indices in ascending order.
     pub(crate) fn sorted(&self, precision: &F::Context) -> (Vec<Complex<F::Real>>, Vec<usize>) {
         let values: Vec<_> = self.values.iter().map(|value| value.clone().adopt(precision)).collect();
         let mut order: Vec<usize> = (0..values.len()).collect();
@@ -144,7 +148,8 @@ impl<F: Multi> Basis<F> {
 
     /// About ε‖A‖ times the lengths of each column of X and of its row of X⁻¹, in ascending order of the eigenvalues.
     pub(super) fn likely_errors(&self, a: &Matrix<F>) -> Vec<F::Real> {
-        let (level, y) = (rounding_level(a, &self.values), self.y.as_ref().unwrap_or(&self.x));
+        let level = rounding_level(a, &self.values);
+        let y = self.y.as_ref().unwrap_or(&self.x);
         let mut errors = Vec::new();
         for block in self.blocks() {
             let column = block.clone().flat_map(|k| self.x.column(k)).filter_map(F::size).max();
@@ -168,11 +173,12 @@ impl<F: Multi> Basis<F> {
             for_columns(&mut vectors, |_, column| normalize(precision, column));
             vectors
         };
-        let left = self.y.as_ref().map_or_else(
-            || request.needs_left().then(|| self.x.clone()),
-            |y| request.needs_left().then(|| y.adjoint()),
-        );
-        let (right, left) = (unpack(request.needs_right().then_some(&self.x)), unpack(left.as_ref()));
+        let left = request.needs_left().then(|| match &self.y {
+            Some(y) => y.adjoint(),
+            None => self.x.clone(),
+        });
+        let right = unpack(request.needs_right().then_some(&self.x));
+        let left = unpack(left.as_ref());
         Eigen::assemble(order.iter().map(|&k| values[k].clone()).collect(), right, left, request)
     }
 }

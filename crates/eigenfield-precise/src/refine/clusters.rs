@@ -3,13 +3,20 @@
 
 use super::basis::Basis;
 use super::goal::Goal;
-use super::ladder::{Multi, product, size_of_matrix, smallness};
+use super::ladder::{Multi, bits_below_one, product, size_of_matrix};
 use eigenfield_core::{Approximate, Complex, ErrorKind, Field, Matrix, Result, vector};
 
+/// A larger gap, in a matrix of unit norm, is known well enough from f64. A smaller one is found at full precision.
+const LEAST_F64_GAP: f64 = 1e-9;
+/// The bits by which a gap must exceed the square root of the rounding level, for a Hermitian step to divide by it.
+const HERMITIAN_MARGIN_BITS: i64 = 8;
+/// Dividing by a gap below 2 to minus this uses up the guard bits, so orthogonality has to be measured.
+const NARROW_GAP_BITS: i64 = 12;
 /// Two eigenvalues are clustered if Eᵢⱼ would exceed 2^-SEPARATION, or keep less than half the bits that C has.
 const SEPARATION: i64 = 14;
 
-pub(super) struct Levels {
+/// The sizes that a step has to tell apart, in bits.
+pub(super) struct Tolerances {
     /// Rounding errors are about 2^-working.
     pub(super) working: i64,
     /// Couplings below 2^-negligible can be left.
@@ -17,52 +24,59 @@ pub(super) struct Levels {
 }
 
 pub(super) struct Clusters<F: Multi> {
-    /// Places with the same label are in one cluster.
+    /// Indices with the same label are in one cluster.
     pub(super) labels: Vec<usize>,
-    /// Whether a place belongs to a cluster of several blocks, whose eigenvalues are already updated.
+    /// Whether an index belongs to a cluster of several blocks, whose eigenvalues are already updated.
     pub(super) is_resolved: Vec<bool>,
     /// I - X*X, for a Hermitian matrix with eigenvalues so close that C no longer implies it.
     pub(super) defect: Option<Matrix<F>>,
-    turns: Vec<(Vec<usize>, Matrix<F>)>,
+    /// For each cluster that was solved, its indices and the matrix by which those columns of X were multiplied.
+    transformations: Vec<(Vec<usize>, Matrix<F>)>,
 }
 
 impl<F: Multi> Clusters<F> {
     /// Applies to the columns of `a` what was applied to those of X.
-    pub(super) fn turn_columns(&self, mut a: Matrix<F>, bits: u32) -> Matrix<F> {
-        self.turns.iter().for_each(|(places, w)| turn_columns(&mut a, places, w, bits));
+    pub(super) fn transform_columns(&self, mut a: Matrix<F>, bits: u32) -> Matrix<F> {
+        self.transformations.iter().for_each(|(indices, w)| transform_columns(&mut a, indices, w, bits));
         a
     }
 }
 
-fn turn_columns<F: Multi>(a: &mut Matrix<F>, places: &[usize], w: &Matrix<F>, bits: u32) {
-    let turned = product(&a.select_columns(places), w, bits);
-    places.iter().zip(turned.columns()).for_each(|(&j, column)| eigenfield_core::vector::copy(a.column_mut(j), column));
+fn transform_columns<F: Multi>(a: &mut Matrix<F>, indices: &[usize], w: &Matrix<F>, bits: u32) {
+    let transformed = product(&a.select_columns(indices), w, bits);
+    indices
+        .iter()
+        .zip(transformed.columns())
+        .for_each(|(&j, column)| eigenfield_core::vector::copy(a.column_mut(j), column));
 }
 
 fn select_rows<F: Multi>(a: &Matrix<F>, rows: &[usize]) -> Matrix<F> {
     Matrix::from_fn_in(a.context(), rows.len(), a.cols(), |i, j| a[(rows[i], j)].clone())
 }
 
-fn turn_rows<F: Multi>(a: &mut Matrix<F>, places: &[usize], small: &Basis<F>) {
-    let turned = product(small.inverse(), &select_rows(a, places), F::bits(a.context()));
-    for (j, column) in turned.columns().enumerate() {
-        places.iter().zip(column).for_each(|(&i, x)| a[(i, j)].set(x));
+fn transform_rows<F: Multi>(a: &mut Matrix<F>, indices: &[usize], small: &Basis<F>) {
+    let transformed = product(small.inverse(), &select_rows(a, indices), F::bits(a.context()));
+    for (j, column) in transformed.columns().enumerate() {
+        indices.iter().zip(column).for_each(|(&i, x)| a[(i, j)].set(x));
     }
 }
 
 /// Labels the clusters, and returns the size of the smallest gap too.
-fn find<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, levels: &Levels, hermitian: bool) -> (Vec<usize>, i64) {
-    let (blocks, mut narrowest) = (basis.blocks(), 0);
+fn find<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, tolerances: &Tolerances, hermitian: bool) -> (Vec<usize>, i64) {
+    let blocks = basis.blocks();
+    let mut narrowest = 0;
     let mut labels: Vec<usize> = blocks.iter().flat_map(|block| block.clone().map(|_| block.start)).collect();
     let rough: Vec<Complex<f64>> = basis.values.iter().map(Multi::lower).collect();
-    let separation = SEPARATION.max(smallness(c, levels.working) / 2);
+    let separation = SEPARATION.max(bits_below_one(c, tolerances.working) / 2);
     // A Hermitian step needs E² below the rounding level, even where C is only noise.
-    let noise = if hermitian { -levels.working / 2 - separation + 8 } else { -levels.working };
+    let noise =
+        if hermitian { -tolerances.working / 2 - separation + HERMITIAN_MARGIN_BITS } else { -tolerances.working };
     for (at, first) in blocks.iter().enumerate() {
         for second in &blocks[at + 1..] {
-            let (i, j) = (first.start, second.start);
+            let i = first.start;
+            let j = second.start;
             let distance = (rough[i] - rough[j]).l1_norm();
-            let gap = if distance > 1e-9 {
+            let gap = if distance > LEAST_F64_GAP {
                 distance.log2() as i64
             } else {
                 basis.values[i].minus(&basis.values[j]).size().unwrap_or(i64::MIN / 2)
@@ -73,7 +87,8 @@ fn find<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, levels: &Levels, hermitian: b
             let coupling = entries.filter_map(|at| c[at].size()).fold(noise, i64::max);
             narrowest = narrowest.min(gap);
             if coupling + separation > gap && labels[i] != labels[j] {
-                let (kept, dropped) = (labels[i], labels[j]);
+                let kept = labels[i];
+                let dropped = labels[j];
                 labels.iter_mut().filter(|label| **label == dropped).for_each(|label| *label = kept);
             }
         }
@@ -85,40 +100,43 @@ fn find<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, levels: &Levels, hermitian: b
 pub(super) fn resolve<F: Multi>(
     basis: &mut Basis<F>,
     c: &mut Matrix<F>,
-    levels: &Levels,
+    tolerances: &Tolerances,
     goal: &Goal,
 ) -> Result<Option<Clusters<F>>> {
-    let (n, bits) = (basis.values.len(), levels.working as u32);
-    let (mut labels, narrowest) = find(basis, c, levels, goal.hermitian);
+    let n = basis.values.len();
+    let bits = tolerances.working as u32;
+    let (mut labels, narrowest) = find(basis, c, tolerances, goal.hermitian);
     if !F::COMPLEX && !goal.hermitian {
-        labels = gather(basis, c, &labels);
+        labels = make_contiguous(basis, c, &labels);
     }
     // Without guard bits, rounding errors in C would spoil orthogonality at any gap.
-    let defect = (goal.hermitian
-        && (narrowest < -12 || bits == F::ceiling() || labels.iter().enumerate().any(|(k, &label)| label != k)))
-    .then(|| basis.defect(bits));
-    let mut clusters = Clusters { labels, is_resolved: vec![false; n], defect, turns: Vec::new() };
+    let lacks_guard_bits = bits == F::ceiling();
+    let has_clusters = labels.iter().enumerate().any(|(k, &label)| label != k);
+    let needs_defect = goal.hermitian && (narrowest < -NARROW_GAP_BITS || lacks_guard_bits || has_clusters);
+    let defect = needs_defect.then(|| basis.defect(bits));
+    let mut clusters = Clusters { labels, is_resolved: vec![false; n], defect, transformations: Vec::new() };
     for label in 0..n {
-        let places: Vec<usize> = (0..n).filter(|&k| clusters.labels[k] == label).collect();
-        if places.is_empty()
-            || (places.len() <= 1 + usize::from(basis.opens_pair[places[0]]) && !is_fragile_pair(basis, c, places[0]))
+        let indices: Vec<usize> = (0..n).filter(|&k| clusters.labels[k] == label).collect();
+        if indices.is_empty()
+            || (indices.len() <= 1 + usize::from(basis.opens_pair[indices[0]])
+                && !is_nearly_real_pair(basis, c, indices[0]))
         {
             continue;
         }
-        if places.len() == n && goal.is_whole_cluster {
+        if indices.len() == n && goal.is_whole_cluster {
             return Ok(None);
         }
-        let (block, shift) = shifted_block(basis, c, &places, &F::at(bits), goal.hermitian);
+        let (block, shift) = shifted_block(basis, c, &indices, &F::at(bits), goal.hermitian);
         let coupling = size_of_matrix(&(&block - Matrix::from_diagonal(block.context(), &block.diagonal())));
-        let values = if coupling.is_none_or(|size| size <= -levels.negligible) {
-            places.iter().for_each(|&k| basis.opens_pair[k] = false);
+        let values = if coupling.is_none_or(|size| size <= -tolerances.negligible) {
+            indices.iter().for_each(|&k| basis.opens_pair[k] = false);
             block.diagonal().iter().map(F::to_complex).collect()
         } else {
             let goal = Goal {
                 bits,
                 vectors: true,
                 inverse: !goal.hermitian,
-                is_whole_cluster: places.len() == n,
+                is_whole_cluster: indices.len() == n,
                 ..goal.clone()
             };
             let small = match super::start::solve(&block, &goal) {
@@ -128,17 +146,17 @@ pub(super) fn resolve<F: Multi>(
             if F::bits(basis.x.context()) < bits {
                 basis.x = basis.x.map(&F::at(bits), Clone::clone);
             }
-            turn_columns(&mut basis.x, &places, &small.x, bits);
+            transform_columns(&mut basis.x, &indices, &small.x, bits);
             for a in std::iter::once(&mut *c).chain(&mut clusters.defect) {
-                turn_columns(a, &places, &small.x, F::bits(a.context()));
-                turn_rows(a, &places, &small);
+                transform_columns(a, &indices, &small.x, F::bits(a.context()));
+                transform_rows(a, &indices, &small);
             }
-            basis.y.iter_mut().for_each(|y| turn_rows(y, &places, &small));
-            places.iter().zip(&small.opens_pair).for_each(|(&k, &opens)| basis.opens_pair[k] = opens);
-            clusters.turns.push((places.clone(), small.x));
+            basis.y.iter_mut().for_each(|y| transform_rows(y, &indices, &small));
+            indices.iter().zip(&small.opens_pair).for_each(|(&k, &opens)| basis.opens_pair[k] = opens);
+            clusters.transformations.push((indices.clone(), small.x));
             small.values
         };
-        for (&k, value) in places.iter().zip(values) {
+        for (&k, value) in indices.iter().zip(values) {
             basis.values[k] = value.adopt(block.context()).plus(&shift.to_complex());
             clusters.is_resolved[k] = true;
         }
@@ -147,13 +165,13 @@ pub(super) fn resolve<F: Multi>(
 }
 
 /// Whether the block at `k` is a pair whose two members are too close to each other.
-fn is_fragile_pair<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, k: usize) -> bool {
+fn is_nearly_real_pair<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, k: usize) -> bool {
     basis.opens_pair[k]
         && size_of_matrix(&c.submatrix(k..k + 2, k..k + 2)).map(|size| size + SEPARATION) >= basis.values[k].im.size()
 }
 
-/// Reorders so that each cluster is contiguous: solving one may form new pairs, whose places must be neighbours.
-fn gather<F: Multi>(basis: &mut Basis<F>, c: &mut Matrix<F>, labels: &[usize]) -> Vec<usize> {
+/// Reorders so that each cluster is contiguous: solving one may form new pairs, whose indices must be neighbours.
+fn make_contiguous<F: Multi>(basis: &mut Basis<F>, c: &mut Matrix<F>, labels: &[usize]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..labels.len()).collect();
     if !labels.is_sorted() {
         vector::sort_places(&mut order, &|i, j| labels[i].cmp(&labels[j]));
@@ -172,14 +190,14 @@ fn gather<F: Multi>(basis: &mut Basis<F>, c: &mut Matrix<F>, labels: &[usize]) -
 fn shifted_block<F: Multi>(
     basis: &Basis<F>,
     c: &Matrix<F>,
-    places: &[usize],
+    indices: &[usize],
     precision: &F::Context,
     hermitian: bool,
 ) -> (Matrix<F>, F) {
-    let m = places.len();
-    let mut block = Matrix::from_fn_in(precision, m, m, |i, j| c[(places[i], places[j])].clone());
+    let m = indices.len();
+    let mut block = Matrix::from_fn_in(precision, m, m, |i, j| c[(indices[i], indices[j])].clone());
     for (i, j, value) in basis.lambda() {
-        if let (Ok(i), Ok(j)) = (places.binary_search(&i), places.binary_search(&j)) {
+        if let (Ok(i), Ok(j)) = (indices.binary_search(&i), indices.binary_search(&j)) {
             block[(i, j)].add_in(&value);
         }
     }

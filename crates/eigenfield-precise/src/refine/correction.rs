@@ -7,12 +7,18 @@ use eigenfield_core::kernels::{for_column_blocks, threads_for};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Ordered, vector};
 use std::ops::Range;
 
+/// About the multiply-adds of hardware floats that one division at high precision is worth, in choosing the number of
+/// threads.
+const ENTRY_COST: usize = 1024;
+
 /// Updates Λ to `bits` bits and returns E.
 pub(super) fn newton<F: Multi>(basis: &mut Basis<F>, c: &Matrix<F>, clusters: &Clusters<F>, bits: u32) -> Matrix<F> {
-    let (n, blocks, precision) = (c.rows(), basis.blocks(), F::at(bits));
+    let n = c.rows();
+    let blocks = basis.blocks();
+    let precision = F::at(bits);
     for block in blocks.iter().filter(|block| !clusters.is_resolved[block.start]) {
         let mut change = if block.len() == 2 {
-            mix(column_entries(c, block, block))[0].clone()
+            eigenvector_coordinates(column_entries(c, block, block))[0].clone()
         } else {
             c[(block.start, block.start)].to_complex()
         };
@@ -30,12 +36,12 @@ pub(super) fn newton<F: Multi>(basis: &mut Basis<F>, c: &Matrix<F>, clusters: &C
         .iter()
         .flat_map(|block| block.clone().map(|k| (block.len() == 1).then(|| F::from_complex(basis.values[k].clone()))))
         .collect();
-    for_column_blocks(e.view_mut(), threads_for(1024 * n * n), &|first, mut e| {
+    for_column_blocks(e.view_mut(), threads_for(ENTRY_COST * n * n), &|first, mut e| {
         let mut gap = F::zero_in(&precision);
         for j in first..first + e.cols() {
             for (i, entry) in e.column_mut(j - first).iter_mut().enumerate() {
-                if let (Some(own), Some(other), true) =
-                    (&singles[j], &singles[i], clusters.labels[i] != clusters.labels[j])
+                if let (Some(own), Some(other)) = (&singles[j], &singles[i])
+                    && clusters.labels[i] != clusters.labels[j]
                 {
                     gap.set(own);
                     gap.sub_in(other);
@@ -67,7 +73,7 @@ fn column_entries<F: Multi>(c: &Matrix<F>, rows: &Range<usize>, columns: &Range<
 }
 
 /// The coordinates (u ∓ iv)/2 of (u, v) along the eigenvectors (1, ±i) of [a ω; -ω a].
-fn mix<R: Ordered>([u, v]: [Complex<R>; 2]) -> [Complex<R>; 2] {
+fn eigenvector_coordinates<R: Ordered>([u, v]: [Complex<R>; 2]) -> [Complex<R>; 2] {
     [(u.re.plus(&v.im), u.im.minus(&v.re)), (u.re.minus(&v.im), u.im.plus(&v.re))]
         .map(|(re, im)| Complex::new(re.halved(), im.halved()))
 }
@@ -81,7 +87,7 @@ fn solve_with_pair<F: Multi>(
     e: &mut Matrix<F>,
 ) {
     let entries = column_entries(c, rows, columns);
-    let mut z = if rows.len() == 2 { mix(entries) } else { entries };
+    let mut z = if rows.len() == 2 { eigenvector_coordinates(entries) } else { entries };
     for (z, i) in z.iter_mut().zip(rows.clone()) {
         let gap = basis.values[columns.start].minus(&basis.values[i]).adopt(c.context());
         // A gap is at least a rounding error of a matrix of unit norm, so the plain formula is safe.

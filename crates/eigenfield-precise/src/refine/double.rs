@@ -1,4 +1,5 @@
-//! The rung between f64 and software numbers: an unevaluated sum of two f64 (Dekker, 1971), in vector registers.
+//! Double-double arithmetic, the precision between f64 and software numbers: an unevaluated sum of two f64 (Dekker,
+//! 1971), in vector registers.
 
 use eigenfield_core::kernels::{
     Blocking, Kernels, SmallReflector, Update, Weights, coordinates, for_column_blocks, threads_for, widest,
@@ -6,14 +7,23 @@ use eigenfield_core::kernels::{
 use eigenfield_core::{Approximate, Complex, Factor, Field, Ordered, Result, View, ViewMut};
 use std::ops::Range;
 
+/// The columns in a panel. Products gain less here than in f64, so panels are narrower.
+const PANEL: usize = 8;
+/// The largest order without early deflation, which pays sooner where the arithmetic is slower.
+const SINGLE_BULGE: usize = 60;
+/// The partial sums of a dot product, which are independent and so fill a vector register.
+const LANES: usize = 8;
+/// About the multiply-adds of f64 that one of this type is worth.
+const PRODUCT_COST: usize = 16;
+
 /// The high and the low part. Its loops must inline into the instruction set that is chosen at run time.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
-pub(super) struct Double(pub(super) f64, pub(super) f64);
+pub(super) struct DoubleDouble(pub(super) f64, pub(super) f64);
 
-impl Double {
+impl DoubleDouble {
     pub(super) const BITS: u32 = 103;
 
-    /// a + b, exactly.
+    /// a + b, exactly: the two-sum.
     #[inline(always)]
     fn sum(a: f64, b: f64) -> Self {
         let sum = a + b;
@@ -21,7 +31,7 @@ impl Double {
         Self(sum, (a - (sum - share)) + (b - share))
     }
 
-    /// The same, for |a| ≥ |b|.
+    /// The same, for |a| ≥ |b|: the fast two-sum.
     #[inline(always)]
     fn ordered_sum(a: f64, b: f64) -> Self {
         let sum = a + b;
@@ -43,7 +53,7 @@ impl Double {
     }
 }
 
-impl Field for Double {
+impl Field for DoubleDouble {
     type Context = ();
     type Real = Self;
 
@@ -87,7 +97,8 @@ impl Field for Double {
 
     #[inline(always)]
     fn add_in(&mut self, x: &Self) {
-        let (high, low) = (Self::sum(self.0, x.0), Self::sum(self.1, x.1));
+        let high = Self::sum(self.0, x.0);
+        let low = Self::sum(self.1, x.1);
         let rough = Self::ordered_sum(high.0, high.1 + low.0);
         *self = Self::ordered_sum(rough.0, rough.1 + low.1);
     }
@@ -140,10 +151,11 @@ impl Field for Double {
     }
 }
 
-impl Ordered for Double {
+impl Ordered for DoubleDouble {
     #[inline(always)]
     fn square_root(&self) -> Result<Self> {
-        let (root, mut rest) = (Self(self.0.square_root()?, 0.0), *self);
+        let root = Self(self.0.square_root()?, 0.0);
+        let mut rest = *self;
         rest.sub_mul(&root, &root);
         Ok(if root.is_zero() { root } else { Self::ordered_sum(root.0, rest.0 / (2.0 * root.0)) })
     }
@@ -168,7 +180,7 @@ impl Ordered for Double {
     }
 }
 
-impl Approximate for Double {
+impl Approximate for DoubleDouble {
     /// The low part underflows long before the high one.
     fn exponent_range((): &()) -> (i64, i64) {
         (-960, 960)
@@ -186,20 +198,23 @@ impl Approximate for Double {
 /// The plain loops, compiled for the widest instruction set and arranged so that neighbouring entries are independent.
 struct Vectorized;
 
-impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
+impl<F: Field<Real = DoubleDouble, Context = ()> + Copy> Kernels<F> for Vectorized {
     fn blocking(&self) -> Blocking {
         let mut blocking = Blocking::default();
-        (blocking.panel, blocking.single_bulge) = (8, 60);
+        blocking.panel = PANEL;
+        blocking.single_bulge = SINGLE_BULGE;
         blocking
     }
 
     fn dot(&self, (): &(), x: &[F], y: &[F]) -> F {
-        let ((x, x_tail), (y, y_tail), mut sums) = (x.as_chunks::<8>(), y.as_chunks::<8>(), [F::zero_in(&()); 8]);
+        let (x, x_tail) = x.as_chunks::<LANES>();
+        let (y, y_tail) = y.as_chunks::<LANES>();
+        let mut sums = [F::zero_in(&()); LANES];
         widest(
             #[inline(always)]
             || {
                 for (x, y) in x.iter().zip(y) {
-                    for k in 0..8 {
+                    for k in 0..LANES {
                         sums[k].add_conj_mul(&x[k], &y[k]);
                     }
                 }
@@ -243,7 +258,7 @@ impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
     }
 
     fn product(&self, c: ViewMut<F>, update: Update, a: Factor<F>, b: Factor<F>) {
-        let threads = threads_for(16 * c.rows() * c.cols() * a.cols());
+        let threads = threads_for(PRODUCT_COST * c.rows() * c.cols() * a.cols());
         for_column_blocks(c, threads, &|first, mut c| {
             for j in 0..c.cols() {
                 let entry = |t: usize| {
@@ -263,6 +278,7 @@ impl<F: Field<Real = Double, Context = ()> + Copy> Kernels<F> for Vectorized {
     }
 }
 
+/// The vectors that a reflector is applied to at once.
 const STRIP: usize = 16;
 
 /// One coordinate of several vectors, part by part. With the parts of each number side by side, loops stay scalar on AVX2.
@@ -271,29 +287,32 @@ struct Strip([[f64; STRIP]; 4]);
 
 impl Strip {
     #[inline(always)]
-    fn get<F: Field<Real = Double>>(&self, k: usize) -> F {
-        F::from_complex(Complex::new(Double(self.0[0][k], self.0[1][k]), Double(self.0[2][k], self.0[3][k])))
+    fn get<F: Field<Real = DoubleDouble>>(&self, k: usize) -> F {
+        F::from_complex(Complex::new(
+            DoubleDouble(self.0[0][k], self.0[1][k]),
+            DoubleDouble(self.0[2][k], self.0[3][k]),
+        ))
     }
 
     #[inline(always)]
-    fn set<F: Field<Real = Double>>(&mut self, k: usize, x: &F) {
-        Double(self.0[0][k], self.0[1][k]) = *x.re();
+    fn set<F: Field<Real = DoubleDouble>>(&mut self, k: usize, x: &F) {
+        DoubleDouble(self.0[0][k], self.0[1][k]) = *x.re();
         if let Some(im) = x.im() {
-            Double(self.0[2][k], self.0[3][k]) = *im;
+            DoubleDouble(self.0[2][k], self.0[3][k]) = *im;
         }
     }
 }
 
 /// `A = HA` with `from_left`, and otherwise `A = AH`, for each reflector in turn.
-fn reflect<F: Field<Real = Double>>(mut a: ViewMut<F>, reflectors: &[SmallReflector<F>], from_left: bool) {
+fn reflect<F: Field<Real = DoubleDouble>>(mut a: ViewMut<F>, reflectors: &[SmallReflector<F>], from_left: bool) {
     let Range { start: first, end } = coordinates(reflectors);
-    let (vectors, mut strips) =
-        (if from_left { a.cols() } else { a.rows() }, vec![Strip([[0.0; STRIP]; 4]); end - first]);
+    let vectors = if from_left { a.cols() } else { a.rows() };
+    let mut strips = vec![Strip([[0.0; STRIP]; 4]); end - first];
     for start in (0..vectors).step_by(STRIP) {
-        let place = |i: usize, k: usize| if from_left { (first + i, start + k) } else { (start + k, first + i) };
+        let position = |i: usize, k: usize| if from_left { (first + i, start + k) } else { (start + k, first + i) };
         let count = STRIP.min(vectors - start);
         for (i, strip) in strips.iter_mut().enumerate() {
-            (0..count).for_each(|k| strip.set(k, &a[place(i, k)]));
+            (0..count).for_each(|k| strip.set(k, &a[position(i, k)]));
         }
         widest(
             #[inline(always)]
@@ -303,7 +322,9 @@ fn reflect<F: Field<Real = Double>>(mut a: ViewMut<F>, reflectors: &[SmallReflec
                     match (&mut strips[h.at - first..], &h.third) {
                         ([x, y, z, ..], Some(_)) => {
                             for k in 0..STRIP {
-                                let (mut u, mut v, mut w) = (x.get(k), y.get(k), z.get(k));
+                                let mut u = x.get(k);
+                                let mut v = y.get(k);
+                                let mut w = z.get(k);
                                 weights.apply(&mut u, &mut v, Some(&mut w));
                                 x.set(k, &u);
                                 y.set(k, &v);
@@ -312,7 +333,8 @@ fn reflect<F: Field<Real = Double>>(mut a: ViewMut<F>, reflectors: &[SmallReflec
                         }
                         ([x, y, ..], None) => {
                             for k in 0..STRIP {
-                                let (mut u, mut v) = (x.get(k), y.get(k));
+                                let mut u = x.get(k);
+                                let mut v = y.get(k);
                                 weights.apply(&mut u, &mut v, None);
                                 x.set(k, &u);
                                 y.set(k, &v);
@@ -324,7 +346,7 @@ fn reflect<F: Field<Real = Double>>(mut a: ViewMut<F>, reflectors: &[SmallReflec
             },
         );
         for (i, strip) in strips.iter().enumerate() {
-            (0..count).for_each(|k| a[place(i, k)] = strip.get(k));
+            (0..count).for_each(|k| a[position(i, k)] = strip.get(k));
         }
     }
 }
@@ -335,7 +357,7 @@ mod tests {
     use eigenfield_core::kernels::Plain;
     use eigenfield_core::{Matrix, Rounded, Seeded};
 
-    fn check<F: Rounded<Real = Double, Context = ()>>() {
+    fn check<F: Rounded<Real = DoubleDouble, Context = ()>>() {
         let mut random = Seeded::new(1);
         let reflectors =
             [(3, true), (4, true), (1, true), (5, false), (2, false)].map(|(at, is_long)| SmallReflector {
@@ -347,7 +369,8 @@ mod tests {
         for vectors in [0, 1, STRIP, 2 * STRIP + 3] {
             let wide: Matrix<F> = random.matrix(&(), 7, vectors);
             let [ours, plain] = [F::kernels(), &Plain].map(|kernels| {
-                let (mut left, mut right) = (wide.clone(), wide.transpose());
+                let mut left = wide.clone();
+                let mut right = wide.transpose();
                 kernels.reflect_rows(left.view_mut(), &reflectors);
                 kernels.reflect_columns(right.view_mut(), &reflectors);
                 (left, right)
@@ -358,7 +381,7 @@ mod tests {
 
     #[test]
     fn reflections_in_strips_match_plain() {
-        check::<Double>();
-        check::<Complex<Double>>();
+        check::<DoubleDouble>();
+        check::<Complex<DoubleDouble>>();
     }
 }

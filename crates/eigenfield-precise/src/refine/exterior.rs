@@ -5,15 +5,15 @@ use super::ladder::{Multi, size_of_matrix};
 use eigenfield_core::vector::{self, times_power};
 use eigenfield_core::{Complex, Field, Matrix};
 
-/// The eigenpairs that stay in f64.
-pub(super) struct Exterior {
+/// The eigenpairs that span the orthogonal complement of the selection, and stay in f64.
+pub(super) struct Complement {
     pub(super) values: Vec<f64>,
     pub(super) vectors: Matrix<Complex<f64>>,
     /// The bits that a step gains at least.
     pub(super) gain: i64,
 }
 
-impl Exterior {
+impl Complement {
     /// The change of X that removes the part of the residual outside its span.
     pub(super) fn correction<F: Multi>(&self, basis: &Basis<F>, residual: &Matrix<F>) -> Matrix<F> {
         let size = size_of_matrix(residual).unwrap_or(0);

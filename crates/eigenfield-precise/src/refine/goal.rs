@@ -7,6 +7,17 @@ use eigenfield_linalg::Monitor;
 use eigenfield_linalg::general::is_symmetrizable;
 use eigenfield_linalg::hermitian::{lower_bandwidth, narrow_bandwidth};
 
+/// These four orders are the measured points at which refinement overtakes the direct solver on dense matrices. To fit
+/// them again, time `Method::Refine` against `Method::Direct` at rising orders. This one is for the eigenvalues alone
+/// of a Hermitian matrix, for which the direct solver has least to do.
+const LEAST_ORDER_HERMITIAN_VALUES: usize = 40;
+/// The same with eigenvectors.
+const LEAST_ORDER_HERMITIAN_VECTORS: usize = 10;
+/// The same for the eigenvalues alone of a general matrix.
+const LEAST_ORDER_GENERAL_VALUES: usize = 6;
+/// The same with eigenvectors.
+const LEAST_ORDER_GENERAL_VECTORS: usize = 5;
+
 /// What is to be computed.
 #[derive(Clone)]
 pub(super) struct Goal<'a> {
@@ -35,22 +46,22 @@ impl<'a> Goal<'a> {
         }
     }
 
-    /// The orders are the measured points at which refinement overtakes the direct solver on dense matrices.
+    /// Whether `method` asks for refinement, or leaves the choice open and refinement is the faster.
     pub(super) fn is_worth_refining<F: Multi>(&self, a: &Matrix<F>, method: Method) -> bool {
         let least = match (self.hermitian, self.vectors) {
-            (true, false) => 40,
-            (true, true) => 10,
-            (false, false) => 6,
-            (false, true) => 5,
+            (true, false) => LEAST_ORDER_HERMITIAN_VALUES,
+            (true, true) => LEAST_ORDER_HERMITIAN_VECTORS,
+            (false, false) => LEAST_ORDER_GENERAL_VALUES,
+            (false, true) => LEAST_ORDER_GENERAL_VECTORS,
         };
 
         let n = a.rows();
-        let is_easy = || count_below(a) <= n / 2 || self.is_structured(a);
+        let is_easy = || nonzeros_below_diagonal(a) <= n / 2 || self.is_structured(a);
         n > 1 && (method == Method::Refine || (method == Method::Auto && n >= least && !is_easy()))
     }
 }
 
 /// The entries that are not zero, below the diagonal.
-fn count_below<F: Multi>(a: &Matrix<F>) -> usize {
+fn nonzeros_below_diagonal<F: Multi>(a: &Matrix<F>) -> usize {
     a.columns().enumerate().flat_map(|(j, x)| x.iter().skip(j + 1)).filter(|x| !x.is_zero()).count()
 }

@@ -4,6 +4,9 @@ use eigenfield_core::kernels::{Update, cost, for_column_blocks, threads_for};
 use eigenfield_core::vector::{exponent_of, times_power};
 use eigenfield_core::{Approximate, Complex, Factor, Field, Ladder, Matrix, Rounded, ViewMut};
 
+/// About the operations that [`for_columns`] is given for each entry, in choosing the number of threads.
+const ENTRY_OPERATIONS: usize = 16;
+
 /// A real or complex field whose real type has a [`Ladder`].
 pub(crate) trait Multi: Rounded {
     fn ladder() -> &'static dyn Ladder<Self::Real> {
@@ -64,7 +67,7 @@ pub(super) fn convert<F: Field, G: Field>(x: &G, part: &impl Fn(&G::Real) -> F::
 
 /// Calls `work` on each column with its index, on several threads if an entry's few operations pay for that.
 pub(crate) fn for_columns<F: Field>(a: &mut Matrix<F>, work: impl Fn(usize, &mut [F]) + Sync) {
-    let threads = threads_for(cost::<F>(16 * a.rows() * a.cols()));
+    let threads = threads_for(cost::<F>(ENTRY_OPERATIONS * a.rows() * a.cols()));
     for_column_blocks(a.view_mut(), threads, &|first, mut a| {
         (0..a.cols()).for_each(|j| work(first + j, a.column_mut(j)))
     });
@@ -102,7 +105,8 @@ fn multiply_lowered<F: Multi, Low: Field<Real = f64, Context = ()>>(
 
 /// AB to `bits` bits, as in [`multiply`].
 pub(super) fn product<'a, F: Multi>(a: impl Into<Factor<'a, F>>, b: impl Into<Factor<'a, F>>, bits: u32) -> Matrix<F> {
-    let (a, b) = (a.into(), b.into());
+    let a = a.into();
+    let b = b.into();
     let mut c = Matrix::zeros_in(&F::at(bits), a.rows(), b.cols());
     multiply(c.view_mut(), Update::Set, a, b, bits);
     c
@@ -114,6 +118,6 @@ pub(super) fn with_bits<F: Multi>(a: Matrix<F>, bits: u32) -> Matrix<F> {
 }
 
 /// The b for which the entries are below 2^-b, at most `most`.
-pub(super) fn smallness<F: Multi>(a: &Matrix<F>, most: i64) -> i64 {
+pub(super) fn bits_below_one<F: Multi>(a: &Matrix<F>, most: i64) -> i64 {
     size_of_matrix(a).map_or(most, |size| (-size).min(most))
 }

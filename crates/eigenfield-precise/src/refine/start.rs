@@ -12,6 +12,34 @@ use eigenfield_core::{Complex, ErrorKind, Matrix, Result, memory};
 use eigenfield_linalg::hermitian::HermitianEigen;
 use eigenfield_linalg::{Eigen, Request, Selection};
 
+/// Up to this precision, the direct solver finds a selection as fast as all pairs can be refined.
+const REFINE_ALL_ABOVE_BITS: u32 = 1000;
+/// Eigenvalues of a Hermitian matrix count as a cluster within this many bits above the rounding errors of the start:
+/// half of an f64, since a step needs E² at rounding level.
+const HERMITIAN_CLUSTER_BITS: i64 = 26;
+/// The same for a general matrix.
+const GENERAL_CLUSTER_BITS: i64 = 8;
+/// With an X⁻¹ larger than 2 to this power, any cluster is taken for a defective eigenvalue, which needs a better
+/// start.
+const ILL_CONDITIONED_BITS: i64 = 18;
+/// The cost model: clusters of orders m take Σm³ in every step, against n³ once for the direct solver. Refinement is
+/// chosen up to Σm³ = n³ over this. To fit it, time `Method::Refine` against `Method::Direct` as the clusters grow.
+const HERMITIAN_CLUSTER_DIVISOR: usize = 500;
+/// The same for a general matrix, whose direct solver is far slower.
+const GENERAL_CLUSTER_DIVISOR: usize = 5;
+/// For a lower goal, a double-double start would be nearly the whole work.
+#[cfg(feature = "mpfr")]
+const DOUBLE_DOUBLE_ABOVE_BITS: u32 = 128;
+/// The first start in software numbers. Each further one has `START_GROWTH` times the bits.
+const FIRST_SOFTWARE_BITS: u32 = 256;
+/// Starts grow by this factor, so that those that failed cost little beside the last.
+const START_GROWTH: u32 = 4;
+/// A start has at most this share of the bits of the goal, so that one that fails costs little beside the direct
+/// solver.
+const START_SHARE_DIVISOR: u32 = 6;
+/// About the multiply-adds of hardware floats that refinement takes, over n³. It only decides whether threads are used.
+const CUBIC_COST: usize = 64;
+
 /// `None` if the direct solver should run instead.
 #[inline(never)]
 pub(crate) fn hermitian<F: Multi>(
@@ -30,7 +58,11 @@ pub(crate) fn hermitian<F: Multi>(
         _ if method == Method::Direct || a.rows() < 2 || (method == Method::Auto && goal.is_structured(a)) => None,
         // For a selection the direct solver has only the reduction to do, which is as fast as refining all pairs.
         selection => subset::refined(a, &goal, selection, |a| {
-            if method == Method::Refine || goal.bits > 1000 { refined(a, &goal, method) } else { Ok(None) }
+            if method == Method::Refine || goal.bits > REFINE_ALL_ABOVE_BITS {
+                refined(a, &goal, method)
+            } else {
+                Ok(None)
+            }
         })?,
     }
     .map(|basis| basis.into_hermitian(a.context(), goal.vectors)))
@@ -53,26 +85,34 @@ pub(crate) fn general<F: Multi>(
     Ok(basis.map(|basis| {
         let errors = request.accuracy.then(|| basis.likely_errors(a));
         let eigen = basis.into_eigen(a.context(), request);
-        errors.into_iter().fold(eigen, Eigen::with_errors)
+        match errors {
+            Some(errors) => eigen.with_errors(errors),
+            None => eigen,
+        }
     }))
 }
 
 /// Whether solving the clusters again in every step would cost about as much as the direct solver.
 fn is_too_clustered<F: Multi>(basis: &Basis<F>, start_bits: u32, goal: &Goal) -> bool {
-    let (values, n): (Vec<Complex<f64>>, _) = (basis.values.iter().map(Multi::lower).collect(), basis.values.len());
+    let values: Vec<Complex<f64>> = basis.values.iter().map(Multi::lower).collect();
+    let n = basis.values.len();
     let condition = basis.y.as_ref().and_then(size_of_matrix).unwrap_or(0).max(0);
     // Rounding moves an eigenvalue by about its condition number, and scatters a defective one.
-    let close = f64::from((condition - i64::from(start_bits) + if goal.hermitian { 26 } else { 8 }) as i32).exp2();
+    let margin = if goal.hermitian { HERMITIAN_CLUSTER_BITS } else { GENERAL_CLUSTER_BITS };
+    let close = f64::from((condition - i64::from(start_bits) + margin) as i32).exp2();
     let neighbours = |z: &Complex<f64>| values.iter().filter(|other| (z - *other).l1_norm() <= close).count();
     let cubes: usize = values.iter().map(|z| neighbours(z).pow(2)).sum();
-    cubes > if condition > 18 { n } else { n + n.pow(3) / if goal.hermitian { 500 } else { 5 } }
+    let divisor = if goal.hermitian { HERMITIAN_CLUSTER_DIVISOR } else { GENERAL_CLUSTER_DIVISOR };
+    // Without any cluster the sum is n.
+    let allowed = if condition > ILL_CONDITIONED_BITS { n } else { n + n.pow(3) / divisor };
+    cubes > allowed
 }
 
 /// The precisions of the starts, each far cheaper than the direct solver at the precision of the goal.
-fn rungs(goal: &Goal, method: Method) -> impl Iterator<Item = u32> {
+fn start_precisions(goal: &Goal, method: Method) -> impl Iterator<Item = u32> {
     let is_forced = method == Method::Refine;
     #[cfg(feature = "mpfr")]
-    let double = (!goal.hermitian && goal.bits > 128).then_some(double::Double::BITS);
+    let double = (!goal.hermitian && goal.bits > DOUBLE_DOUBLE_ABOVE_BITS).then_some(double::DoubleDouble::BITS);
     #[cfg(not(feature = "mpfr"))]
     let double = None;
     let most = if is_forced {
@@ -80,10 +120,10 @@ fn rungs(goal: &Goal, method: Method) -> impl Iterator<Item = u32> {
     } else if goal.hermitian {
         0
     } else {
-        goal.bits / 6
+        goal.bits / START_SHARE_DIVISOR
     };
-    let software =
-        std::iter::successors(Some(256u32), |bits| bits.checked_mul(4)).take_while(move |&bits| bits <= most);
+    let software = std::iter::successors(Some(FIRST_SOFTWARE_BITS), |bits| bits.checked_mul(START_GROWTH))
+        .take_while(move |&bits| bits <= most);
     [f64::MANTISSA_DIGITS].into_iter().chain(double).chain(software)
 }
 
@@ -94,9 +134,9 @@ fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Optio
         return Ok(None);
     }
 
-    in_pool(64 * a.rows().pow(3), || {
+    in_pool(CUBIC_COST * a.rows().pow(3), || {
         newton::with_unit_norm(a, |a| {
-            for bits in rungs(goal, method) {
+            for bits in start_precisions(goal, method) {
                 let start = Basis::start(a, bits, goal);
                 if method == Method::Auto && start.as_ref().is_ok_and(|start| is_too_clustered(start, bits, goal)) {
                     continue;

@@ -4,7 +4,7 @@
 //! A₂₂H - HA₁₁ = -A₂₁, solved with the f64 eigenvectors that span the rest.
 
 use super::basis::Basis;
-use super::exterior::Exterior;
+use super::exterior::Complement;
 use super::goal::Goal;
 use super::ladder::{Multi, size_of_matrix};
 use super::newton;
@@ -12,10 +12,19 @@ use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, formula, vect
 use eigenfield_linalg::{Request, Selection, ascending, hermitian};
 use std::ops::Range;
 
+/// The bits that a solve in f64 gains for a gap as wide as the spectrum. A narrower gap takes its logarithm from that.
+const F64_GAIN_BITS: i64 = 48;
+/// The cost model: k pairs take bits/gain steps of n²k operations each, and all n pairs about as much as one such step
+/// with k = n. The gain counts only up to this. To fit it and `PACKING_PAIRS`, time both ways as the selection grows.
+const MOST_COUNTED_GAIN_BITS: i64 = 40;
+/// Each step also packs the matrix, which costs as much as this many more pairs.
+const PACKING_PAIRS: i64 = 3;
+/// An eigenvalue this many rounding errors of the norm outside an interval is taken to lie on its end.
+const END_TOLERANCE_ULPS: i64 = 4;
 /// Neighbours closer than this, in a matrix of unit norm, are refined along with the selection.
 const CLOSE: f64 = 1e-5;
 
-/// The places in the ascending `values` from `low - slack` to `high + slack`.
+/// The indices of the ascending `values` from `low` to `high`.
 fn within<T: PartialOrd>(values: &[T], low: T, high: T) -> Range<usize> {
     values.partition_point(|x| *x < low)..values.partition_point(|x| *x <= high)
 }
@@ -27,7 +36,8 @@ pub(super) fn refined<F: Multi>(
     selection: &Selection<F::Real>,
     whole: impl FnOnce(&Matrix<F>) -> Result<Option<Basis<F>>>,
 ) -> Result<Option<Basis<F>>> {
-    let (n, exponent) = (a.rows(), size_of_matrix(a).unwrap_or(0));
+    let n = a.rows();
+    let exponent = size_of_matrix(a).unwrap_or(0);
     let unit = F::Real::power_of_two(a.context(), exponent);
     let mut first = 0;
     let basis = newton::with_unit_norm(a, |a| {
@@ -50,17 +60,18 @@ pub(super) fn refined<F: Multi>(
             return Ok(Some(Basis::unitary(std::iter::empty(), Matrix::zeros_in(a.context(), n, 0))));
         }
         let gap = |k: usize| if k == 0 || k == n { 1.0 } else { values[k] - values[k - 1] };
-        kept = (0..=kept.start).rfind(|&k| gap(k) > CLOSE).unwrap_or(0)
-            ..(kept.end..n).find(|&k| gap(k) > CLOSE).unwrap_or(n);
+        // The selection grows to the nearest wide gap on each side.
+        kept.start = (0..=kept.start).rfind(|&k| gap(k) > CLOSE).unwrap_or(0);
+        kept.end = (kept.end..n).find(|&k| gap(k) > CLOSE).unwrap_or(n);
         let spread = values[n - 1].abs().max(values[0].abs()).max(1.0);
-        let gain = 48 + (gap(kept.start).min(gap(kept.end)).min(1.0) / spread).log2() as i64;
+        let gain = F64_GAIN_BITS + (gap(kept.start).min(gap(kept.end)).min(1.0) / spread).log2() as i64;
         // The f64 solves gain a fixed number of bits a step, so for many pairs or many bits the whole basis is cheaper.
-        // Each step also packs the matrix, which costs as much as a few more pairs.
-        if (kept.len() as i64 + 3) * i64::from(goal.bits) > n as i64 * gain.min(40) {
+
+        if (kept.len() as i64 + PACKING_PAIRS) * i64::from(goal.bits) > n as i64 * gain.min(MOST_COUNTED_GAIN_BITS) {
             return whole(a);
         }
         let rest: Vec<usize> = (0..n).filter(|k| !kept.contains(k)).collect();
-        let exterior = Exterior {
+        let complement = Complement {
             values: rest.iter().map(|&k| values[k]).collect(),
             vectors: vectors.select_columns(&rest),
             gain,
@@ -68,13 +79,13 @@ pub(super) fn refined<F: Multi>(
         first = kept.start;
         let start_values = values[kept.clone()].iter().map(F::Real::raise);
         let start = Basis::unitary(start_values, vectors.submatrix(0..n, kept).map(&F::coarse(), F::raise));
-        newton::refine(a, start, f64::MANTISSA_DIGITS, goal, (!rest.is_empty()).then_some(&exterior))
+        newton::refine(a, start, f64::MANTISSA_DIGITS, goal, (!rest.is_empty()).then_some(&complement))
     })?;
     Ok(basis.map(|basis| {
         let mut order: Vec<usize> = (0..basis.values.len()).collect();
         vector::sort_places(&mut order, &|i, j| ascending(&basis.values[i], &basis.values[j]));
         let values: Vec<F::Real> = order.iter().map(|&k| basis.values[k].re.clone()).collect();
-        let slack = formula!(F::Real::ulp(a.context()) * unit * 4);
+        let slack = formula!(F::Real::ulp(a.context()) * unit * unit.constant(END_TOLERANCE_ULPS));
         let wanted = match selection {
             Selection::Indices(indices) if !indices.is_empty() => indices.start - first..indices.end - first,
             Selection::Interval(low, high) => within(&values, formula!(-slack + low), formula!(slack + high)),

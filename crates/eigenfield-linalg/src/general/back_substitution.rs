@@ -1,4 +1,6 @@
 //! Back substitution for TX - XB = C, with T quasi-triangular and B of order 1 or 2.
+//!
+//! LAPACK: `dlasy2` and `dlaln2` solve the small blocks.
 
 use super::form::{block_before, block_start};
 use eigenfield_core::kernels::{Update, matvec};
@@ -9,41 +11,47 @@ use std::ops::Range;
 #[inline]
 pub(super) fn solve_small<F: Rounded>(a: View<F>, b: View<F>, mut c: ViewMut<F>, floor: &F::Real) {
     match a.rows() * b.rows() {
-        1 => c[(0, 0)].div_in(&at_least(a[(0, 0)].minus(&b[(0, 0)]), floor)),
+        1 => c[(0, 0)].div_in(&raised_to_floor(a[(0, 0)].minus(&b[(0, 0)]), floor)),
         2 => solve_kronecker::<F, 2>(a, b, c, floor),
         _ => solve_kronecker::<F, 4>(a, b, c, floor),
     }
 }
 
 #[inline(always)]
-fn at_least<F: Rounded>(pivot: F, floor: &F::Real) -> F {
+fn raised_to_floor<F: Rounded>(pivot: F, floor: &F::Real) -> F {
     if pivot.magnitude() < *floor { F::from_real(floor.clone()) } else { pivot }
 }
 
 /// (I ⊗ A - Bᵀ ⊗ I)x = c by elimination with complete pivoting.
 fn solve_kronecker<F: Rounded, const N: usize>(a: View<F>, b: View<F>, mut c: ViewMut<F>, floor: &F::Real) {
-    let place = |k: usize| if a.rows() == 1 { (0, k) } else { (k % 2, k / 2) };
-    let mut x: [F; N] = std::array::from_fn(|k| c[place(k)].clone());
+    // The row and column of X that unknown k stands for.
+    let position = |k: usize| if a.rows() == 1 { (0, k) } else { (k % 2, k / 2) };
+    let mut x: [F; N] = std::array::from_fn(|k| c[position(k)].clone());
     let mut m: [[F; N]; N] = std::array::from_fn(|row| {
         std::array::from_fn(|column| {
-            let ((i, j), (k, l)) = (place(row), place(column));
+            let (i, j) = position(row);
+            let (k, l) = position(column);
             let from_a = if j == l { a[(i, k)].clone() } else { x[0].constant(0) };
             if i == k { from_a.minus(&b[(l, j)]) } else { from_a }
         })
     });
     let mut unknowns: [usize; N] = std::array::from_fn(|k| k);
     for k in 0..N {
-        let (mut row, mut column, mut largest) = (k, k, m[k][k].magnitude());
+        let mut row = k;
+        let mut column = k;
+        let mut largest = m[k][k].magnitude();
         for (i, j) in (k..N).flat_map(|i| (k..N).map(move |j| (i, j))) {
             if m[i][j].magnitude() > largest {
-                (row, column, largest) = (i, j, m[i][j].magnitude());
+                row = i;
+                column = j;
+                largest = m[i][j].magnitude();
             }
         }
         m.swap(k, row);
         x.swap(k, row);
         m.iter_mut().for_each(|row| row.swap(k, column));
         unknowns.swap(k, column);
-        m[k][k] = x[0].constant(1).over(&at_least(m[k][k].clone(), floor));
+        m[k][k] = x[0].constant(1).over(&raised_to_floor(m[k][k].clone(), floor));
         for i in k + 1..N {
             let factor = m[i][k].times(&m[k][k]);
             (k + 1..N).for_each(|j| m[i][j] = formula!(m[i][j] - factor * m[k][j]));
@@ -52,7 +60,7 @@ fn solve_kronecker<F: Rounded, const N: usize>(a: View<F>, b: View<F>, mut c: Vi
     }
     for k in (0..N).rev() {
         x[k] = (k + 1..N).fold(x[k].clone(), |sum, j| formula!(sum - m[k][j] * x[j])).times(&m[k][k]);
-        c[place(unknowns[k])].set(&x[k]);
+        c[position(unknowns[k])].set(&x[k]);
     }
 }
 
@@ -69,10 +77,14 @@ pub(super) fn back_substitute<F: Rounded>(
 ) {
     // Rows are solved in groups, whose effect on the rows above is then one matrix-vector product.
     const GROUP: usize = 8;
-    let (context, width, mut end) = (t.context(), x.cols(), rows.end);
-    let (large, mut known) = (F::Real::one_in(context).over(&F::Real::ulp(context)), F::zero_in(context));
+    let context = t.context();
+    let width = x.cols();
+    let mut end = rows.end;
+    let large = F::Real::one_in(context).over(&F::Real::ulp(context));
+    let mut known = F::zero_in(context);
     while end > rows.start {
-        let (group_end, top) = (end, block_start(t, end.saturating_sub(GROUP).max(rows.start)));
+        let group_end = end;
+        let top = block_start(t, end.saturating_sub(GROUP).max(rows.start));
         while end > top {
             let at = end - block_before(t, end);
             solve_block(t.block(at..end, at..end), x.block_mut(at..end, 0..width));
