@@ -10,10 +10,10 @@ use eigenfield_core::Seeded;
 use eigenfield_linalg::operator::frontal::{Analysis, MEMORY_LIMIT, Pattern, ShiftedPencil};
 use std::f64::consts::PI;
 
-type Entries = Vec<(usize, usize, f64)>;
+pub(crate) type Entries = Vec<(usize, usize, f64)>;
 
 /// Convection and diffusion on an m×m grid, and its eigenvalues, ascending.
-fn grid(m: usize, wind: f64) -> (Entries, Vec<f64>) {
+pub(crate) fn grid(m: usize, wind: f64) -> (Entries, Vec<f64>) {
     let mut entries: Entries = (0..m * m).map(|i| (i, i, 4.0)).collect();
     for (i, stride) in (0..m * m).flat_map(|i| [(i, 1), (i, m)]).filter(|(i, stride)| i / stride % m > 0) {
         entries.extend([(i, i - stride, -1.0 - wind), (i - stride, i, -1.0 + wind)]);
@@ -24,11 +24,11 @@ fn grid(m: usize, wind: f64) -> (Entries, Vec<f64>) {
     (entries, values)
 }
 
-fn sparse(n: usize, entries: Entries) -> Sparse<f64> {
+pub(crate) fn sparse(n: usize, entries: Entries) -> Sparse<f64> {
     Sparse::from_entries(&(), n, entries).unwrap()
 }
 
-fn market(n: usize, entries: &Entries) -> String {
+pub(crate) fn market(n: usize, entries: &Entries) -> String {
     let lines: Vec<String> = entries.iter().map(|(i, j, x)| format!("{} {} {x:e}", i + 1, j + 1)).collect();
     format!("%%MatrixMarket matrix coordinate real general\n{n} {n} {}\n{}\n", lines.len(), lines.join("\n"))
 }
@@ -46,7 +46,7 @@ fn check(
     rank: impl Fn(f64) -> f64,
     count: usize,
 ) -> FewEigen<f64> {
-    let eigen = Solver::new().method(Method::Direct).solve_few(a, None, wanted).unwrap();
+    let eigen = Solver::new().method(Method::Direct).balance(false).solve_few(a, None, wanted).unwrap();
     assert!(eigen.is_converged() && eigen.values().is_sorted_by_key(|z| z.re), "{wanted:?}: {:?}", eigen.values());
     let size = all.iter().fold(f64::MIN_POSITIVE, |size, x| x.abs().max(size));
     let [mut got, mut want]: [Vec<f64>; 2] =
@@ -176,8 +176,8 @@ fn every_part_of_a_grid_comes_with_its_multiplicities() {
     let a = sparse(576, entries);
     assert!(check(&a, &Wanted::near(4.0, 26), &values, |x| (x - 4.0).abs(), 26).is_confirmed());
     assert!(check(&a, &Wanted::near(4.0, 5), &values, |x| (x - 4.0).abs(), 5).is_tied());
-    for places in [0..1, 100..180, 270..310, 575..576] {
-        check(&a, &Wanted::indices(places.clone()), &values[places.clone()], |x| x, places.len());
+    for indices in [0..1, 100..180, 270..310, 575..576] {
+        check(&a, &Wanted::indices(indices.clone()), &values[indices.clone()], |x| x, indices.len());
     }
     let within: Vec<f64> = values.iter().copied().filter(|x| (3.8..4.000_001).contains(x)).collect();
     check(&a, &Wanted::interval(3.8, 4.0), &within, |x| x, within.len());
@@ -206,7 +206,7 @@ fn the_same_answer_every_time_and_an_honest_one_if_it_is_cut_short() {
     assert_eq!(solve(Wanted::largest(4)).vectors(), solve(Wanted::largest(4)).vectors());
     let short = solve(Wanted::largest(4).max_products(30));
     assert!(!short.is_converged() && short.values().len() == 1 && short.residuals()[0] < 1e-12);
-    let report = run("eig", &market(3600, &grid(60, 0.01).0), "--count 4 --max-products 30").unwrap();
+    let report = run("eig", &market(3600, &grid(60, 0.01).0), "--count 4 --max-products 30 --no-balance").unwrap();
     assert!(report.failure().is_some_and(|error| error.kind() == ErrorKind::NoConvergence));
     assert!(report.render(Format::Json).contains("\"converged\": false"));
 }
@@ -237,7 +237,7 @@ fn pencils_and_complex_pairs_agree_with_the_dense_solver() {
     let (a, b) = (band(0.0), band(5.0));
     let singular = Matrix::from_fn(n, n, |i, j| f64::from(i == j && i % 5 > 0));
     let (symmetric, definite) = (&a + a.transpose(), &b + b.transpose());
-    for (a, b, is_regular) in [(&a, &b, true), (&symmetric, &definite, true), (&symmetric, &singular, false)] {
+    for (a, b) in [(&a, &b), (&symmetric, &definite), (&symmetric, &singular)] {
         let all: Vec<Complex<f64>> = Solver::new().solve_pencil(a, b).unwrap().values().into_iter().flatten().collect();
         type Rank = fn(Complex<f64>) -> f64;
         let parts: [(Wanted<f64>, Rank); 3] = [
@@ -245,7 +245,7 @@ fn pencils_and_complex_pairs_agree_with_the_dense_solver() {
             (Wanted::largest(5), |z| -z.norm()),
             (Wanted::leftmost(5), |z| z.re),
         ];
-        for (wanted, rank) in parts.into_iter().take(if is_regular { 3 } else { 1 }) {
+        for (wanted, rank) in parts {
             let eigen = Solver::new().method(Method::Direct).accuracy(true).solve_few(a, Some(b), &wanted).unwrap();
             let mut ranks: Vec<f64> = all.iter().map(|&z| rank(z)).collect();
             ranks.sort_by(f64::total_cmp);
@@ -290,7 +290,9 @@ fn high_precision_by_refinement_and_directly() {
 
 #[test]
 fn lost_digits_of_a_matrix_far_from_normal_are_remarked_on() {
-    let notes = |wind: f64| json("eig", &market(3600, &grid(60, wind).0), "--count 2 --near 2")["notes"].to_string();
+    let notes = |wind: f64| {
+        json("eig", &market(3600, &grid(60, wind).0), "--count 2 --near 2 --no-balance")["notes"].to_string()
+    };
     assert!(notes(0.5).contains("digits") && !notes(0.001).contains("digits"));
 }
 

@@ -8,6 +8,7 @@ mod dependency;
 mod factorizations;
 mod faults;
 mod few;
+mod few_selection;
 mod formats;
 mod inputs;
 mod iterations;

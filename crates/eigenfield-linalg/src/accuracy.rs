@@ -117,7 +117,8 @@ impl<R: Approximate> Accuracy<R> {
         &self.errors
     }
 
-    pub(crate) fn likely(&self) -> &[R] {
+    #[doc(hidden)]
+    pub fn likely(&self) -> &[R] {
         &self.likely
     }
 

@@ -3,6 +3,11 @@
 use eigenfield_core::kernels::{Update, matvec, multiply};
 use eigenfield_core::{Approximate, Field, Matrix, Ordered, Result, Rounded, Seeded, View, formula, memory, vector};
 
+/// A column that still cancels after so many passes of Gram–Schmidt lies in the span of the others.
+const MAX_PASSES: usize = 3;
+/// Parts along the earlier columns of at most so many ulps are rounding errors themselves, and not worth a pass.
+const ORTHOGONALITY_ULPS: i64 = 16;
+
 /// y ← Mx
 pub(super) type Action<'a, F> = dyn Fn(&[F], &mut [F]) -> Result<()> + 'a;
 
@@ -23,7 +28,8 @@ pub(super) struct Arnoldi<F: Rounded> {
 impl<F: Rounded> Arnoldi<F> {
     /// Room for `width` columns of length `n`.
     pub(super) fn new(context: &F::Context, n: usize, width: usize, is_hermitian: bool, seed: u64) -> Result<Self> {
-        let (basis, h) = (Matrix::zeros_in(context, n, 0), Matrix::zeros_in(context, width + 1, width));
+        let basis = Matrix::zeros_in(context, n, 0);
+        let h = Matrix::zeros_in(context, width + 1, width);
         let mut arnoldi = Self { basis, locked: 0, h, len: 0, kept: 0, is_hermitian, random: Seeded::new(seed) };
         arnoldi.start_afresh().map(|()| arnoldi)
     }
@@ -39,7 +45,9 @@ impl<F: Rounded> Arnoldi<F> {
     }
 
     fn start_afresh(&mut self) -> Result<()> {
-        let (context, n, cols) = (self.h.context().clone(), self.basis.rows(), self.locked + self.width() + 1);
+        let context = self.h.context().clone();
+        let n = self.basis.rows();
+        let cols = self.locked + self.width() + 1;
         memory::ensure_matrices::<F>(&context, 1, n, cols.saturating_sub(self.basis.cols()))?;
         let mut entries = std::mem::replace(&mut self.basis, Matrix::zeros_in(&context, 0, 0)).into_vec();
         entries.reserve_exact((n * cols).saturating_sub(entries.len()));
@@ -67,16 +75,22 @@ impl<F: Rounded> Arnoldi<F> {
     /// Takes from a column its parts along those before it, which are added to `parts`, and divides by the length that is left.
     /// That is repeated while a pass cancels much (Daniel, Gragg, Kaufman and Stewart, 1976). `None` if only rounding errors are left.
     fn orthonormalize(&mut self, column: usize, parts: &mut [F]) -> Result<Option<F::Real>> {
-        let (context, n) = (self.h.context(), self.basis.rows());
+        let context = self.h.context();
+        let n = self.basis.rows();
         let (earlier, mut own) = self.basis.block_mut(0..n, 0..column + 1).split_columns(column);
-        let (earlier, w, mut found) = (earlier.view(), own.column_mut(0), parts.to_vec());
+        let earlier = earlier.view();
+        let w = own.column_mut(0);
+        let mut found = parts.to_vec();
         let mut length = vector::norm(context, w);
         let noise = formula!((length + vector::norm(context, parts)) * F::Real::ulp(context) * 2);
         noise.validate()?;
-        for _ in 0..3 {
+        for _ in 0..MAX_PASSES {
             matvec(&mut found, Update::Set, earlier.adjoint(), w);
-            // Parts that are rounding errors themselves are not worth a pass.
-            if length > noise && vector::norm(context, &found) <= formula!(length * F::Real::ulp(context) * 16) {
+
+            if length > noise
+                && vector::norm(context, &found)
+                    <= formula!(length * F::Real::ulp(context) * length.constant(ORTHOGONALITY_ULPS))
+            {
                 vector::unscale(w, &length);
                 return Ok(Some(length));
             }
@@ -96,11 +110,15 @@ impl<F: Rounded> Arnoldi<F> {
 
     /// Fills V, and returns the number of products. Where it spans an invariant subspace, it goes on from a random vector.
     pub(super) fn expand(&mut self, action: &Action<F>) -> Result<usize> {
-        let (context, n, first) = (self.h.context().clone(), self.basis.rows(), self.len);
+        let context = self.h.context().clone();
+        let n = self.basis.rows();
+        let first = self.len;
         for j in first..self.width() {
             let at = self.locked + j;
             let (earlier, mut next) = self.basis.block_mut(0..n, 0..at + 2).split_columns(at + 1);
-            let (earlier, w, mut parts) = (earlier.view(), next.column_mut(0), vec![F::zero_in(&context); at + 1]);
+            let earlier = earlier.view();
+            let w = next.column_mut(0);
+            let mut parts = vec![F::zero_in(&context); at + 1];
             action(earlier.column(at), w)?;
 
             // The last two columns hold most of it, and all if M is Hermitian. Without them, one full pass is mostly enough.
@@ -127,7 +145,8 @@ impl<F: Rounded> Arnoldi<F> {
     /// V ← VQ for a Q of fewer columns, some rows at a time.
     fn combine(&mut self, q: View<F>) {
         const ROWS: usize = 512;
-        let (n, first) = (self.basis.rows(), self.locked);
+        let n = self.basis.rows();
+        let first = self.locked;
         let mut product = Matrix::zeros_in(self.h.context(), ROWS.min(n), q.cols());
         for rows in (0..n).step_by(ROWS).map(|top| top..n.min(top + ROWS)) {
             multiply(
@@ -145,7 +164,8 @@ impl<F: Rounded> Arnoldi<F> {
 
     /// Keeps the first `count` Schur vectors of H = QTQ*, which give a shorter decomposition with the same v.
     pub(super) fn truncate(&mut self, t: &Matrix<F>, q: &Matrix<F>, count: usize) {
-        let (m, beta) = (self.len, self.h[(self.len, self.len - 1)].clone());
+        let m = self.len;
+        let beta = self.h[(self.len, self.len - 1)].clone();
         self.combine(q.block(0..m, 0..count));
         self.basis.view_mut().swap_columns(self.locked + count, self.locked + m);
         self.h.view_mut().fill(&beta.constant(0));
@@ -162,7 +182,8 @@ impl<F: Rounded> Arnoldi<F> {
     }
 
     pub(super) fn into_locked(self) -> Result<Matrix<F>> {
-        let (n, mut entries) = (self.basis.rows(), self.basis.into_vec());
+        let n = self.basis.rows();
+        let mut entries = self.basis.into_vec();
         entries.truncate(n * self.locked);
         entries.shrink_to_fit();
         Matrix::from_column_major(self.h.context(), n, self.locked, entries)

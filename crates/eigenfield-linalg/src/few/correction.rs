@@ -9,6 +9,9 @@ use crate::operator::minres::minimise_residual;
 use eigenfield_core::kernels::{Update, matvec, multiply};
 use eigenfield_core::{Approximate, Field, Matrix, Result, Rounded, formula, vector};
 
+/// MINRES reduces the residual by the root of the unit roundoff, and by this further factor.
+const MINRES_REDUCTION: i64 = 1024;
+
 struct Factored<F: Rounded> {
     factors: Factors<F>,
     /// BX, and Z = (A - σB)⁻¹BX.
@@ -37,7 +40,8 @@ impl<'a, F: Rounded> Correction<'a, F> {
     /// For an orthonormal basis `x` whose eigenvalues are near `shift`. Only a Hermitian matrix can do without `factors`, by MINRES.
     pub fn new(problem: &'a Problem<'a, F>, x: Matrix<F>, shift: F, factors: bool) -> Result<Self> {
         let factor = || -> Result<Factored<F>> {
-            let (factors, image) = (problem.factor(&shift)?, problem.b_times(&x).into_owned());
+            let factors = problem.factor(&shift)?;
+            let image = problem.b_times(&x).into_owned();
             let z = Factored::solved(&factors, image.clone());
             Ok(Factored { overlap: Lu::new(x.adjoint_times(&z))?, factors, image, z })
         };
@@ -57,7 +61,8 @@ impl<'a, F: Rounded> Correction<'a, F> {
     }
 
     fn iterate(&self, mut residual: Matrix<F>) -> Result<[Matrix<F>; 2]> {
-        let (problem, c) = (self.problem, self.x.adjoint_times(&residual));
+        let problem = self.problem;
+        let c = self.x.adjoint_times(&residual);
         let project = |y: &mut [F]| {
             let mut parts = c.column(0).to_vec();
             matvec(&mut parts, Update::Set, self.x.view().adjoint(), y);
@@ -77,7 +82,7 @@ impl<'a, F: Rounded> Correction<'a, F> {
                 // The floor of MINRES is for a right-hand side of the size of the matrix.
                 let factor = problem.scale().over(&length);
                 vector::scale(r, &factor);
-                let accuracy = formula!(problem.scale() * problem.ulp().root() / 1024);
+                let accuracy = formula!(problem.scale() * problem.ulp().root() / length.constant(MINRES_REDUCTION));
                 let mut t = minimise_residual(action, &self.shift, &noise, r, |_| accuracy.clone())?;
                 vector::unscale(&mut t, &factor);
                 r.swap_with_slice(&mut t);

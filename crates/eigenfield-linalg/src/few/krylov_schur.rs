@@ -9,6 +9,22 @@ use crate::iterate::mirror_lower;
 use crate::{Monitor, Request, ascending, hermitian};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Result, Rounded, formula, vector};
 
+/// The basis has two columns for each wanted eigenvalue and so many more, but at least `MIN_WIDTH`.
+const SPARE_COLUMNS: usize = 10;
+const MIN_WIDTH: usize = 24;
+/// An inverse spreads the wanted eigenvalues apart. Without one they crowd, and so many more columns lose less at each restart.
+const UNSHIFTED_COLUMNS: usize = 20;
+/// The share of the unwanted Ritz vectors that a restart keeps, in per cent.
+const KEPT_PERCENT: usize = 40;
+/// A Ritz value has to be better than a locked one by so many ulps to replace it.
+const TIE_ULPS: i64 = 256;
+/// A Ritz pair has converged when its residual is so many ulps.
+const RESIDUAL_ULPS: i64 = 4;
+/// Within a large cluster β is the rounding error of a product, which no restart lowers. So many ulps of it end the iteration.
+const BREAKDOWN_ULPS: i64 = 512;
+/// A later round ends once the best Ritz value is this many residuals away from every better eigenvalue.
+const SEPARATION: i64 = 10_000;
+
 /// What is sought of the operator M.
 pub(super) struct Search<'a, F: Rounded> {
     pub(super) action: &'a Action<'a, F>,
@@ -19,7 +35,7 @@ pub(super) struct Search<'a, F: Rounded> {
     /// Whether each residual is measured by its own eigenvalue, as suits an inverse, and not by the largest.
     pub(super) is_inverse: bool,
     /// Whether to stop if the largest eigenvalue dwarfs the other wanted ones, whose digits it would take.
-    pub(super) minds_spread: bool,
+    pub(super) stops_if_dominated: bool,
     /// A rank below which exactly `count` eigenvalues are known to lie.
     pub(super) known_bound: Option<F::Real>,
     pub(super) monitor: &'a Monitor,
@@ -28,9 +44,9 @@ pub(super) struct Search<'a, F: Rounded> {
 pub(super) enum Outcome<R> {
     Converged,
     /// The products that were allowed are used up. The search can go on.
-    Spent,
+    OutOfProducts,
     /// The least wanted eigenvalue, of about this modulus, is dwarfed.
-    Spread(R),
+    Dominated(R),
 }
 
 /// H = QTQ* with the best eigenvalues first.
@@ -74,6 +90,8 @@ impl<F: Rounded> Sorted<F> {
 pub(super) struct KrylovSchur<F: Rounded> {
     arnoldi: Arnoldi<F>,
     locked: Vec<Complex<F::Real>>,
+    /// The Ritz values of the last projection, the best first.
+    active: Vec<Complex<F::Real>>,
     /// The largest modulus so far.
     radius: F::Real,
     rounds: usize,
@@ -86,15 +104,23 @@ pub(super) struct KrylovSchur<F: Rounded> {
 impl<F: Rounded> KrylovSchur<F> {
     /// The columns of the basis in a search for so many eigenvalues.
     pub(super) fn width(count: usize) -> usize {
-        (2 * count + 10).max(24)
+        (2 * count + SPARE_COLUMNS).max(MIN_WIDTH)
     }
 
     pub(super) fn new(context: &F::Context, n: usize, search: &Search<F>, seed: u64) -> Result<Self> {
-        // An inverse spreads the wanted eigenvalues apart. Without one they crowd, and a wider basis loses less at each restart.
-        let width = Self::width(search.count) + if search.is_inverse { 0 } else { 20 };
+        let width = Self::width(search.count) + if search.is_inverse { 0 } else { UNSHIFTED_COLUMNS };
         let arnoldi = Arnoldi::new(context, n, width.min(n), search.is_hermitian, seed)?;
         let radius = F::Real::zero_in(context);
-        Ok(Self { arnoldi, locked: Vec::new(), radius, rounds: 0, products: 0, earlier_products: 0, first_products: 0 })
+        Ok(Self {
+            arnoldi,
+            locked: Vec::new(),
+            active: Vec::new(),
+            radius,
+            rounds: 0,
+            products: 0,
+            earlier_products: 0,
+            first_products: 0,
+        })
     }
 
     fn locked_ranks(&self, search: &Search<F>) -> Vec<F::Real> {
@@ -105,27 +131,34 @@ impl<F: Rounded> KrylovSchur<F> {
 
     /// Goes on until `most` products are made in all. With `is_last`, what has converged by then is locked.
     pub(super) fn run(&mut self, search: &Search<F>, most: usize, is_last: bool) -> Result<Outcome<F::Real>> {
-        let (count, context) = (search.count, self.radius.context());
-        let (ulp, bits) = (F::Real::ulp(&context), i64::from(F::Real::significand_bits(&context)));
+        let count = search.count;
+        let context = self.radius.context();
+        let ulp = F::Real::ulp(&context);
+        let bits = i64::from(F::Real::significand_bits(&context));
         loop {
             self.products += self.arnoldi.expand(search.action)?;
             let (h, beta) = self.arnoldi.projection();
             let m = h.rows();
-            let kept = count + m.saturating_sub(count) * 2 / 5;
+            let kept = count + m.saturating_sub(count) * KEPT_PERCENT / 100;
             let sorted = Sorted::new(h, search, kept)?;
+            self.active.clone_from(&sorted.values);
             let moduli: Vec<F::Real> = sorted.values.iter().map(Rounded::modulus).collect();
             self.radius = moduli.iter().cloned().fold(self.radius.clone(), Ordered::larger);
             let least = &moduli[count.min(m) - 1];
-            if search.minds_spread
+            if search.stops_if_dominated
                 && self.rounds == 0
                 && formula!(least * F::Real::power_of_two(&context, bits / 4)) < self.radius
             {
-                return Ok(Outcome::Spread(least.clone()));
+                return Ok(Outcome::Dominated(least.clone()));
             }
             // Ritz value j is wanted if fewer than `count` others are as good.
             let ranks = self.locked_ranks(search);
             let slack = |rank: &F::Real| {
-                formula!(if search.is_inverse { rank.absolute() } else { self.radius.clone() } * ulp * 256)
+                formula!(
+                    if search.is_inverse { rank.absolute() } else { self.radius.clone() }
+                        * ulp
+                        * ulp.constant(TIE_ULPS)
+                )
             };
             let is_wanted = |&j: &usize| {
                 let rank = (search.rank)(&sorted.values[j]);
@@ -136,9 +169,10 @@ impl<F: Rounded> KrylovSchur<F> {
             let residual = |j: usize| sorted.q[(m - 1, j)].magnitude().times(&beta);
             let size =
                 |j: usize| if search.is_inverse { moduli[j].clone().larger(beta.clone()) } else { self.radius.clone() };
-            // Within a large cluster β is the rounding error of a product, which no restart lowers.
-            let has_converged =
-                |&j: &usize| residual(j) <= formula!(size(j) * ulp * 4) || beta <= formula!(size(j) * ulp * 512);
+            let has_converged = |&j: &usize| {
+                residual(j) <= formula!(size(j) * ulp * ulp.constant(RESIDUAL_ULPS))
+                    || beta <= formula!(size(j) * ulp * ulp.constant(BREAKDOWN_ULPS))
+            };
             let converged = (0..m).take_while(has_converged).count();
             let converged = converged - usize::from(sorted.splits(converged));
             search.monitor.report(
@@ -151,7 +185,7 @@ impl<F: Rounded> KrylovSchur<F> {
                 let better = self.locked.iter().filter(|value| (search.rank)(value) < ranks[count - 1]);
                 let gap = better.map(|value| value.minus(&sorted.values[0]).modulus()).reduce(Ordered::smaller);
                 let is_clear = gap.is_none_or(|gap| {
-                    formula!((residual(0) + residual(usize::from(sorted.splits(1)))) * 10_000) <= gap
+                    formula!((residual(0) + residual(usize::from(sorted.splits(1)))) * gap.constant(SEPARATION)) <= gap
                 });
                 if is_clear || converged > 0 || 2 * (self.products - self.earlier_products) >= self.first_products {
                     return Ok(Outcome::Converged);
@@ -175,14 +209,19 @@ impl<F: Rounded> KrylovSchur<F> {
             }
             if self.products >= most && is_last {
                 self.arnoldi.lock(&sorted.q, converged.min(wanted), false)?;
-                return Ok(Outcome::Spent);
+                return Ok(Outcome::OutOfProducts);
             }
             let kept = kept.min(m - 1);
             self.arnoldi.truncate(&sorted.t, &sorted.q, kept - usize::from(sorted.splits(kept)));
             if self.products >= most {
-                return Ok(Outcome::Spent);
+                return Ok(Outcome::OutOfProducts);
             }
         }
+    }
+
+    /// The locked eigenvalues, and then the Ritz values that have not converged.
+    pub(super) fn ritz_values(&self) -> impl Iterator<Item = &Complex<F::Real>> {
+        self.locked.iter().chain(&self.active)
     }
 
     /// An orthonormal basis of the invariant subspace that was found. It may hold more than was wanted.

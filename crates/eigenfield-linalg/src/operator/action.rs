@@ -5,6 +5,12 @@ use eigenfield_core::kernels::{Update, matvec};
 use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, Seeded, memory, vector};
 use std::borrow::Cow;
 
+/// Band storage is affordable if it has at most so many entries for each that is stored, or at most `SMALL_BAND` in all.
+const BAND_FILL_RATIO: usize = 32;
+const SMALL_BAND: usize = 1 << 22;
+/// Where MINRES is no alternative, it may have so many.
+const MAX_BAND: usize = 1 << 27;
+
 /// A square matrix that can be applied to a vector.
 ///
 /// Shifted systems are solved by a pivoted factorisation if [`sparse`](Self::sparse) or [`band`](Self::band) gives the entries, and
@@ -45,7 +51,8 @@ pub trait Operator<F: Normed>: Sync {
 
     /// The entries that are not zero, if they are known. By default those of [`dense`](Self::dense) or of [`band`](Self::band).
     fn sparse(&self) -> Option<Cow<'_, Sparse<F>>> {
-        let (context, n) = (self.context(), self.order());
+        let context = self.context();
+        let n = self.order();
         Some(Cow::Owned(match self.dense() {
             Some(a) if a.cols() != n => return None,
             Some(a) => Sparse::from_rows(&context, n, (0..n).flat_map(|i| (0..n).map(move |j| (i, j, &a[(i, j)])))),
@@ -97,7 +104,8 @@ impl<F: Normed> Operator<F> for Band<F> {
     }
 
     fn is_hermitian(&self) -> bool {
-        let (n, zero) = (self.order(), F::zero_in(&self.context()));
+        let n = self.order();
+        let zero = F::zero_in(&self.context());
         let entry = |i: usize, j: usize| self.packed.column(j).get((self.upper + i).wrapping_sub(j)).unwrap_or(&zero);
         (0..n)
             .all(|j| (j..n.min(j + self.lower().max(self.upper) + 1)).all(|i| *entry(i, j) == entry(j, i).conjugate()))
@@ -145,8 +153,9 @@ impl<F: Normed> Operator<F> for Sparse<F> {
         let size = (2 * lower + upper + 1).saturating_mul(self.order());
         let is_needed = || F::precision(&self.context).is_none() || !self.is_hermitian();
         let is_granted = || memory::ensure_matrices::<F>(&self.context, 1, lower + upper + 1, self.order()).is_ok();
-        ((size <= (32 * self.stored()).max(1 << 22) || (size <= 1 << 27 && is_needed())) && is_granted())
-            .then(|| Cow::Owned(Band::from_entries(&self.context, self.order(), || self.triplets())))
+        ((size <= (BAND_FILL_RATIO * self.stored()).max(SMALL_BAND) || (size <= MAX_BAND && is_needed()))
+            && is_granted())
+        .then(|| Cow::Owned(Band::from_entries(&self.context, self.order(), || self.triplets())))
     }
 
     fn sparse(&self) -> Option<Cow<'_, Self>> {
@@ -171,10 +180,12 @@ pub fn apply_to_columns<F: Normed>(a: &dyn Operator<F>, x: &Matrix<F>) -> Matrix
 
 /// About ‖A‖, from how much it stretches a random vector and that vector's image.
 pub(crate) fn norm_estimate<F: Normed>(a: &dyn Operator<F>) -> Result<F::Real> {
-    let (context, mut random) = (a.context(), Seeded::new(1));
+    let context = a.context();
+    let mut random = Seeded::new(1);
     let mut x: Vec<F> =
         (0..a.order()).map(|_| F::integer(&context, random.integer(16) | 1).over(&F::integer(&context, 17))).collect();
-    let (mut y, mut norm) = (x.clone(), F::Real::zero_in(&context));
+    let mut y = x.clone();
+    let mut norm = F::Real::zero_in(&context);
     for _ in 0..2 {
         a.apply(&x, &mut y);
         y.iter().try_for_each(F::validate)?;

@@ -34,7 +34,8 @@ impl<F: Normed> Band<F> {
         upper: usize,
         mut entry: impl FnMut(usize, usize) -> F,
     ) -> Result<Self> {
-        let (lower, upper) = (lower.min(n), upper.min(n));
+        let lower = lower.min(n);
+        let upper = upper.min(n);
         let mut packed = Matrix::<F>::zeros_in(context, lower + upper + 1, n);
         for (i, j) in (0..n).flat_map(|j| (j.saturating_sub(upper)..n.min(j + lower + 1)).map(move |i| (i, j))) {
             packed[(upper + i - j, j)].set(&entry(i, j));
@@ -45,7 +46,7 @@ impl<F: Normed> Band<F> {
         Ok(Self { packed, upper })
     }
 
-    /// The narrowest band that holds the entries, which are at different places.
+    /// The narrowest band that holds the entries, which are at different positions.
     pub(super) fn from_entries<'a, I>(context: &F::Context, n: usize, entries: impl Fn() -> I) -> Self
     where
         I: Iterator<Item = (usize, usize, &'a F)>,
@@ -95,9 +96,11 @@ impl<F: Normed> Band<F> {
     /// Also the size of the largest update, whose rounding may have moved the eigenvalues. In a tridiagonal matrix
     /// that does no harm, and it is 0.
     pub(crate) fn count_below(&self, x: &F::Real, floor: &F::Real) -> (usize, F::Real) {
-        let (n, width) = (self.packed.cols(), self.lower() + 1);
+        let n = self.packed.cols();
+        let width = self.lower() + 1;
         let mut lower = self.packed.submatrix(self.upper..self.upper + width, 0..n);
-        let (mut count, mut growth) = (0, x.constant(0));
+        let mut count = 0;
+        let mut growth = x.constant(0);
         for j in 0..n {
             let (done, rest) = lower.as_mut_slice().split_at_mut((j + 1) * width);
             let column = &done[j * width..];

@@ -5,6 +5,13 @@ use crate::factor::givens::{givens, rotate};
 use crate::range::unit_roundoff;
 use eigenfield_core::{Field, Normed, Ordered, Result, formula, vector};
 
+/// How often the true residual is solved for again, and the multiple of the rounding level at which that stops.
+const MAX_REFINEMENTS: usize = 4;
+const RESIDUAL_SLACK: i64 = 4;
+/// For each 64 bits of precision, the iteration gives up after so many steps for each row, and `SPARE_STEPS` more.
+const STEPS_PER_ROW: usize = 4;
+const SPARE_STEPS: usize = 100;
+
 /// x ← (A - μI)⁻¹x for Hermitian A of about this `norm`, until the residual is `tolerance` times the right-hand side.
 ///
 /// The system is nearly singular just when an eigenvalue iteration converges, which MINRES cannot bear. So it solves
@@ -17,7 +24,8 @@ pub(super) fn solve<F: Normed>(
     x: &mut [F],
     tolerance: &F::Real,
 ) -> Result<()> {
-    let (context, kernels) = (a.context(), F::kernels());
+    let context = a.context();
+    let kernels = F::kernels();
     let noise = unit_roundoff::<F::Real>(&context).map_or_else(|| norm.constant(0), |ulp| ulp.times(norm));
     let length = vector::try_norm(&context, x)?;
     vector::unscale(x, &length);
@@ -43,11 +51,12 @@ pub(super) fn solve<F: Normed>(
 /// x ← (A - μI)⁻¹x with a backward error at rounding level, for a μ that is not an eigenvalue. MINRES alone may lose the square of the
 /// condition number, so its true residual is solved for again.
 pub(crate) fn solve_stably<F: Normed>(a: &dyn Operator<F>, shift: &F, noise: &F::Real, x: &mut [F]) -> Result<()> {
-    let (context, b) = (a.context(), x.to_vec());
+    let context = a.context();
+    let b = x.to_vec();
     let size = |y: &[F]| vector::largest_part(&context, y).times(noise);
     let mut residual = b.clone();
     vector::fill(x, &F::zero_in(&context));
-    for _ in 0..4 {
+    for _ in 0..MAX_REFINEMENTS {
         let reached = size(x);
         let step = minimise_residual(
             |v, image| a.apply(v, image),
@@ -59,7 +68,7 @@ pub(crate) fn solve_stably<F: Normed>(a: &dyn Operator<F>, shift: &F, noise: &F:
         x.iter_mut().zip(&step).for_each(|(x, step)| x.add_in(step));
         a.apply(x, &mut residual);
         residual.iter_mut().zip(&b).zip(&*x).for_each(|((r, b), x)| *r = formula!(b - r + shift * x));
-        if vector::largest_part(&context, &residual) <= formula!(size(x) * 4) {
+        if vector::largest_part(&context, &residual) <= size(x).times(&noise.constant(RESIDUAL_SLACK)) {
             break;
         }
     }
@@ -84,13 +93,17 @@ pub(crate) fn minimise_residual<F: Normed>(
     b: &[F],
     accuracy: impl Fn(&[F]) -> F::Real,
 ) -> Result<Vec<F>> {
-    let (context, kernels, n) = (noise.context(), F::kernels(), b.len());
-    let (zero, one) = (F::zero_in(&context), F::one_in(&context));
+    let context = noise.context();
+    let kernels = F::kernels();
+    let n = b.len();
+    let zero = F::zero_in(&context);
+    let one = F::one_in(&context);
     let [mut previous, mut direction, mut older, mut solution, mut v] = [(); 5].map(|()| vec![zero.clone(); n]);
-    let (mut next, mut next_beta) = (b.to_vec(), vector::try_norm(&context, b)?);
-    let (mut residual, mut rotations) =
-        (F::from_real(next_beta.clone()), [(); 2].map(|()| (one.clone(), zero.clone())));
-    for step in 0..(4 * n + 100) * (1 + F::precision(&context).unwrap_or(0) as usize / 64) {
+    let mut next = b.to_vec();
+    let mut next_beta = vector::try_norm(&context, b)?;
+    let mut residual = F::from_real(next_beta.clone());
+    let mut rotations = [(); 2].map(|()| (one.clone(), zero.clone()));
+    for step in 0..(STEPS_PER_ROW * n + SPARE_STEPS) * (1 + F::precision(&context).unwrap_or(0) as usize / 64) {
         if next_beta <= noise.halved() || residual.magnitude() <= accuracy(&solution) {
             break;
         }

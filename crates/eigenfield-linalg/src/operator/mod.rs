@@ -13,5 +13,5 @@ mod sparse;
 pub(crate) use action::norm_estimate;
 pub use action::{Operator, apply_to_columns, checked_order};
 pub use band::Band;
-pub(crate) use shifts::{Shifted, Shifts, grain};
+pub(crate) use shifts::{Shifted, Shifts, pivot_scale};
 pub use sparse::Sparse;

@@ -13,9 +13,9 @@ use eigenfield_core::{Error, ErrorKind, Field, Normed, Ordered, Result, formula,
 use std::borrow::Cow;
 
 /// A sparse matrix with no more diagonals than this beside the main one is factored as a band.
-const NARROW: usize = 16;
+const MAX_BANDWIDTH: usize = 16;
 /// MINRES is likely to beat a factorisation with more multiply-adds than this for each entry.
-const MOST_WORK: f64 = 5e4;
+const MAX_WORK_PER_ENTRY: f64 = 5e4;
 
 enum Storage<'a, F: Normed> {
     Band(Cow<'a, Band<F>>),
@@ -29,13 +29,13 @@ pub(crate) struct Shifts<'a, F: Normed> {
     a: Option<&'a dyn Operator<F>>,
     storage: Storage<'a, F>,
     norm: F::Real,
-    grain: F::Real,
+    pivot_scale: F::Real,
     /// A power of two by which a tiny matrix is multiplied to factor it, so that its pivots have reciprocals.
-    lift: Option<F::Real>,
+    scaling: Option<F::Real>,
     monitor: Monitor,
 }
 
-/// (A - μI)⁻¹ for one μ. Factors come with the lift of the matrix that they are from.
+/// (A - μI)⁻¹ for one μ. Factors come with the scaling of the matrix that they are from.
 pub(crate) enum Shifted<F: Normed> {
     Band(BandLu<F>, Option<F::Real>),
     Sparse(Factors<F>, Option<F::Real>),
@@ -43,7 +43,7 @@ pub(crate) enum Shifted<F: Normed> {
 }
 
 /// The size below which a pivot is a rounding error: less than the norm's, or a graded matrix would lose its small end.
-pub(crate) fn grain<R: Ordered>(least_diagonal: Option<R>, norm: &R) -> R {
+pub(crate) fn pivot_scale<R: Ordered>(least_diagonal: Option<R>, norm: &R) -> R {
     match (least_diagonal, unit_roundoff::<R>(&norm.context())) {
         // Near underflow, the reciprocal of a smaller pivot would overflow.
         (Some(least), Some(ulp)) if norm.is_moderate() => {
@@ -55,10 +55,12 @@ pub(crate) fn grain<R: Ordered>(least_diagonal: Option<R>, norm: &R) -> R {
 
 impl<'a, F: Normed> Storage<'a, F> {
     fn of(a: &'a dyn Operator<F>) -> Result<Self> {
-        let (context, n, is_hermitian) = (a.context(), a.order(), a.is_hermitian());
+        let context = a.context();
+        let n = a.order();
+        let is_hermitian = a.is_hermitian();
         let can_iterate = is_hermitian && F::precision(&context).is_some();
         let is_wide = |entries: &Cow<Sparse<F>>| {
-            <[_; 2]>::from(band::bandwidths(entries.triplets())).iter().sum::<usize>() > NARROW
+            <[_; 2]>::from(band::bandwidths(entries.triplets())).iter().sum::<usize>() > MAX_BANDWIDTH
         };
         if let Some(dense) = a.dense() {
             let (lower, upper) = band::bandwidths(dense.iter().enumerate().map(|(at, x)| (at % n, at / n, x)));
@@ -66,7 +68,7 @@ impl<'a, F: Normed> Storage<'a, F> {
         } else if let Some(entries) = a.sparse().filter(is_wide) {
             let analysis = Analysis::new(&Pattern::new(&entries, None)?, !is_software::<F>())?;
             let room = analysis.ensure::<F>(&context, if is_hermitian { 2 } else { 4 }, MEMORY_LIMIT);
-            if can_iterate && (room.is_err() || analysis.work() > MOST_WORK * entries.stored() as f64) {
+            if can_iterate && (room.is_err() || analysis.work() > MAX_WORK_PER_ENTRY * entries.stored() as f64) {
                 return Ok(Self::Action);
             }
             room.map_err(|error| error.advise("the power method needs none"))?;
@@ -100,8 +102,15 @@ impl<'a, F: Normed> Shifts<'a, F> {
         };
         let is_tiny = |square: &F::Real| !norm.is_zero() && !norm.is_moderate() && norm < square;
         let square = unit_roundoff::<F::Real>(&norm.context()).map(|ulp| ulp.times(&ulp));
-        let lift = square.filter(is_tiny).map(|square| formula!(1 / square));
-        Self { a, storage, norm: norm.clone(), grain: grain(least, norm), lift, monitor: Monitor::default() }
+        let scaling = square.filter(is_tiny).map(|square| formula!(1 / square));
+        Self {
+            a,
+            storage,
+            norm: norm.clone(),
+            pivot_scale: pivot_scale(least, norm),
+            scaling,
+            monitor: Monitor::default(),
+        }
     }
 
     pub(crate) fn operator(&self) -> &dyn Operator<F> {
@@ -155,20 +164,20 @@ impl<'a, F: Normed> Shifts<'a, F> {
             return Ok(Shifted::Iterative(shift));
         }
         let context = self.norm.context();
-        // A shift far above a tiny matrix needs no lift, and might overflow with it.
-        let lift = self.lift.clone().filter(|lift| shift.magnitude() < formula!(1 / lift));
-        let lifted = |x: &F| lift.as_ref().map_or_else(|| x.clone(), |lift| x.scaled(lift));
-        let scale = lifted(&F::from_real(self.grain.plus(&shift.magnitude()))).magnitude();
+        // A shift far above a tiny matrix needs no scaling, and might overflow with it.
+        let scaling = self.scaling.clone().filter(|scaling| shift.magnitude() < formula!(1 / scaling));
+        let scaled = |x: &F| scaling.as_ref().map_or_else(|| x.clone(), |scaling| x.scaled(scaling));
+        let scale = scaled(&F::from_real(self.pivot_scale.plus(&shift.magnitude()))).magnitude();
         let floor = unit_roundoff::<F::Real>(&context).map(|ulp| if scale.is_zero() { ulp } else { scale.times(&ulp) });
-        let shift = lifted(&shift);
+        let shift = scaled(&shift);
         if let Storage::Band(band) = &self.storage {
-            let copy = lift.as_ref().map(|_| Band { packed: band.packed.map(&context, lifted), upper: band.upper });
-            return Ok(Shifted::Band(copy.as_ref().unwrap_or(band).factor(&shift, floor.as_ref()), lift));
+            let copy = scaling.as_ref().map(|_| Band { packed: band.packed.map(&context, scaled), upper: band.upper });
+            return Ok(Shifted::Band(copy.as_ref().unwrap_or(band).factor(&shift, floor.as_ref()), scaling));
         }
         let pencil = self.pencil(shift, floor).expect("the matrix is sparse");
-        let copy = lift.as_ref().map(|_| pencil.a.try_map(&context, |x| Ok(lifted(x)))).transpose()?;
+        let copy = scaling.as_ref().map(|_| pencil.a.try_map(&context, |x| Ok(scaled(x)))).transpose()?;
         let factors = ShiftedPencil { a: copy.as_ref().unwrap_or(pencil.a), ..pencil }.factor()?;
-        Ok(Shifted::Sparse(factors, lift))
+        Ok(Shifted::Sparse(factors, scaling))
     }
 
     /// x ← (A - μI)⁻¹x. An iterative solve is only as accurate as the eigenproblem's `residual` calls for.
@@ -178,8 +187,8 @@ impl<'a, F: Normed> Shifts<'a, F> {
         x: &mut [F],
         residual: impl FnOnce() -> Result<F::Real>,
     ) -> Result<()> {
-        if let Shifted::Band(_, Some(lift)) | Shifted::Sparse(_, Some(lift)) = shifted {
-            x.iter_mut().for_each(|x| *x = x.scaled(lift));
+        if let Shifted::Band(_, Some(scaling)) | Shifted::Sparse(_, Some(scaling)) = shifted {
+            x.iter_mut().for_each(|x| *x = x.scaled(scaling));
         }
         match shifted {
             Shifted::Band(factors, _) => factors.solve(x),

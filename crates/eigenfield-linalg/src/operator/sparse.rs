@@ -15,17 +15,17 @@ use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, 
 #[derive(Clone, Debug)]
 pub struct Sparse<F: Field> {
     pub(super) context: F::Context,
-    /// Row i has the places `starts[i]..starts[i + 1]`, by ascending column.
+    /// Row i has the positions `starts[i]..starts[i + 1]`, by ascending column.
     starts: Vec<usize>,
     columns: Vec<u32>,
     values: Vec<F>,
 }
 
 impl<F: Normed> Sparse<F> {
-    /// The matrix of order `n` with these (row, column, value), counted from 0. Values at one place are added.
+    /// The matrix of order `n` with these (row, column, value), counted from 0. Values at one position are added.
     ///
     /// # Errors
-    /// If a place lies outside the matrix, or a value is not finite.
+    /// If a position lies outside the matrix, or a value is not finite.
     pub fn from_entries(context: &F::Context, n: usize, mut entries: Vec<(usize, usize, F)>) -> Result<Self> {
         if u32::try_from(n).is_err() {
             return Err(Error::new(ErrorKind::Limit, "a sparse matrix has fewer than 2³² rows"));
@@ -40,11 +40,11 @@ impl<F: Normed> Sparse<F> {
         });
         let mut starts = vec![0; n + 1];
         for (i, j, x) in &entries {
-            let place = || format!("entry ({}, {})", i.saturating_add(1), j.saturating_add(1));
+            let position = || format!("entry ({}, {})", i.saturating_add(1), j.saturating_add(1));
             if *i.max(j) >= n {
-                return Err(Error::invalid(format!("{} lies outside a matrix of order {n}", place())));
+                return Err(Error::invalid(format!("{} lies outside a matrix of order {n}", position())));
             }
-            x.validate().map_err(|error| error.at(place()))?;
+            x.validate().map_err(|error| error.at(position()))?;
             starts[i + 1] += 1;
         }
         (0..n).for_each(|i| starts[i + 1] += starts[i]);
@@ -63,7 +63,9 @@ impl<F: Normed> Sparse<F> {
         n: usize,
         all: impl Iterator<Item = (usize, usize, &'a F)>,
     ) -> Self {
-        let (mut starts, mut columns, mut values) = (vec![0; n + 1], Vec::new(), Vec::new());
+        let mut starts = vec![0; n + 1];
+        let mut columns = Vec::new();
+        let mut values = Vec::new();
         for (i, j, x) in all.filter(|entry| !entry.2.is_zero()) {
             starts[i + 1] += 1;
             columns.push(j as u32);
@@ -84,18 +86,42 @@ impl<F: Normed> Sparse<F> {
 
     #[inline]
     pub fn row(&self, i: usize) -> impl Iterator<Item = (usize, &F)> {
-        let places = self.starts[i]..self.starts[i + 1];
-        self.columns[places.clone()].iter().map(|&j| j as usize).zip(&self.values[places])
+        let positions = self.starts[i]..self.starts[i + 1];
+        self.columns[positions.clone()].iter().map(|&j| j as usize).zip(&self.values[positions])
     }
 
     #[inline]
     pub fn get(&self, i: usize, j: usize) -> Option<&F> {
-        let (start, end) = (self.starts[i], self.starts[i + 1]);
+        let start = self.starts[i];
+        let end = self.starts[i + 1];
         self.columns[start..end].binary_search(&(j as u32)).ok().map(|at| &self.values[start + at])
     }
 
     pub fn triplets(&self) -> impl Iterator<Item = (usize, usize, &F)> {
         (0..self.rows()).flat_map(|i| self.row(i).map(move |(j, x)| (i, j, x)))
+    }
+
+    /// The triplets without the zeros that are stored.
+    pub fn nonzeros(&self) -> impl Iterator<Item = (usize, usize, &F)> {
+        self.triplets().filter(|entry| !entry.2.is_zero())
+    }
+
+    /// The matrix with the same pattern, and the entries `change(i, j, entry)`.
+    pub(crate) fn map_entries(&self, change: impl Fn(usize, usize, &F) -> F) -> Result<Self> {
+        let mut triplets = self.triplets();
+        self.try_map(&self.context, |x| {
+            let (i, j, _) = triplets.next().expect("the entries come in this order");
+            let changed = change(i, j, x);
+            changed.validate().map(|()| changed)
+        })
+    }
+
+    /// The rows and columns with these ascending indices.
+    pub fn principal_submatrix(&self, indices: &[usize]) -> Self {
+        let entries = indices.iter().enumerate().flat_map(|(row, &i)| {
+            self.row(i).filter_map(move |(j, x)| Some((row, indices.binary_search(&j).ok()?, x)))
+        });
+        Self::from_rows(&self.context, indices.len(), entries)
     }
 
     /// The matrix of the `convert(entry)`, in another field.

@@ -1,179 +1,143 @@
 //! The choice of a method for a few eigenvalues.
 
-use super::refine::refine;
+use super::{dense, left, mixed};
 use crate::refine::Multi;
 use crate::{Method, Solver};
 use eigenfield_core::kernels::is_software;
-use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, memory, vector};
-use eigenfield_linalg::few::{self, Census, Limits, Pairs, Part, Problem, Side, census};
-use eigenfield_linalg::operator::{Sparse, apply_to_columns};
+use eigenfield_core::{Approximate, Complex, ErrorKind, Result, Rounded, memory};
+use eigenfield_linalg::few::{self, Pairs, Part, Problem, cayley};
+use eigenfield_linalg::operator::Sparse;
 
 /// Up to this order the dense solver is as fast as any iteration.
-const SMALL: usize = 64;
-/// Up to this order it takes a fraction of a second in hardware floats, and settles what an iteration on a general matrix can only make likely.
-const MODEST: usize = 500;
-/// Up to this order it takes over from an iteration that has taken as long.
-const AFFORDABLE: usize = 3000;
+pub(super) const DENSE_ORDER: usize = 64;
+/// It is so too if at least one eigenvalue in so many is wanted.
+pub(super) const DENSE_SHARE: usize = 3;
+/// In software floats, it is so for a sparse Hermitian matrix up to this order.
+const DENSE_SOFTWARE_ORDER: usize = 256;
+/// It beats even refinement on the values of a tridiagonal one up to this order. That is extrapolated from one timing, of Wilkinson's
+/// matrix of order 71 at 4000 bits, with a cost of n² against n.
+const DENSE_TRIDIAGONAL_ORDER: usize = 160;
+/// Up to this order the whole spectrum settles what an iteration on a general matrix can only make likely.
+pub(super) const DENSE_GENERAL_ORDER: usize = 1000;
+/// Up to this order the dense solver takes over from an iteration that has taken as long.
+const DENSE_FALLBACK_ORDER: usize = 3000;
+/// The matrices of full size that the dense solver needs.
+const DENSE_MATRICES: usize = 8;
+/// The dense solver's time in steps of the iteration is taken as n²/`SQUARES_PER_PRODUCT` + `MIN_PRODUCTS`: it grows with n³, and a
+/// step with n. This is an operation count and no fit, since an error in it costs at most its factor.
+const SQUARES_PER_PRODUCT: usize = 100;
+const MIN_PRODUCTS: usize = 500;
+/// The products after which a larger problem turns to Cayley transforms.
+const PRODUCTS_BEFORE_CAYLEY: usize = 3000;
+/// A matrix is full if at least one entry in so many is stored.
+const FULL_SHARE: usize = 8;
+
+pub(super) fn is_full<F: Rounded>(a: &Sparse<F>) -> bool {
+    FULL_SHARE * a.stored() > a.rows().pow(2)
+}
+
+/// Whether the dense solver may be used on this problem, if its order is at most `max_order`.
+fn allows_dense<F: Rounded>(solver: &Solver<F::Real>, problem: &Problem<F>, max_order: usize) -> bool {
+    let n = problem.order();
+    solver.method != Method::Direct
+        && n <= max_order
+        && memory::ensure_matrices::<F>(&problem.a.action.context(), DENSE_MATRICES, n, n).is_ok()
+}
+
+/// Whether only the whole spectrum can confirm a choice, and is affordable.
+pub(super) fn needs_whole_spectrum<F: Rounded>(solver: &Solver<F::Real>, problem: &Problem<F>) -> bool {
+    allows_dense(solver, problem, DENSE_GENERAL_ORDER) && !problem.is_definite() && !problem.can_count()
+}
+
+/// As [`solve`], with the left vectors and errors that the solver asks for.
+pub(super) fn solve_with_errors<F: Rounded>(
+    solver: &Solver<F::Real>,
+    problem: &mut Problem<F>,
+    part: &Part<F::Real>,
+) -> Result<Pairs<F::Real>> {
+    let mut pairs = solve(solver, problem, part)?;
+    left::complete(solver, problem, part, &mut pairs)?;
+    Ok(pairs)
+}
 
 /// The pairs of a part that is not empty, ascending.
 #[inline(never)]
 pub(super) fn solve<F: Rounded>(
+    solver: &Solver<F::Real>,
     problem: &mut Problem<F>,
     part: &Part<F::Real>,
-    method: Method,
 ) -> Result<Pairs<F::Real>> {
-    let (n, context) = (problem.order(), problem.a.action.context());
-    let is_modest = n <= MODEST && !problem.is_definite() && !is_software::<F>();
-    if method != Method::Direct && (n <= SMALL || n <= 3 * part.count() || is_modest) {
-        return densely(problem, part, method);
+    let n = problem.order();
+    let is_tridiagonal = |a: &Sparse<F>| a.nonzeros().all(|(i, j, _)| i.abs_diff(j) <= 1);
+    let wants_hermitian_values = problem.is_definite() && problem.b.is_none() && !solver.request.needs_right();
+    let is_small = n <= DENSE_ORDER
+        || (is_software::<F>()
+            && n <= DENSE_TRIDIAGONAL_ORDER
+            && wants_hermitian_values
+            && problem.a.entries.is_some_and(is_tridiagonal));
+    if solver.method != Method::Direct && (is_small || n <= DENSE_SHARE * part.count()) {
+        return dense::solve(solver, problem, part);
     }
     if const { F::Real::LADDER.is_some() }
-        && method != Method::Direct
-        && F::bits(&context) > f64::MANTISSA_DIGITS
+        && solver.method != Method::Direct
+        && F::bits(&problem.a.action.context()) > f64::MANTISSA_DIGITS
         && problem.has_entries()
     {
-        let refined =
-            if F::COMPLEX { from_f64::<F, Complex<f64>>(problem, part) } else { from_f64::<F, f64>(problem, part) };
+        let refined = if F::COMPLEX {
+            mixed::solve::<F, Complex<f64>>(solver, problem, part)
+        } else {
+            mixed::solve::<F, f64>(solver, problem, part)
+        };
         match refined {
             Ok(Some(pairs)) => return Ok(pairs),
             Err(error) if matches!(error.kind(), ErrorKind::Cancelled | ErrorKind::Limit) => return Err(error),
             _ => {}
         }
     }
-    let is_affordable =
-        method != Method::Direct && n <= AFFORDABLE && memory::ensure_matrices::<F>(&context, 8, n, n).is_ok();
-    let most = problem.limits.products;
-    let limit = if is_affordable && !problem.is_definite() { most.min(n * n / 100 + 500) } else { most };
+    let software_order =
+        if problem.a.entries.is_some_and(is_full) { DENSE_GENERAL_ORDER } else { DENSE_SOFTWARE_ORDER };
+    if needs_whole_spectrum(solver, problem) || (is_software::<F>() && allows_dense(solver, problem, software_order)) {
+        return dense::solve(solver, problem, part);
+    }
+    iterate(solver, problem, part)
+}
+
+/// The iteration, and what takes over if it fails.
+fn iterate<F: Rounded>(
+    solver: &Solver<F::Real>,
+    problem: &mut Problem<F>,
+    part: &Part<F::Real>,
+) -> Result<Pairs<F::Real>> {
+    let n = problem.order();
+    let has_fallback = allows_dense(solver, problem, DENSE_FALLBACK_ORDER);
+    let has_cayley = cayley::applies(problem, part);
+    let max_products = problem.limits.products;
+    let limit = if has_fallback && !problem.is_definite() {
+        max_products.min(n * n / SQUARES_PER_PRODUCT + MIN_PRODUCTS)
+    } else if has_cayley {
+        max_products.min(PRODUCTS_BEFORE_CAYLEY)
+    } else {
+        max_products
+    };
     problem.limits.products = limit;
     let outcome = few::solve(problem, part);
-    problem.limits.products = most;
+    problem.limits.products = max_products;
+    let is_cut_short = limit < max_products;
+    let is_failure = |kind: ErrorKind| matches!(kind, ErrorKind::NoConvergence | ErrorKind::Singular);
     match outcome {
-        Ok(pairs) if !pairs.is_converged && limit < most => densely(problem, part, method),
-        Err(error) if is_affordable && matches!(error.kind(), ErrorKind::NoConvergence | ErrorKind::Singular) => {
-            densely(problem, part, method)
+        Ok(pairs) if has_fallback && is_cut_short && !pairs.is_converged => dense::solve(solver, problem, part),
+        Err(error) if has_fallback && is_failure(error.kind()) => dense::solve(solver, problem, part),
+        Ok(pairs) if has_cayley => {
+            let pairs = cayley::search(problem, part, pairs)?;
+            if pairs.is_converged || !is_cut_short {
+                return Ok(pairs);
+            }
+            cayley::search(problem, part, few::solve(problem, part)?)
+        }
+        Err(error) if has_cayley && is_failure(error.kind()) => {
+            let none = Pairs { is_converged: false, ..Pairs::empty(&problem.a.action.context(), n) };
+            cayley::search(problem, part, none)
         }
         outcome => outcome,
     }
-}
-
-fn densely<F: Rounded>(problem: &Problem<F>, part: &Part<F::Real>, method: Method) -> Result<Pairs<F::Real>> {
-    let (n, context) = (problem.order(), problem.a.action.context());
-    let dense = |side: &Side<F>| match side.entries {
-        Some(entries) => entries.to_dense(),
-        None => memory::ensure_matrices::<F>(&context, 2, n, n)
-            .map(|()| apply_to_columns(side.action, &Matrix::identity_in(&context, n))),
-    };
-    let (solver, mut a) = (Solver::new().method(method).monitor(problem.limits.monitor.clone()), dense(&problem.a)?);
-    if problem.is_definite() && problem.a.entries.is_none() {
-        // Products are Hermitian only up to rounding.
-        a = Matrix::from_fn_in(&context, n, n, |i, j| {
-            a[(i, j)].plus(&a[(j, i)].conjugate()).over(&F::integer(&context, 2))
-        });
-    }
-    let (values, vectors) = match &problem.b {
-        None => solver.solve(&a)?.into_parts(),
-        Some(b) => {
-            let eigen = solver.solve_pencil(&a, &dense(b)?)?;
-            let finite: Vec<_> = eigen.values().into_iter().flatten().collect();
-            let needed = if matches!(part, Part::Near(..)) { part.count() } else { n };
-            if finite.len() < needed {
-                let message = format!(
-                    "B is singular, and {} of the {n} eigenvalues are infinite; ask for finite ones near a number",
-                    n - finite.len()
-                );
-                return Err(Error::new(ErrorKind::Singular, message));
-            }
-            (finite, eigen.vectors().clone())
-        }
-    };
-    // One more than is wanted shows a tie.
-    let mut places = Vec::from_iter(0..values.len());
-    match part {
-        Part::Indices(indices) => places = indices.clone().collect(),
-        _ => vector::sort_places(&mut places, &|i, j| {
-            eigenfield_linalg::ascending(&part.rank(&values[i]), &part.rank(&values[j]))
-        }),
-    }
-    places.truncate(part.count() + 1);
-    let pairs =
-        Pairs::new(problem, places.iter().map(|&j| values[j].clone()).collect(), vectors.select_columns(&places));
-    Ok(Pairs { is_confirmed: true, ..pairs.best(part) })
-}
-
-/// Runs `work` on the problem in another field.
-pub(super) fn converted<F: Rounded, G: Rounded, T>(
-    problem: &Problem<F>,
-    convert: &dyn Fn(&Sparse<F>) -> Result<Sparse<G>>,
-    limits: Limits,
-    work: &dyn Fn(&mut Problem<G>) -> Result<T>,
-) -> Result<T> {
-    let side = |side: &Side<F>| {
-        convert(side.entries.ok_or_else(|| Error::invalid("this needs an operator that gives its entries"))?)
-    };
-    let (a, b) = (side(&problem.a)?, problem.b.as_ref().map(side).transpose()?);
-    work(&mut Problem::new(Side::of(&a)?, b.as_ref().map(Side::of).transpose()?, limits)?)
-}
-
-fn from_f64<F: Rounded, Low: Rounded<Real = f64, Context = ()>>(
-    problem: &Problem<F>,
-    part: &Part<F::Real>,
-) -> Result<Option<Pairs<F::Real>>> {
-    let (context, rough) = (problem.a.action.context(), part.map(Multi::lower));
-    let limits = Limits { products: problem.limits.products.min(50_000), ..problem.limits.clone() };
-    let refined = converted(problem, &|a| a.try_map(&(), |x| Ok(x.lower::<Low>())), limits.clone(), &|low| {
-        // Rounding may make a matrix Hermitian, or B indefinite.
-        if low.is_definite() != problem.is_definite() {
-            return Ok(None);
-        }
-        let pairs = solve(low, &rough, Method::Auto)?;
-        if !pairs.is_converged {
-            return Ok(None);
-        }
-        if F::COMPLEX || pairs.values.iter().all(|value| value.im == 0.0) {
-            return refine(problem, low, &pairs);
-        }
-        converted(problem, &|a| a.try_map(&context, |x| Ok(x.to_complex())), limits.clone(), &|problem| {
-            converted(low, &|a| a.try_map(&(), |x| Ok(x.to_complex())), limits.clone(), &|low| {
-                Ok(refine(problem, low, &pairs)?.map(with_symmetry))
-            })
-        })
-    })?;
-    let Some(mut pairs) = refined.map(|pairs| pairs.accepted(problem, part)).filter(|pairs| pairs.is_converged) else {
-        return Ok(None);
-    };
-    // What f64 took for a tie may be none.
-    if pairs.is_tied && problem.is_definite() && problem.ensure_factors().is_ok() {
-        let part = if let Part::Near(..) = part {
-            part.map(|target| Complex::from_real(target.re.clone()))
-        } else {
-            part.clone()
-        };
-        match census(problem, &pairs, &part)? {
-            Census::Missed => return Ok(None),
-            verdict => pairs.is_tied = verdict == Census::Tied,
-        }
-    }
-    Ok(Some(pairs))
-}
-
-/// The pairs of a real problem that were refined as complex ones, with conjugates made exactly so.
-fn with_symmetry<R: Approximate>(mut pairs: Pairs<R>) -> Pairs<R> {
-    let (count, mut is_paired) = (pairs.values.len(), vec![false; pairs.values.len()]);
-    let is_near = |x: &Complex<R>, y: &Complex<R>| {
-        x.minus(&y.conjugate()).modulus() <= x.modulus().times(&R::ulp(&x.context()).root())
-    };
-    for j in 0..count {
-        let value = pairs.values[j].clone();
-        if value.im <= value.im.constant(0) {
-            continue;
-        }
-        if let Some(k) = (0..count)
-            .find(|&k| !is_paired[k] && pairs.values[k].im.is_below_zero() && is_near(&pairs.values[k], &value))
-        {
-            let conjugate: Vec<_> = pairs.vectors.column(j).iter().map(Field::conjugate).collect();
-            pairs.vectors.column_mut(k).clone_from_slice(&conjugate);
-            (pairs.values[k], pairs.residuals[k], is_paired[k]) = (value.conjugate(), pairs.residuals[j].clone(), true);
-        }
-    }
-    pairs
 }

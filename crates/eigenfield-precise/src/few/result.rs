@@ -8,7 +8,7 @@ use eigenfield_linalg::few::Pairs;
 #[derive(Clone, Debug)]
 pub struct FewEigen<R: Approximate> {
     pub(crate) pairs: Pairs<R>,
-    pub(super) left: Matrix<Complex<R>>,
+
     pub(super) conditions: Vec<R>,
     pub(super) accuracy: Option<Accuracy<R>>,
 }
@@ -26,7 +26,7 @@ impl<R: Approximate> FewEigen<R> {
 
     /// The left eigenvectors. No columns unless they were asked for.
     pub fn left_vectors(&self) -> &Matrix<Complex<R>> {
-        &self.left
+        &self.pairs.left
     }
 
     /// 1/|y*Bx| for each eigenvalue. Empty unless they were asked for.
@@ -51,13 +51,23 @@ impl<R: Approximate> FewEigen<R> {
 
     /// Whether counts by inertia, or the whole spectrum, have shown that none was missed.
     pub fn is_confirmed(&self) -> bool {
-        self.pairs.is_confirmed
+        self.pairs.findings.is_confirmed && !self.is_doubtful()
+    }
+
+    /// Whether an eigenvalue that is left out may have lost so many digits that it is among the wanted ones. More precision tells.
+    pub fn is_doubtful(&self) -> bool {
+        self.pairs.findings.is_doubtful
+    }
+
+    /// Whether the pencil is known to have eigenvalues that are infinite to working precision, which are never among the wanted ones.
+    pub fn has_infinite(&self) -> bool {
+        self.pairs.findings.has_infinite
     }
 
     /// Whether an eigenvalue that is left out is known to be as wanted as one of these, to working precision: another copy, a
     /// conjugate, or one as far on the other side.
     pub fn is_tied(&self) -> bool {
-        self.pairs.is_tied
+        self.pairs.findings.is_tied
     }
 
     /// The values and the right eigenvectors, without a copy.

@@ -50,7 +50,7 @@ impl<R: Ordered> Wanted<R> {
         Self::of(Goal::Part(Part::Near(target.to_complex(), count)))
     }
 
-    /// Those of a Hermitian matrix or definite pencil at these places in ascending order, counted from 0.
+    /// Those of a Hermitian matrix or definite pencil with these indices in ascending order, counted from 0.
     pub fn indices(indices: Range<usize>) -> Self {
         Self::of(Goal::Part(Part::Indices(indices)))
     }
@@ -69,6 +69,16 @@ impl<R: Ordered> Wanted<R> {
     /// The bytes that a sparse factorisation may take. By default 4 GiB.
     pub fn memory_limit(mut self, bytes: u64) -> Self {
         self.memory = bytes;
+        self
+    }
+
+    /// The same with another count.
+    pub(super) fn with_count(mut self, count: usize) -> Self {
+        self.goal = match self.goal {
+            Goal::Smallest(_) => Goal::Smallest(count),
+            Goal::Part(part) => Goal::Part(part.with_count(count)),
+            interval @ Goal::Interval(..) => interval,
+        };
         self
     }
 
@@ -93,8 +103,8 @@ impl<R: Ordered> Wanted<R> {
 
     /// Checks it against the orders of A and B.
     #[doc(hidden)]
-    pub fn validate(&self, context: &R::Context, n: usize, of_b: Option<usize>) -> Result<()> {
-        if let Some(m) = of_b.filter(|&m| m != n) {
+    pub fn validate(&self, context: &R::Context, n: usize, b_order: Option<usize>) -> Result<()> {
+        if let Some(m) = b_order.filter(|&m| m != n) {
             return Err(Error::invalid(format!("A is {n}×{n} and B is {m}×{m}, but they must have the same size")));
         }
         if let Some(selection) = self.selection() {

@@ -6,6 +6,9 @@ use eigenfield_core::{Error, ErrorKind, Field, Result, memory};
 /// The bytes that a factorisation may take, unless the caller says otherwise.
 pub const MEMORY_LIMIT: u64 = 1 << 32;
 const NONE: u32 = u32::MAX;
+/// Amalgamation may add so many zeros to a front, or one for every `ENTRIES_PER_ZERO` entries if that is more.
+const FREE_ZEROS: i64 = 12;
+const ENTRIES_PER_ZERO: i64 = 10;
 
 /// Consecutive unknowns that are eliminated in one front.
 #[derive(Clone, Copy, Debug)]
@@ -14,10 +17,10 @@ pub(super) struct Node {
     pub(super) children: u32,
 }
 
-/// How to factor any matrix with one pattern. Unknowns are numbered by their places in the order.
+/// How to factor any matrix with one pattern. Unknowns are numbered by their positions in the order.
 #[derive(Clone, Debug)]
 pub struct Analysis {
-    /// The unknown at each place.
+    /// The unknown at each position.
     pub(super) order: Vec<u32>,
     starts: Vec<u32>,
     later: Vec<u32>,
@@ -30,16 +33,18 @@ pub struct Analysis {
 }
 
 fn inverse(order: &[u32]) -> Vec<u32> {
-    let mut places = vec![0; order.len()];
-    order.iter().enumerate().for_each(|(place, &i)| places[i as usize] = place as u32);
-    places
+    let mut positions = vec![0; order.len()];
+    order.iter().enumerate().for_each(|(position, &i)| positions[i as usize] = position as u32);
+    positions
 }
 
-/// The parent of each place is the first row below the diagonal in its column of L (Liu, 1986).
+/// The parent of each position is the first row below the diagonal in its column of L (Liu, 1986).
 fn elimination_tree(pattern: &Pattern, order: &[u32]) -> Vec<u32> {
-    let (places, mut parents, mut shortcuts) = (inverse(order), vec![NONE; order.len()], vec![NONE; order.len()]);
+    let positions = inverse(order);
+    let mut parents = vec![NONE; order.len()];
+    let mut shortcuts = vec![NONE; order.len()];
     for (row, &i) in (0..).zip(order) {
-        for mut column in pattern.neighbours(i as usize).map(|j| places[j]) {
+        for mut column in pattern.neighbours(i as usize).map(|j| positions[j]) {
             while column < row {
                 let next = std::mem::replace(&mut shortcuts[column as usize], row);
                 if next == NONE {
@@ -52,54 +57,61 @@ fn elimination_tree(pattern: &Pattern, order: &[u32]) -> Vec<u32> {
     parents
 }
 
-/// New places at which every subtree is a run that ends with its root, and the size of each subtree.
+/// New positions at which every subtree is a run that ends with its root, and the size of each subtree.
 fn postorder(parents: &[u32]) -> (Vec<u32>, Vec<u32>) {
     let n = parents.len();
-    let (mut sizes, mut places, mut free, mut roots) = (vec![1; n], vec![0; n], vec![0; n], n as u32);
+    let mut sizes = vec![1; n];
+    let mut positions = vec![0; n];
+    let mut free = vec![0; n];
+    let mut roots = n as u32;
     (0..n).filter(|&j| parents[j] != NONE).for_each(|j| sizes[parents[j] as usize] += sizes[j]);
     for j in (0..n).rev() {
         let end = free.get_mut(parents[j] as usize).unwrap_or(&mut roots);
-        places[j] = *end - 1;
+        positions[j] = *end - 1;
         *end -= sizes[j];
-        free[j] = places[j];
+        free[j] = positions[j];
     }
-    (places, sizes)
+    (positions, sizes)
 }
 
 impl Analysis {
-    /// With `pads`, fronts are merged at the price of some zeros, which pays where arithmetic is cheap.
-    pub fn new(pattern: &Pattern, pads: bool) -> Result<Self> {
+    /// With `amalgamates`, fronts are merged at the price of some zeros, which pays where arithmetic is cheap.
+    pub fn new(pattern: &Pattern, amalgamates: bool) -> Result<Self> {
         let first_order = pattern.minimum_degree()?;
         let first_parents = elimination_tree(pattern, &first_order);
         let (moved, sizes) = postorder(&first_parents);
         let sources = inverse(&moved);
         let carried = |all: &[u32]| sources.iter().map(|&j| all[j as usize]).collect::<Vec<u32>>();
-        let (order, sizes) = (carried(&first_order), carried(&sizes));
+        let order = carried(&first_order);
+        let sizes = carried(&sizes);
         let parents: Vec<u32> =
             carried(&first_parents).into_iter().map(|j| moved.get(j as usize).copied().unwrap_or(NONE)).collect();
-        let (places, mut starts, mut later) = (inverse(&order), vec![0], Vec::new());
-        for (place, &i) in (0..).zip(&order) {
-            later.extend(pattern.neighbours(i as usize).map(|j| places[j]).filter(|&other| other > place));
+        let positions = inverse(&order);
+        let mut starts = vec![0];
+        let mut later = Vec::new();
+        for (position, &i) in (0..).zip(&order) {
+            later.extend(pattern.neighbours(i as usize).map(|j| positions[j]).filter(|&other| other > position));
             starts.push(later.len() as u32);
         }
         let mut analysis = Self { order, starts, later, nodes: Vec::new(), fill: 0, work: 0.0, widest: 0 };
-        analysis.group(&parents, &analysis.column_counts(&parents, &sizes), pads);
+        analysis.group(&parents, &analysis.column_counts(&parents, &sizes), amalgamates);
         Ok(analysis)
     }
 
-    /// The neighbours of a place that come after it.
-    pub(super) fn later(&self, place: usize) -> &[u32] {
-        &self.later[self.starts[place] as usize..self.starts[place + 1] as usize]
+    /// The neighbours of a position that come after it.
+    pub(super) fn later(&self, position: usize) -> &[u32] {
+        &self.later[self.starts[position] as usize..self.starts[position + 1] as usize]
     }
 
     /// The entries in each column of L, in about the time of reading A (Gilbert, Ng and Peyton, 1994).
     ///
     /// Row i of L is a subtree with the root i. With +1 at its leaves, -1 where the paths from consecutive leaves meet and -1 above
-    /// its root, the sum below a place is 1 if the row has an entry there.
+    /// its root, the sum below a position is 1 if the row has an entry there.
     fn column_counts(&self, parents: &[u32], sizes: &[u32]) -> Vec<i64> {
         let n = parents.len();
         let mut counts: Vec<i64> = sizes.iter().map(|&size| i64::from(size == 1)).collect();
-        let (mut last_leaves, mut merged) = (vec![NONE; n], Vec::from_iter(0..n as u32));
+        let mut last_leaves = vec![NONE; n];
+        let mut merged = Vec::from_iter(0..n as u32);
         for j in 0..n {
             for &i in self.later(j) {
                 let previous = std::mem::replace(&mut last_leaves[i as usize], j as u32);
@@ -123,15 +135,20 @@ impl Analysis {
         counts
     }
 
-    /// Joins each place to the node of its last child while their columns have about the same rows.
-    fn group(&mut self, parents: &[u32], counts: &[i64], pads: bool) {
-        let (n, mut children) = (parents.len(), vec![0; parents.len()]);
-        let (mut first, mut zeros) = (0, 0);
+    /// Joins each position to the node of its last child while their columns have about the same rows.
+    fn group(&mut self, parents: &[u32], counts: &[i64], amalgamates: bool) {
+        let n = parents.len();
+        let mut children = vec![0; parents.len()];
+        let mut first = 0;
+        let mut zeros = 0;
         for j in 0..n {
-            let (width, height) = ((j + 1 - first) as i64, counts[j] - 1);
+            let width = (j + 1 - first) as i64;
+            let height = counts[j] - 1;
             if parents[j] as usize == j + 1 {
                 let more = width * (counts[j + 1] - height);
-                if more == 0 || (pads && zeros + more <= 12.max(width * (height + width / 2) / 10)) {
+                if more == 0
+                    || (amalgamates && zeros + more <= FREE_ZEROS.max(width * (height + width / 2) / ENTRIES_PER_ZERO))
+                {
                     zeros += more;
                     continue;
                 }

@@ -7,6 +7,10 @@ use crate::Monitor;
 use crate::operator::sparse::Sparse;
 use eigenfield_core::{Error, ErrorKind, Field, Normed, Result, memory};
 
+/// Progress is reported after so many fronts, and at each front beyond the order `LARGE_FRONT`.
+const FRONTS_PER_REPORT: usize = 256;
+const LARGE_FRONT: usize = 200;
+
 /// A - σB, and how to factor it.
 #[derive(Debug)]
 pub struct ShiftedPencil<'a, F: Normed> {
@@ -40,18 +44,18 @@ pub struct Inertia<R> {
 }
 
 /// What fronts have left to their parents, the latest last.
-struct Remainders<F> {
+struct ContributionBlocks<F> {
     /// The order of each, and how many of its unknowns are delayed.
     shapes: Vec<(usize, usize)>,
     /// The row and the column of each unknown.
-    places: Vec<[u32; 2]>,
+    positions: Vec<[u32; 2]>,
     /// Column after column. The storage beyond `len` is kept for its allocations.
     entries: Vec<F>,
     len: usize,
     is_hermitian: bool,
 }
 
-impl<F: Normed> Remainders<F> {
+impl<F: Normed> ContributionBlocks<F> {
     /// The first row of column j that is stored.
     fn top(&self, j: usize) -> usize {
         if self.is_hermitian { j } else { 0 }
@@ -62,10 +66,11 @@ impl<F: Normed> Remainders<F> {
     }
 
     fn push(&mut self, front: &mut Front<F>, summed: usize) {
-        let (n, done) = (front.order, front.done);
+        let n = front.order;
+        let done = front.done;
         self.shapes.push((n - done, summed - done));
         let cols = if self.is_hermitian { &front.rows } else { &front.cols };
-        self.places.extend((done..n).map(|k| [front.rows[k], cols[k]]));
+        self.positions.extend((done..n).map(|k| [front.rows[k], cols[k]]));
         self.entries.resize(self.entries.len().max(self.len + self.size(n - done)), front.a[0].constant(0));
         for j in done..n {
             let column = &mut front.a[j * n..][done + self.top(j - done)..n];
@@ -77,8 +82,8 @@ impl<F: Normed> Remainders<F> {
     /// The unknowns of the last `count`, and whether each is delayed.
     fn unknowns(&self, count: usize) -> impl Iterator<Item = ([u32; 2], bool)> {
         let shapes = &self.shapes[self.shapes.len() - count..];
-        let first = self.places.len() - shapes.iter().map(|shape| shape.0).sum::<usize>();
-        self.places[first..]
+        let first = self.positions.len() - shapes.iter().map(|shape| shape.0).sum::<usize>();
+        self.positions[first..]
             .iter()
             .copied()
             .zip(shapes.iter().flat_map(|&(order, delayed)| (0..order).map(move |k| k < delayed)))
@@ -96,16 +101,17 @@ impl<F: Normed> Remainders<F> {
         for _ in 0..count {
             let Some((order, own)) = self.shapes.pop() else { return };
             (delayed, self.len) = (delayed - own, self.len - self.size(order));
-            let first = self.places.len() - order;
+            let first = self.positions.len() - order;
             targets.clear();
             targets.extend(
                 (delayed..delayed + own)
-                    .chain(self.places[first + own..].iter().map(|place| local[place[0] as usize] as usize)),
+                    .chain(self.positions[first + own..].iter().map(|position| local[position[0] as usize] as usize)),
             );
-            self.places.truncate(first);
+            self.positions.truncate(first);
             let mut entries = &self.entries[self.len..];
             for (j, &target) in targets.iter().enumerate() {
-                let (column, rows) = (&mut front.a[target * front.order..][..front.order], &targets[self.top(j)..]);
+                let column = &mut front.a[target * front.order..][..front.order];
+                let rows = &targets[self.top(j)..];
                 rows.iter()
                     .zip(entries.split_off(..rows.len()).unwrap_or_default())
                     .for_each(|(&i, x)| column[i].add_in(x));
@@ -134,7 +140,7 @@ impl<F: Normed> ShiftedPencil<'_, F> {
     /// Adds entry (i, j) of A - σB to `x`.
     #[inline]
     fn add_entry(&self, x: &mut F, i: u32, j: u32) {
-        let [i, j] = [i, j].map(|place| self.analysis.order[place as usize] as usize);
+        let [i, j] = [i, j].map(|position| self.analysis.order[position as usize] as usize);
         self.a.get(i, j).into_iter().for_each(|a| x.add_in(a));
         match self.b {
             Some(b) => b.get(i, j).into_iter().for_each(|b| x.sub_mul(&self.shift, b)),
@@ -144,25 +150,33 @@ impl<F: Normed> ShiftedPencil<'_, F> {
     }
 
     fn eliminate(&self, mut kept: Option<&mut Triangles<F>>) -> Result<Pivots<F>> {
-        let (analysis, is_hermitian, n) = (self.analysis, self.is_hermitian, self.a.rows());
+        let analysis = self.analysis;
+        let is_hermitian = self.is_hermitian;
+        let n = self.a.rows();
         let mut front = Front::<F>::new(&self.a.context, is_hermitian, self.floor.clone());
-        let mut remainders =
-            Remainders { shapes: Vec::new(), places: Vec::new(), entries: Vec::new(), len: 0, is_hermitian };
-        let (mut local, mut last_seen, mut targets, mut first) = (vec![0; n], vec![0; n], Vec::new(), 0);
+        let mut contributions =
+            ContributionBlocks { shapes: Vec::new(), positions: Vec::new(), entries: Vec::new(), len: 0, is_hermitian };
+        let mut local = vec![0; n];
+        let mut last_seen = vec![0; n];
+        let mut targets = Vec::new();
+        let mut first = 0;
         let bytes = memory::bytes_of::<F>(&self.a.context);
         for (count, node) in analysis.nodes.iter().enumerate() {
-            let (own, children) = (first..node.end, node.children as usize);
+            let own = first..node.end;
+            let children = node.children as usize;
             // The delayed unknowns come first and the others ascend, so that lower triangles map to lower triangles.
-            let (rows, cols) = (&mut front.rows, &mut front.cols);
+            let rows = &mut front.rows;
+            let cols = &mut front.cols;
             rows.clear();
             cols.clear();
-            for ([row, col], _) in remainders.unknowns(children).filter(|unknown| unknown.1) {
+            for ([row, col], _) in contributions.unknowns(children).filter(|unknown| unknown.1) {
                 rows.push(row);
                 cols.push(col);
             }
-            let (delayed, summed) = (rows.len(), rows.len() + own.len());
+            let delayed = rows.len();
+            let summed = rows.len() + own.len();
             rows.extend(own.clone());
-            let inherited = remainders.unknowns(children).filter(|unknown| !unknown.1).map(|unknown| unknown.0[0]);
+            let inherited = contributions.unknowns(children).filter(|unknown| !unknown.1).map(|unknown| unknown.0[0]);
             let neighbours = own.clone().flat_map(|j| analysis.later(j as usize)).copied().chain(inherited);
             rows.extend(
                 neighbours
@@ -182,7 +196,7 @@ impl<F: Normed> ShiftedPencil<'_, F> {
                     "a front with delayed pivots".into()
                 })?;
             }
-            if count % 256 == 0 || order > 200 {
+            if count % FRONTS_PER_REPORT == 0 || order > LARGE_FRONT {
                 self.monitor.report("factorisation", first as usize, n)?;
             }
             front.clear(summed);
@@ -196,13 +210,13 @@ impl<F: Normed> ShiftedPencil<'_, F> {
                     }
                 }
             }
-            remainders.add_to(&mut front, children, delayed, &local, &mut targets);
+            contributions.add_to(&mut front, children, delayed, &local, &mut targets);
             front.eliminate()?;
             kept.iter_mut()
                 .filter(|_| front.done > 0)
                 .for_each(|kept| kept.keep(&front, &analysis.order, is_hermitian));
             if order > summed {
-                remainders.push(&mut front, summed);
+                contributions.push(&mut front, summed);
             } else if front.done < order {
                 // The largest entry of a root always gives a pivot, if the entries are numbers.
                 front.a.iter().try_for_each(Field::validate)?;

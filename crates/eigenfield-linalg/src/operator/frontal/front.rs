@@ -9,7 +9,10 @@ use crate::factor::lu::best_pivot;
 use eigenfield_core::kernels::{Update, matvec, multiply};
 use eigenfield_core::{Field, Normed, Ordered, Result, View, ViewMut, formula, vector};
 
+/// The pivots whose updates are applied at once.
 const PANEL: usize = 48;
+/// No multiplier exceeds this.
+const MAX_MULTIPLIER: i64 = 10;
 
 /// What is known of the pivots so far.
 #[derive(Clone, Debug)]
@@ -50,12 +53,13 @@ pub(super) struct Front<F: Normed> {
 
 impl<F: Normed> Front<F> {
     pub(super) fn new(context: &F::Context, is_hermitian: bool, floor: Option<F::Real>) -> Self {
-        let (one, largest) = (F::Real::one_in(context), F::Real::zero_in(context));
+        let one = F::Real::one_in(context);
+        let largest = F::Real::zero_in(context);
         Self {
             context: context.clone(),
             is_hermitian,
             floor,
-            threshold: formula!(one / 10),
+            threshold: one.over(&one.constant(MAX_MULTIPLIER)),
             order: 0,
             summed: 0,
             done: 0,
@@ -77,7 +81,8 @@ impl<F: Normed> Front<F> {
 
     /// The zero matrix on `rows` and `cols`, of which so many lead.
     pub(super) fn clear(&mut self, summed: usize) {
-        let (zero, order) = (F::zero_in(&self.context), self.rows.len());
+        let zero = F::zero_in(&self.context);
+        let order = self.rows.len();
         (self.order, self.summed, self.done, self.applied) = (order, summed, 0, 0);
         for (storage, len) in [(&mut self.a, order * order), (&mut self.w, order * (summed + 2))] {
             storage.resize(len.max(storage.len()), zero.clone());
@@ -88,7 +93,8 @@ impl<F: Normed> Front<F> {
     /// Eliminates as many of the leading unknowns as is stable.
     #[inline(never)]
     pub(super) fn eliminate(&mut self) -> Result<()> {
-        let (mut candidate, mut failures) = (0, 0);
+        let mut candidate = 0;
+        let mut failures = 0;
         // Going round the candidates, and not back to the first, tries each again only when all others have been.
         while failures < self.summed - self.done {
             candidate = if (self.done..self.summed).contains(&candidate) { candidate } else { self.done };
@@ -104,7 +110,9 @@ impl<F: Normed> Front<F> {
     }
 
     fn apply_panel(&mut self) {
-        let (n, k, first) = (self.order, self.done, self.applied);
+        let n = self.order;
+        let k = self.done;
+        let first = self.applied;
         if first < k && k < n {
             let (l, rest) = ViewMut::new(&mut self.a, n, n, n).into_block(k..n, first..n).split_columns(k - first);
             let w = View::new(&self.w, n, k, n).block(k..n, first..k);
@@ -119,9 +127,12 @@ impl<F: Normed> Front<F> {
 
     /// Puts column j, as it is after all pivots so far, into column `slot` of W.
     fn load_column(&mut self, j: usize, slot: usize) {
-        let (n, k, first) = (self.order, self.done, self.applied);
+        let n = self.order;
+        let k = self.done;
+        let first = self.applied;
         self.weights.iter_mut().zip(first..k).for_each(|(x, t)| set_conjugate(x, &self.w[j + t * n]));
-        let (column, mirrored) = (&mut self.w[slot * n..][..n], if self.is_hermitian { j } else { k });
+        let column = &mut self.w[slot * n..][..n];
+        let mirrored = if self.is_hermitian { j } else { k };
         (k..mirrored).for_each(|i| set_conjugate(&mut column[i], &self.a[j + i * n]));
         vector::copy(&mut column[mirrored..], &self.a[j * n..][mirrored..n]);
         if first < k {
@@ -149,7 +160,8 @@ impl<F: Normed> Front<F> {
 
     /// Takes the entry at `done` of a loaded column as the pivot, and stores the multipliers. `size` is the column's.
     fn divide(&mut self, slot: usize, mut pivot: F, size: F::Real) {
-        let (n, k) = (self.order, self.done);
+        let n = self.order;
+        let k = self.done;
         if self.has_vanished(&size) {
             self.pivots.vanished.push(self.pivots.reciprocals.len());
             pivot = self.floor.clone().map_or_else(|| pivot.constant(1), F::from_real);
@@ -167,7 +179,9 @@ impl<F: Normed> Front<F> {
     }
 
     fn try_general(&mut self, j: usize) -> Result<bool> {
-        let (n, k, first) = (self.order, self.done, self.applied);
+        let n = self.order;
+        let k = self.done;
+        let first = self.applied;
         self.load_column(j, k + 1);
         let best = k + best_pivot(&self.w[(k + 1) * n..][k..self.summed]);
         let size = self.largest_beside(k + 1, best)?.larger(self.w[best + (k + 1) * n].magnitude());
@@ -211,7 +225,8 @@ impl<F: Normed> Front<F> {
 
     /// Takes unknown j alone, if it is stable. Its column is loaded into `slot`, and has entries up to `beside` off the diagonal.
     fn try_single(&mut self, j: usize, slot: usize, beside: &F::Real) -> bool {
-        let (n, k) = (self.order, self.done);
+        let n = self.order;
+        let k = self.done;
         let own = self.w[j + slot * n].re().absolute();
         if own < beside.times(&self.threshold) && !self.has_vanished(beside) {
             return false;
@@ -224,10 +239,11 @@ impl<F: Normed> Front<F> {
     }
 
     fn try_hermitian(&mut self, j: usize) -> Result<bool> {
-        let (n, k) = (self.order, self.done);
+        let n = self.order;
+        let k = self.done;
         self.load_column(j, k);
-        let of_j = self.largest_beside(k, j)?;
-        if self.try_single(j, k, &of_j) {
+        let largest_in_j = self.largest_beside(k, j)?;
+        if self.try_single(j, k, &largest_in_j) {
             return Ok(true);
         }
         let column = &self.w[k * n..][..n];
@@ -236,26 +252,30 @@ impl<F: Normed> Front<F> {
             .reduce(|best, i| if column[i].outweighs(&column[best]) { i } else { best });
         let Some(r) = partner.filter(|&r| !column[r].is_zero()) else { return Ok(false) };
         self.load_column(r, k + 1);
-        let of_r = self.largest_beside(k + 1, r)?;
-        if self.try_single(r, k + 1, &of_r) {
+        let largest_in_r = self.largest_beside(k + 1, r)?;
+        if self.try_single(r, k + 1, &largest_in_r) {
             return Ok(true);
         }
         // The block is s·[a b̄; b c], so that its determinant cannot overflow.
         let s = self.w[r + k * n].magnitude();
-        let (a, b, c) =
-            (self.w[j + k * n].re().over(&s), self.w[r + k * n].unscaled(&s), self.w[r + (k + 1) * n].re().over(&s));
+        let a = self.w[j + k * n].re().over(&s);
+        let b = self.w[r + k * n].unscaled(&s);
+        let c = self.w[r + (k + 1) * n].re().over(&s);
         let determinant = formula!((a * c - b.modulus_squared()) * s);
-        let reach = formula!(c.absolute() * of_j + of_r).larger(formula!(a.absolute() * of_r + of_j));
+        let reach = formula!(c.absolute() * largest_in_j + largest_in_r)
+            .larger(formula!(a.absolute() * largest_in_r + largest_in_j));
         if determinant.absolute() < reach.times(&self.threshold) || determinant.validate().is_err() {
             return Ok(false);
         }
         self.exchange(k, j);
         self.exchange(k + 1, if r == k { j } else { r });
-        let (first, second, coupling) =
-            (c.over(&determinant), a.over(&determinant), b.unscaled(&determinant).negated());
+        let first = c.over(&determinant);
+        let second = a.over(&determinant);
+        let coupling = b.unscaled(&determinant).negated();
         let mirrored = coupling.conjugate();
         for i in k + 2..n {
-            let (x, y) = (&self.w[i + k * n], &self.w[i + (k + 1) * n]);
+            let x = &self.w[i + k * n];
+            let y = &self.w[i + (k + 1) * n];
             self.a[i + k * n].set_mul(y, &coupling);
             self.a[i + k * n].add_scaled(&first, x);
             self.a[i + (k + 1) * n].set_mul(x, &mirrored);
@@ -263,7 +283,7 @@ impl<F: Normed> Front<F> {
         }
         self.a[k + 1 + k * n] = F::zero_in(&self.context);
         self.pivots.negative += if determinant.is_below_zero() { 1 } else { 2 * usize::from(a.is_below_zero()) };
-        self.pivots.largest = of_j.larger(of_r).larger(self.pivots.largest.clone());
+        self.pivots.largest = largest_in_j.larger(largest_in_r).larger(self.pivots.largest.clone());
         self.pivots.couplings.push((self.pivots.reciprocals.len(), coupling));
         self.pivots.reciprocals.extend([first, second].map(F::from_real));
         self.done += 2;

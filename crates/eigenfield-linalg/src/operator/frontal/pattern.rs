@@ -3,7 +3,11 @@
 use crate::operator::sparse::Sparse;
 use eigenfield_core::{Error, ErrorKind, Normed, Result};
 
-/// The places off the diagonal where A, B or one of their transposes has an entry.
+/// Nested dissection of a square grid takes about this many multiply-adds times the cube of its side (George, 1973). It is an operation
+/// count and no fit, and only decides when the true cost is worked out.
+const WORK_PER_SEPARATOR_CUBED: f64 = 10.0;
+
+/// The positions off the diagonal where A, B or one of their transposes has an entry.
 #[derive(Clone, Debug)]
 pub struct Pattern {
     starts: Vec<i32>,
@@ -34,7 +38,9 @@ impl Pattern {
                 ends[from] += 1;
             }
         });
-        let (mut starts, mut neighbours, mut start) = (vec![0], Vec::new(), 0);
+        let mut starts = vec![0];
+        let mut neighbours = Vec::new();
+        let mut start = 0;
         for &end in &ends[..n] {
             all[start..end].sort_unstable();
             neighbours.extend(all[start..end].chunk_by(i32::eq).map(|copies| copies[0]));
@@ -62,7 +68,9 @@ impl Pattern {
 
     /// The vertices that a breadth-first search reaches, level by level, and the size of the largest level.
     fn search(&self, start: usize, seen: &mut [u8], mark: u8) -> (Vec<usize>, usize) {
-        let (mut queue, mut level, mut widest) = (vec![start], 0..1, 1);
+        let mut queue = vec![start];
+        let mut level = 0..1;
+        let mut widest = 1;
         seen[start] = mark;
         while !level.is_empty() {
             for at in level.clone() {
@@ -77,11 +85,13 @@ impl Pattern {
     /// A guess at the multiply-adds of a factorisation, in the time of a few products. Each level of a breadth-first search
     /// separates the graph, and a mesh costs a few dense factorisations of its separator.
     pub fn likely_work(&self) -> f64 {
-        let (mut seen, mut work) = (vec![0; self.order()], 0.0);
+        let mut seen = vec![0; self.order()];
+        let mut work = 0.0;
         for start in 0..self.order() {
             if seen[start] == 0 {
                 let reached = self.search(start, &mut seen, 1).0;
-                work += 10.0 * (self.search(reached[reached.len() - 1], &mut seen, 2).1 as f64).powi(3);
+                work +=
+                    WORK_PER_SEPARATOR_CUBED * (self.search(reached[reached.len() - 1], &mut seen, 2).1 as f64).powi(3);
             }
         }
         work
@@ -89,7 +99,8 @@ impl Pattern {
 
     /// The connected components.
     pub fn components(&self) -> Vec<Vec<usize>> {
-        let (mut seen, mut components) = (vec![0; self.order()], Vec::new());
+        let mut seen = vec![0; self.order()];
+        let mut components = Vec::new();
         for start in 0..self.order() {
             if seen[start] == 0 {
                 components.push(self.search(start, &mut seen, 1).0);

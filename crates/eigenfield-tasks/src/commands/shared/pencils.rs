@@ -46,7 +46,7 @@ impl Written {
     }
 
     /// `None` if it is not known.
-    fn is_singular(&self, budget: &Budget) -> Option<bool> {
+    pub(crate) fn is_singular(&self, budget: &Budget) -> Option<bool> {
         let [a, b] = self.exact(budget)?;
         match ExactPencil::check_regular(&a, &b) {
             Ok(()) => Some(false),

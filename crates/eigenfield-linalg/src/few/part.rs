@@ -15,7 +15,7 @@ pub enum Part<R> {
     Leftmost(usize),
     /// So many nearest a number.
     Near(Complex<R>, usize),
-    /// Those of a Hermitian problem at these places in ascending order, from 0.
+    /// Those of a Hermitian problem with these indices in ascending order, from 0.
     Indices(Range<usize>),
 }
 
@@ -47,6 +47,18 @@ impl<R> Part<R> {
             *count = new;
         }
         self
+    }
+
+    /// The part with so many more eigenvalues, of `n` in all. Indices get them on both sides.
+    #[must_use]
+    pub fn widened(self, extra: usize, n: usize) -> Self {
+        match self {
+            Self::Indices(indices) => Self::Indices(indices.start.saturating_sub(extra)..n.min(indices.end + extra)),
+            part => {
+                let count = n.min(part.count() + extra);
+                part.with_count(count)
+            }
+        }
     }
 
     /// The wanted eigenvalues are those of the least rank.

@@ -7,20 +7,25 @@ use crate::iterate::mirror_lower;
 use crate::operator::frontal::Factors;
 use crate::{Request, general, hermitian};
 use eigenfield_core::kernels::{Update, matvec, multiply};
-use eigenfield_core::{Approximate, Error, ErrorKind, Field, Matrix, Result, Rounded, View, formula, vector};
+use eigenfield_core::{Approximate, Error, ErrorKind, Field, Matrix, Result, Rounded, View, vector};
 
-/// AX ≈ BXS. For a definite problem X*BX = I and S is diagonal and ascending; otherwise X*X = I.
+/// Inverse iteration takes at most so many steps, and stops at one that does not divide the residual by `MIN_GAIN`.
+const MAX_STEPS: usize = 3;
+const MIN_GAIN: i64 = 1000;
+
+/// AX ≈ BXS. For a real spectrum X*BX = I and S is diagonal and ascending; otherwise X*X = I.
 #[derive(Clone, Debug)]
-pub struct Span<F: Rounded> {
+pub struct Subspace<F: Rounded> {
     /// X
     pub x: Matrix<F>,
     /// S
     pub s: Matrix<F>,
 }
 
-/// Gram–Schmidt, twice, in the inner product of a definite problem. The columns are made orthogonal to `earlier` too.
+/// Gram–Schmidt, twice, in the inner product of B if the spectrum is real. The columns are made orthogonal to `earlier` too.
 fn orthonormalize<F: Rounded>(problem: &Problem<F>, x: &mut Matrix<F>, earlier: View<F>) -> Result<()> {
-    let (n, b) = (x.rows(), problem.b.as_ref().filter(|_| problem.is_definite()));
+    let n = x.rows();
+    let b = problem.b.as_ref().filter(|_| problem.has_real_spectrum());
     let mut image = vec![F::zero_in(&problem.context); n];
     for j in 0..x.cols() {
         let (done, mut own) = x.block_mut(0..n, 0..j + 1).split_columns(j);
@@ -45,22 +50,23 @@ fn orthonormalize<F: Rounded>(problem: &Problem<F>, x: &mut Matrix<F>, earlier: 
     Ok(())
 }
 
-impl<F: Rounded> Span<F> {
+impl<F: Rounded> Subspace<F> {
     /// The span of `x`.
     pub fn new(problem: &Problem<F>, x: Matrix<F>) -> Result<Self> {
         let n = x.rows();
-        Self::apart_from(problem, x, View::new(&[], n, 0, n))
+        Self::orthogonal_to(problem, x, View::new(&[], n, 0, n))
     }
 
     /// The span of `x`, less its parts along the `earlier` eigenvectors of a definite problem.
-    pub(super) fn apart_from(problem: &Problem<F>, mut x: Matrix<F>, earlier: View<F>) -> Result<Self> {
+    pub(super) fn orthogonal_to(problem: &Problem<F>, mut x: Matrix<F>, earlier: View<F>) -> Result<Self> {
         if x.cols() == 0 {
             return Ok(Self { s: Matrix::zeros_in(&problem.context, 0, 0), x });
         }
         orthonormalize(problem, &mut x, earlier)?;
         let image = problem.a_times(&x);
-        if problem.is_definite() {
-            let (mut s, request) = (x.adjoint_times(&image), Request::default());
+        if problem.has_real_spectrum() {
+            let mut s = x.adjoint_times(&image);
+            let request = Request::default();
             drop(image);
             mirror_lower(&mut s);
             s.validate()?;
@@ -94,10 +100,10 @@ impl<F: Rounded> Span<F> {
     }
 
     /// Inverse iteration, as X - (A - σB)⁻¹(AX - BXS), in which the errors of the solves count only beside the residual.
-    pub(super) fn polished(mut self, problem: &Problem<F>, factors: &Factors<F>) -> Self {
+    pub(super) fn refined(mut self, problem: &Problem<F>, factors: &Factors<F>) -> Self {
         let size = |residual: &Matrix<F>| vector::norm(&problem.context, residual.as_slice());
         let mut residual = self.residual(problem);
-        for _ in 0..3 {
+        for _ in 0..MAX_STEPS {
             let before = size(&residual);
             (0..residual.cols()).for_each(|j| factors.solve(residual.column_mut(j)));
             residual.iter_mut().zip(self.x.iter()).for_each(|(step, x)| step.sub_in(x));
@@ -107,7 +113,7 @@ impl<F: Rounded> Span<F> {
             if after < before {
                 self = next;
             }
-            if after.validate().is_err() || formula!(after * 1000) >= before {
+            if after.validate().is_err() || after.times(&after.constant(MIN_GAIN)) >= before {
                 break;
             }
         }
@@ -118,7 +124,7 @@ impl<F: Rounded> Span<F> {
     pub fn into_pairs(self, problem: &Problem<F>) -> Result<Pairs<F::Real>> {
         let x = self.x.map(&problem.context, F::to_complex);
         drop(self.x);
-        if problem.is_definite() || x.cols() == 0 {
+        if problem.has_real_spectrum() || x.cols() == 0 {
             return Ok(Pairs::new(problem, self.s.diagonal().iter().map(F::to_complex).collect(), x));
         }
         self.s.validate()?;
