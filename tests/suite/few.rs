@@ -339,7 +339,9 @@ fn proofs_by_counts_bear_cut_clusters_tiny_scales_and_a_nearly_singular_b() {
     let diagonal = |entry: &dyn Fn(usize) -> f64| Vec::from_iter((0..1000).map(|i| (i, i, entry(i))));
     let cluster = [diagonal(&|i| i.max(1) as f64), vec![(0, 1, 1e-100), (1, 0, 1e-100)]].concat();
     let out = json("eig", &market(1000, &cluster), "--index 1:1 --digits 15 --vectors");
-    assert!(out["notes"].to_string().contains("Column 1 belongs to a multiple eigenvalue"));
+    let x = numbers(&out["eigenvectors"]);
+    assert_near(&(x.submatrix(0..2, 0..1) * x[(0, 0)].clone()), &complex("[1/2; -1/2]"), "1e-14");
+    assert!(!out["notes"].to_string().contains("multiple"));
     let tiny = Vec::from_iter(cycle(600).into_iter().map(|(i, j, x)| (i, j, x * 1e-300)));
     let out = json("eig", &market(600, &tiny), "--index 600:600 --digits 20");
     assert_eq!(out["eigenvalues"][0], "4.0000000000000000000e-300");

@@ -19,6 +19,7 @@ mod letters;
 mod outputs;
 mod pencils;
 mod proofs;
+mod proven_order;
 mod refinement;
 mod remarks;
 mod sheets;

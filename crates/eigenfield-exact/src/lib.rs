@@ -19,7 +19,7 @@ mod symbolic;
 mod terms;
 
 pub use ball::Ball;
-pub use choice::choose;
+pub use choice::{Choice, choose};
 pub use computable::{Computable, Function, power_of};
 pub use decimal::Decimal;
 pub use eigenbasis::{integral, normalized};

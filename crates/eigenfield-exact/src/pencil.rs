@@ -99,7 +99,7 @@ impl ExactPencil {
         &self.infinite_vectors
     }
 
-    /// The places of the selected eigenvalues in the `spectrum` of the pencil's matrix.
+    /// The indices of the selected eigenvalues in the `spectrum` of the pencil's matrix.
     #[doc(hidden)]
     pub fn places(
         [a, b]: [&Matrix<Exact>; 2],

@@ -1,6 +1,6 @@
 use crate::polynomial::Piece;
 use crate::polynomial::order::{Factor, Root, bits_for, dominant, sorted_roots};
-use crate::{Budget, Enclosure, Exact, ExactField, Polynomial, Surd, characteristic_polynomial, complexify};
+use crate::{Ball, Budget, Enclosure, Exact, ExactField, Polynomial, Surd, characteristic_polynomial, complexify};
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Normed, Result};
 use eigenfield_linalg::factor::{Lu, kernel, rank};
 use eigenfield_linalg::iterate::{QrMethod, QrSteps};
@@ -52,10 +52,10 @@ pub struct Spectrum {
     a: Matrix<Exact>,
     polynomial: Polynomial,
     eigenvalues: Vec<Eigenvalue>,
-    factors: Vec<Factor>,
+    pub(crate) factors: Vec<Factor>,
     /// The eigenvalues again, before they were rounded to `digits`.
-    roots: Vec<Root>,
-    digits: usize,
+    pub(crate) roots: Vec<Root>,
+    pub(crate) digits: usize,
 }
 
 /// Splits the factor into those whose roots have the same geometric multiplicity.
@@ -130,7 +130,7 @@ impl Spectrum {
         self.polynomial.minimal_of(&self.a)
     }
 
-    /// The places, counted with multiplicity from 0, of the eigenvalues from `low` to `high`, both included.
+    /// The indices, counted with multiplicity from 0, of the eigenvalues from `low` to `high`, both included.
     ///
     /// # Errors
     /// If the matrix is not Hermitian, `low` exceeds `high`, or the budget is exceeded.
@@ -151,6 +151,12 @@ impl Spectrum {
     /// The distinct eigenvalues, ascending by real part and then by imaginary part.
     pub fn eigenvalues(&self) -> &[Eigenvalue] {
         &self.eigenvalues
+    }
+
+    /// Whether that order is proven. If not, some real parts agree to hundreds of bits and were taken to be equal.
+    #[doc(hidden)]
+    pub fn is_order_proven(&self) -> bool {
+        Ball::prove_order(self.roots.iter().map(|root| &root.ball).collect())
     }
 
     /// Whether no eigenvalue is defective.

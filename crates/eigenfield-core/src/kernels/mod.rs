@@ -91,7 +91,8 @@ pub trait Kernels<F: Field>: Sync {
     }
 
     /// Updates `C` with `AB`, of which only `bits` bits are needed. With α and β the largest real or imaginary parts in row i
-    /// of A and column j of B, and k terms in the sum, each part of (AB)ᵢⱼ may be off by k·αβ·2^(3-bits).
+    /// of A and column j of B, and k terms in the sum, each part of (AB)ᵢⱼ may be off by k·αβ·2^(3-bits)
+    /// before it is rounded into `C`.
     fn truncated_product(&self, c: ViewMut<F>, update: Update, a: Factor<F>, b: Factor<F>, _bits: u32) {
         self.product(c, update, a, b);
     }

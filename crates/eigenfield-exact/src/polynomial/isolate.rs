@@ -217,7 +217,7 @@ fn balls(p: &Dense<Exact>, points: &[Dyadic], radii: &[f64]) -> Vec<Ball> {
         let is_on_line = is_real.then(|| z.imaginary_part().log_modulus() <= radius + 0.5);
         let mut ball = Ball::around(z.to_exact(), radius.ceil() as i64, is_on_line);
         if let Some(c) = axis.as_ref().filter(|&c| (&ball.centre.re - c).absolute() <= ball.radius()) {
-            (ball.centre.re, ball.has_exact_re) = (c.clone(), true);
+            ball = ball.with_real_part(c);
         }
         match is_on_line {
             Some(false) if z.is_above_axis() => balls.extend([ball.conjugate(), ball]),

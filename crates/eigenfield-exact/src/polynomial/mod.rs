@@ -102,6 +102,13 @@ impl Polynomial {
         Self::new(&eigenfield_linalg::finite::minimal_coefficients(a)?)
     }
 
+    /// The polynomial with the roots of both.
+    #[doc(hidden)]
+    pub fn times(&self, other: &Self) -> Result<Self> {
+        let product = self.0.times(&other.0);
+        product.validate().map(|()| Self(product))
+    }
+
     /// The degree.
     pub fn degree(&self) -> usize {
         self.0.degree()
@@ -187,8 +194,15 @@ impl Polynomial {
     /// # Errors
     /// If the budget is exceeded, roots are too close to tell apart, or the monitor cancels.
     pub fn enclose_roots(&self, digits: usize, monitor: &Monitor) -> Result<Vec<Enclosure>> {
+        Ok(self.enclose_roots_in_order(digits, monitor)?.0)
+    }
+
+    /// The same, and whether the order is proven.
+    #[doc(hidden)]
+    pub fn enclose_roots_in_order(&self, digits: usize, monitor: &Monitor) -> Result<(Vec<Enclosure>, bool)> {
         let balls = self.balls(order::bits_for(digits), &Budget::unlimited(), monitor)?;
-        Ok(balls.iter().map(|ball| ball.rounded(digits.max(1))).collect())
+        let discs = balls.iter().map(|ball| ball.rounded(digits.max(1))).collect();
+        Ok((discs, Ball::prove_order(balls.iter().collect())))
     }
 
     /// The same before rounding, with radii `bits` bits below the moduli. Work beyond `effort` is an error.
@@ -198,7 +212,7 @@ impl Polynomial {
             .map(|(factor, multiplicity)| (order::Factor { polynomial: factor.0, closed_forms: None }, multiplicity))
             .unzip();
         let roots = order::sorted_roots(&factors, bits, effort, monitor)?;
-        Ok(roots.into_iter().flat_map(|root| vec![root.ball; multiplicities[root.factor]]).collect())
+        Ok(roots.into_iter().flat_map(|root| root.ball.repeated(multiplicities[root.factor])).collect())
     }
 
     /// How many roots lie below `x`, and how many at it, if all are real: Descartes's rule of signs is then exact.

@@ -118,4 +118,13 @@ impl Surd {
     pub fn simplest_between(low: &Self, high: &Self) -> Option<Self> {
         Some(Self::from_rational(&low.context(), RBig::simplest_in(low.as_rational()?, high.as_rational()?)))
     }
+
+    /// The same, if it is far simpler than chance would have it: the cube of its denominator is below the reciprocal of the
+    /// width, where the square is to be expected.
+    #[doc(hidden)]
+    pub fn simple_between(low: &Self, high: &Self) -> Option<Self> {
+        let simplest = Self::simplest_between(low, high)?;
+        let length = simplest.as_rational()?.denominator().bit_len() as i64;
+        (3 * length <= -(high - low).binary_size()?).then_some(simplest)
+    }
 }

@@ -1,10 +1,16 @@
 //! The order of the roots of coprime polynomials, decided by refining their discs until these tell.
 
 use super::dense::Dense;
+use super::gcd;
+use super::integer::Integral;
 use super::isolate::{axis, height, isolate};
 use crate::{Ball, Budget, Exact, Surd};
-use eigenfield_core::{Field, Normed, Ordered, Result, formula};
+use eigenfield_core::{Complex, Field, Ordered, Result};
 use eigenfield_linalg::Monitor;
+use std::collections::BTreeSet;
+
+/// Up to this degree, Euclid's algorithm is affordable for coefficients that are not rational.
+const MOST_EUCLIDEAN_DEGREE: usize = 16;
 
 /// A monic factor with simple roots.
 #[derive(Clone, Debug)]
@@ -13,7 +19,7 @@ pub(crate) struct Factor {
     pub(crate) closed_forms: Option<Vec<Exact>>,
 }
 
-/// A root, and the place of its factor.
+/// A root, and the index of its factor.
 #[derive(Clone, Debug)]
 pub(crate) struct Root {
     pub(crate) factor: usize,
@@ -25,9 +31,9 @@ pub(crate) fn bits_for(digits: usize) -> usize {
     ((digits.max(1) + 1) as f64 * std::f64::consts::LOG2_10) as usize + 3
 }
 
-/// Complex roots whose real parts or moduli agree to this many bits count as level. No symmetry shows such ties, and
-/// the bound that would prove them grows with the fourth power of the degree.
-fn tie_bits(factors: &[Factor]) -> usize {
+/// Roots whose real parts or moduli agree to this many bits are taken to tie, if no symmetry proves that they do. This is a
+/// guess, which the results own up to: the bound that would prove a tie grows with the fourth power of the degree.
+pub(crate) fn tie_bits(factors: &[Factor]) -> usize {
     let own = |factor: &Factor| {
         let height = height(&factor.polynomial);
         512 + (factor.polynomial.degree() * height).min(4096) + 4 * height
@@ -35,12 +41,50 @@ fn tie_bits(factors: &[Factor]) -> usize {
     factors.iter().map(own).max().unwrap_or(0)
 }
 
-fn roots_of(factors: &[Factor], at: usize, bits: usize, effort: &Budget, monitor: &Monitor) -> Result<Vec<Root>> {
-    let balls = match &factors[at].closed_forms {
-        Some(values) => values.iter().map(Ball::point).collect(),
-        None => isolate(&factors[at].polynomial, bits, effort, monitor)?,
-    };
-    Ok(balls.into_iter().map(|ball| Root { factor: at, ball }).collect())
+/// The roots of a factor, which is the product of the `divisors`.
+fn balls_of(
+    factor: &Factor,
+    divisors: &[Dense<Exact>],
+    bits: usize,
+    effort: &Budget,
+    monitor: &Monitor,
+) -> Result<Vec<Ball>> {
+    match &factor.closed_forms {
+        Some(values) => Ok(values.iter().map(Ball::point).collect()),
+        None => Ok(divisors.iter().map(|p| isolate(p, bits, effort, monitor)).collect::<Result<Vec<_>>>()?.concat()),
+    }
+}
+
+/// The number that all real parts of a run may well be: one that is exact, or else a simple fraction.
+fn likely_real_part(run: &[Root]) -> Option<Surd> {
+    if let Some(exact) = run.iter().find(|root| root.ball.has_exact_re) {
+        return Some(exact.ball.centre.re.clone());
+    }
+    let [low, high] = run.iter().min_by_key(|root| root.ball.log_radius)?.ball.real_parts();
+    Surd::simple_between(&low, &high)
+}
+
+/// Splits `p` into gcd(p(x), p̄(2c - x)) and the rest, if neither is constant. The roots of the first are symmetric about the line
+/// Re z = c and include all that lie on it, which is what [`isolate`] needs to prove that they do.
+fn split_at_line(p: &Dense<Exact>, c: &Surd) -> Option<[Dense<Exact>; 2]> {
+    let free = Budget::unlimited();
+    let p = p.map(&free, |z| z.clone().adopt(&free));
+    let mut mirrored = p.map(&free, Field::conjugate).shifted(&Complex::from_real(c + c));
+    mirrored.terms.iter_mut().skip(1).step_by(2).for_each(Field::negate);
+    if p.degree() > MOST_EUCLIDEAN_DEGREE && Integral::of(&mirrored).is_none() {
+        return None;
+    }
+    // A root at zero is isolated apart from the others, which would spoil their symmetry.
+    let first = if p.terms[0].is_zero() { Dense::monomial(&free, 1) } else { gcd(&p, &mirrored.monic()).ok()? };
+    (1..p.degree()).contains(&first.degree()).then(|| [p.divide(&first).0, first])
+}
+
+/// Splits each of the `divisors` at the line Re z = c, and tells whether any was split.
+fn split_all_at_line(divisors: &mut Vec<Dense<Exact>>, c: &Surd) -> bool {
+    let before = divisors.len();
+    let split = |p: Dense<Exact>| split_at_line(&p, c).map_or_else(|| vec![p], Vec::from);
+    *divisors = std::mem::take(divisors).into_iter().flat_map(split).collect();
+    divisors.len() > before
 }
 
 fn are_conjugate(x: &Root, y: &Root) -> bool {
@@ -54,34 +98,50 @@ pub(crate) fn sorted_roots(
     effort: &Budget,
     monitor: &Monitor,
 ) -> Result<Vec<Root>> {
-    let (mut roots, mut open): (Vec<Root>, Vec<usize>) = (Vec::new(), (0..factors.len()).collect());
+    let mut divisors: Vec<Vec<Dense<Exact>>> = factors.iter().map(|factor| vec![factor.polynomial.clone()]).collect();
+    let mut roots: Vec<Root> = Vec::new();
+    let mut open = BTreeSet::from_iter(0..factors.len());
     while !open.is_empty() {
         roots.retain(|root| !open.contains(&root.factor));
-        for &at in &open {
-            roots.extend(roots_of(factors, at, bits, effort, monitor)?);
+        for factor in std::mem::take(&mut open) {
+            let balls = balls_of(&factors[factor], &divisors[factor], bits, effort, monitor)?;
+            roots.extend(balls.into_iter().map(|ball| Root { factor, ball }));
         }
-        let is_settled = |run: &[Root]| {
-            let is_level = run.iter().all(|x| x.ball.has_exact_re) || matches!(run, [x, y] if are_conjugate(x, y));
-            let are_apart = |pair: &[Root]| {
+        for run in Ball::sort(&mut roots, |root| &root.ball).into_iter().map(|run| &roots[run]) {
+            let are_apart = run.windows(2).all(|pair| {
                 let [x, y] = [&pair[0].ball, &pair[1].ball];
                 &y.centre.im - &x.centre.im > x.radius() + y.radius()
-            };
-            run.len() == 1 || (run.windows(2).all(are_apart) && (is_level || bits >= tie_bits(factors)))
-        };
-        let runs = Ball::sort(&mut roots, |root| &root.ball).into_iter().map(|run| &roots[run]);
-        open = runs.filter(|run| !is_settled(run)).flatten().map(|root| root.factor).collect();
-        open.sort_unstable();
-        open.dedup();
+            });
+            let is_tie_proven = Ball::have_one_real_part(run, |root| &root.ball);
+            if !are_apart || (!is_tie_proven && bits < tie_bits(factors)) {
+                open.extend(run.iter().map(|root| root.factor));
+            }
+            if are_apart
+                && !is_tie_proven
+                && let Some(c) = likely_real_part(run)
+            {
+                let inexact = run.iter().filter(|root| !root.ball.has_exact_re).map(|root| root.factor);
+                let inexact = BTreeSet::from_iter(inexact).into_iter();
+                open.extend(inexact.filter(|&factor| split_all_at_line(&mut divisors[factor], &c)));
+            }
+        }
         bits *= 2;
     }
     Ok(roots)
 }
 
-/// An interval that holds the square of the modulus.
-fn squares(ball: &Ball) -> [Surd; 2] {
-    let (square, r) = (ball.centre.modulus_squared(), ball.radius());
-    let change = formula!((2 * ball.centre.magnitude() + r) * r);
-    [&square - &change, square + change]
+/// The same roots in the same order, with radii `bits` bits below their moduli. A ball gives way to the one new ball that meets it.
+pub(crate) fn refined(factors: &[Factor], mut roots: Vec<Root>, bits: usize) -> Result<Vec<Root>> {
+    for (at, factor) in factors.iter().enumerate().filter(|(_, factor)| factor.closed_forms.is_none()) {
+        let finer = isolate(&factor.polynomial, bits, &Budget::unlimited(), &Monitor::default())?;
+        for root in roots.iter_mut().filter(|root| root.factor == at && root.ball.log_radius.is_some()) {
+            if let [only] = finer.iter().filter(|ball| ball.may_meet(&root.ball)).collect::<Vec<_>>()[..] {
+                let re = root.ball.has_exact_re.then_some(&root.ball.centre.re);
+                root.ball = re.map_or_else(|| only.clone(), |re| only.clone().with_real_part(re));
+            }
+        }
+    }
+    Ok(roots)
 }
 
 /// Whether the roots are symmetric about the circle |z|² = `square`: xⁿp̄(square/x) is a multiple of p.
@@ -96,12 +156,13 @@ fn is_self_inversive(p: &Dense<Exact>, square: &Surd) -> bool {
     Dense::new(&p.context, terms.into_iter().rev()).monic().terms == p.terms
 }
 
-/// The place of a root of largest modulus among the sorted `roots`: the last, and one in closed form if there is one.
+/// The index of a root of largest modulus among the sorted `roots`: the last, and one in closed form if there is one.
 /// Unless `must_choose`, any of the roots without closed forms will do whose moduli agree to the bits that they have.
 pub(crate) fn dominant(factors: &[Factor], roots: &[Root], mut bits: usize, must_choose: bool) -> Option<usize> {
     let mut roots = roots.to_vec();
     loop {
-        let intervals: Vec<[Surd; 2]> = roots.iter().map(|root| squares(&root.ball)).collect();
+        let origin = Surd::from(0).to_complex();
+        let intervals: Vec<[Surd; 2]> = roots.iter().map(|root| root.ball.squared_distances(&origin)).collect();
         let floor = intervals.iter().map(|interval| interval[0].clone()).reduce(Ordered::larger)?;
         let (closed, open): (Vec<usize>, Vec<usize>) =
             (0..roots.len()).filter(|&k| intervals[k][1] >= floor).partition(|&k| roots[k].ball.log_radius.is_none());
@@ -129,7 +190,7 @@ pub(crate) fn dominant(factors: &[Factor], roots: &[Root], mut bits: usize, must
         }
         let has_tied = bits >= tie_bits(factors);
         bits *= 2;
-        match (!has_tied).then(|| sorted_roots(factors, bits, &Budget::unlimited(), &Monitor::default())) {
+        match (!has_tied).then(|| refined(factors, roots, bits)) {
             Some(Ok(finer)) => roots = finer,
             // A closed form would claim that the tie is exact.
             _ => return open.last().copied(),

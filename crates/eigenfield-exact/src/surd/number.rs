@@ -44,7 +44,8 @@ impl Surd {
     }
 
     /// The bits of all the integers that it is written with.
-    pub(crate) fn length(&self) -> usize {
+    #[doc(hidden)]
+    pub fn length(&self) -> usize {
         self.value.as_ref().map_or(0, Value::bits)
     }
 

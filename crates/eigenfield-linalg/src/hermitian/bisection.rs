@@ -24,7 +24,7 @@ const CLUSTER_GAP_DIVISOR: usize = 1000;
 const RESIDUAL_ULPS: i64 = 4;
 
 /// Counts the eigenvalues of a real tridiagonal matrix below a number.
-pub(super) struct Sturm<'a, R> {
+pub struct Sturm<'a, R> {
     d: &'a [R],
     /// 0, then the squares of the off-diagonal.
     squares: Vec<R>,
@@ -34,7 +34,8 @@ pub(super) struct Sturm<'a, R> {
 }
 
 impl<'a, R: Approximate> Sturm<'a, R> {
-    pub(super) fn new(d: &'a [R], e: &[R]) -> Self {
+    /// For the diagonal `d`, which is not empty, and the off-diagonal `e`.
+    pub fn new(d: &'a [R], e: &[R]) -> Self {
         let context = &d[0].context();
         let diagonal = vector::largest_part(context, d);
         let off_diagonal = vector::largest_part(context, e);
@@ -58,8 +59,13 @@ impl<'a, R: Approximate> Sturm<'a, R> {
         }
     }
 
-    /// The eigenvalues below `x`: the negative pivots of T - xI.
-    pub(super) fn count_below(&self, x: &R) -> usize {
+    /// A pivot of less than this modulus is replaced by it.
+    pub fn least_pivot(&self) -> &R {
+        &self.floor
+    }
+
+    /// The eigenvalues below `x`: the negative pivots of T - xI. The proven digits rest on the order of these operations.
+    pub fn count_below(&self, x: &R) -> usize {
         let mut pivot = x.constant(1);
         let mut ratio = x.constant(0);
         let mut count = 0;

@@ -20,6 +20,7 @@ mod workspace;
 
 pub use crate::factor::tridiagonal::hermitian_order;
 pub use band::{lower_bandwidth, narrow_bandwidth};
+pub use bisection::Sturm;
 pub use pairs::HermitianEigen;
 pub use twisted::open_ladder;
 pub use workspace::{Workspace, solve};

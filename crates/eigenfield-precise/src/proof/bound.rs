@@ -213,7 +213,7 @@ impl Bound {
 
 impl LowerBound {
     pub(crate) const ZERO: Self = Self(Zero);
-    pub(crate) const ONE: Self = Self::power_of_two(0);
+    pub(crate) const ONE: Self = Self::integer(1);
     pub(crate) const HALF: Self = Self::power_of_two(-1);
 
     pub(crate) const fn power_of_two(exponent: i64) -> Self {

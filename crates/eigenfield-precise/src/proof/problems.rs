@@ -1,10 +1,14 @@
 //! Roots, pencils, matrix polynomials and singular values, each as the eigenvalues of one matrix.
 
+use super::accuracy::needed_vector_bits;
+use super::dense::Problem;
+use super::infinite::{Regularized, regularize};
 use super::pencil::Quotient;
-use super::prover::{Proven, Prover};
+use super::proven::Proven;
+use super::prover::Prover;
 use super::subject::{Provable, exact};
-use eigenfield_core::{Error, ErrorKind, Matrix, Normed, Result};
-use eigenfield_exact::{Enclosure, ExactPencil, has_nullity};
+use eigenfield_core::{Error, Matrix, Normed, Result};
+use eigenfield_exact::{ExactPencil, has_nullity};
 use eigenfield_linalg::Selection;
 use eigenfield_linalg::pencil::{common_order, polynomial};
 
@@ -38,32 +42,28 @@ impl Prover {
             return self.prove(a);
         }
         let is_singular = exact(b).map_or(Ok(false), |b| has_nullity(&b, 1))?;
-        if let Some(definite) = (!is_singular).then(|| Quotient::definite([a, b])).flatten() {
-            return self.prove_subject(&definite, &Quotient::new([a, b]));
+        if let Some(definite) = (!is_singular).then(|| Quotient::definite(a, b)).flatten() {
+            return self.prove_problem(&Problem { similar: &Quotient::new(a, b), ..Problem::new(&definite) });
         }
         if !matches!(self.selection, Selection::All) {
             return Err(Error::invalid(
                 "eigenvalues can be selected only if A is Hermitian, and B is Hermitian and can be proven positive definite",
             ));
         }
-        if let (true, Some(a), Some(b)) = (is_singular, exact(a), exact(b)) {
-            let pencil = ExactPencil::new(&a, &b)?;
-            let mut proven = self.prove(pencil.matrix())?;
-            let stand_ins = proven.values.split_off(a.rows() - pencil.infinite());
-            let is_below = |x: &Enclosure, y: &Enclosure| {
-                x.re().to_surd() + x.radius().to_surd() < y.re().to_surd() - y.radius().to_surd()
-            };
-            if !proven.is_complete() && !proven.values.iter().all(|x| stand_ins.iter().all(|y| is_below(x, y))) {
-                return Err(Error::new(
-                    ErrorKind::Limit,
-                    "the finite eigenvalues could not be told from the infinite ones",
-                ));
+        if let (Some(a), Some(b)) = (exact(a), exact(b)) {
+            if is_singular {
+                let pencil = ExactPencil::new(&a, &b)?;
+                return self.prove_problem(&Problem { infinite: pencil.infinite(), ..Problem::new(pencil.matrix()) });
             }
-            proven.infinite = pencil.infinite();
-            return Ok(proven);
+        } else if let Some(regularized) = regularize(a, b)? {
+            let vector_bits = needed_vector_bits(self.needed_bits(), a.rows());
+            let needs_kernel = self.proves_vectors && self.part.is_none();
+            let infinite_vectors = needs_kernel.then(|| regularized.infinite_vectors(b, vector_bits)).transpose()?;
+            let Regularized { a, b, infinite } = &regularized;
+            let quotient = Quotient::new(a, b);
+            return self.prove_problem(&Problem { infinite: *infinite, infinite_vectors, ..Problem::new(&quotient) });
         }
-        let quotient = Quotient::new([a, b]);
-        self.prove_subject(&quotient, &quotient)
+        self.prove_problem(&Problem::new(&Quotient::new(a, b)))
     }
 
     /// The eigenvalues of (A₀ + λA₁ + … + λᵈA_d)x = 0.

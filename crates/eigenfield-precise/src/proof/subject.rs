@@ -7,6 +7,9 @@ use eigenfield_linalg::general::is_symmetrizable;
 use eigenfield_linalg::graph;
 use rug::Float;
 
+/// Rigorous (R1): a formula is evaluated to so many more bits before it is rounded. Any number from 1 would do.
+const FORMULA_GUARD_BITS: usize = 32;
+
 pub(super) trait Subject: Sync {
     fn order(&self) -> usize;
 
@@ -22,11 +25,19 @@ pub(super) trait Subject: Sync {
     /// Whether its polynomial exists, which settles what no precision can.
     fn is_exact(&self) -> bool;
 
-    /// The matrix at this precision. Each part is off by at most 2^-bits times the power of two above the largest.
+    /// The bits of its longest exact entry, which suggest how close two eigenvalues can be without being equal.
+    fn entry_length(&self) -> usize;
+
+    /// The c with A + A* = 2cI, if there is an exact one. It is the real part of every eigenvalue.
+    fn common_real_part(&self) -> Option<Surd> {
+        None
+    }
+
+    /// The matrix at this precision. Each entry is off by at most 2u times the largest modulus (R1 in docs/proofs.md).
     fn rounded(&self, precision: &Precision) -> Result<Matrix<Complex<Float>>>;
 
     /// Smaller matrices that together have its eigenvalues, if there are any.
-    fn blocks(&self) -> Vec<Box<dyn Subject>> {
+    fn blocks(&self) -> Vec<Box<dyn Subject + '_>> {
         Vec::new()
     }
 
@@ -98,12 +109,18 @@ pub(super) fn exact_number<G: Field<Real: Provable>>(z: &G) -> Option<Exact> {
     Some(Complex::new(z.re().surd()?.clone(), z.im().map_or(Some(0.into()), |im| im.surd().cloned())?))
 }
 
-/// The number with each part within one unit in its last place.
+/// The bits of the longest exact part among some numbers.
+pub(super) fn longest<'a, G: Field<Real: Provable>>(entries: impl Iterator<Item = &'a G>) -> usize {
+    let parts = entries.flat_map(|z| [z.re()].into_iter().chain(z.im()));
+    parts.filter_map(|x| x.surd()).map(Surd::length).max().unwrap_or(0)
+}
+
+/// The number with each part off by at most 2u times its rounded value.
 pub(super) fn rounded_number<G: Field<Real: Provable>>(z: &G, precision: &Precision) -> Result<Complex<Float>> {
     let part = |x: &G::Real| match x.surd() {
         _ if x.is_zero() => Ok(Float::zero_in(precision)),
         Some(x) => round_to_float(x, precision),
-        None => round_to_float(&x.near(precision.bits() as usize + 32)?, precision),
+        None => round_to_float(&x.near(precision.bits() as usize + FORMULA_GUARD_BITS)?, precision),
     };
     Ok(Complex::new(part(z.re())?, z.im().map_or_else(|| Ok(Float::zero_in(precision)), part)?))
 }
@@ -140,6 +157,18 @@ impl<G: Normed<Real: Provable>> Subject for Matrix<G> {
         self.iter().all(|z| z.re().surd().is_some() && z.im().is_none_or(|im| im.surd().is_some()))
     }
 
+    fn entry_length(&self) -> usize {
+        longest(self.iter())
+    }
+
+    fn common_real_part(&self) -> Option<Surd> {
+        let c = self.iter().next()?.re().surd()?;
+        let fits = |j: usize| {
+            self[(j, j)].re().surd() == Some(c) && (0..j).all(|i| self[(i, j)] == self[(j, i)].conjugate().negated())
+        };
+        (0..self.rows()).all(fits).then(|| c.clone())
+    }
+
     fn rounded(&self, precision: &Precision) -> Result<Matrix<Complex<Float>>> {
         let entry = |(at, z): (usize, &G)| {
             rounded_number(z, precision)
@@ -153,7 +182,7 @@ impl<G: Normed<Real: Provable>> Subject for Matrix<G> {
         )
     }
 
-    fn blocks(&self) -> Vec<Box<dyn Subject>> {
+    fn blocks(&self) -> Vec<Box<dyn Subject + '_>> {
         let parts = Some(graph::components(self)).filter(|parts| parts.len() > 1).unwrap_or_default();
         parts.iter().map(|part| Box::new(graph::block_on(self, part)) as _).collect()
     }

@@ -43,6 +43,7 @@ fn roots(job: &mut Job) -> Result<()> {
             .monitor(job.monitor.clone())
             .prove_roots(coefficients.as_slice())?;
         super::shared::proofs::put_discs(job, "roots", proven.values());
+        spectrum::remark_order(job, proven.is_order_proven());
         return super::shared::proofs::check_complete(&proven, digits);
     }
     job.approximate_formulas()?;
@@ -52,7 +53,8 @@ fn roots(job: &mut Job) -> Result<()> {
         return Err(Error::new(ErrorKind::Limit, format!("the degree is beyond the limit of {MOST_DEGREE}")));
     }
     if let Arithmetic::Digits(digits) = job.arithmetic {
-        let discs = polynomial.enclose_roots(digits, &job.monitor)?;
+        let (discs, is_order_proven) = polynomial.enclose_roots_in_order(digits, &job.monitor)?;
+        spectrum::remark_order(job, is_order_proven);
         job.result().put("roots", Value::numbers(discs.iter().map(Number::centre).collect()));
         job.result().put("radii", Value::numbers(discs.iter().map(Number::radius).collect()));
         return Ok(());
@@ -84,5 +86,6 @@ fn exact_roots(job: &mut Job, polynomial: &Polynomial) -> Result<()> {
         );
         job.report.notes.extend((!job.report.notes.contains(&note)).then_some(note));
     }
+    spectrum::remark_order(job, spectrum.is_order_proven());
     spectrum::check_rational(job, &spectrum)
 }

@@ -45,6 +45,7 @@ impl Eig {
             .put("eigenvalues", Value::numbers(kept.iter().copied().map(spectrum::number).collect()))
             .put("spectrum", Value::Records(records));
         job.result().put("diagonalizable", Value::Bool(spectrum.is_diagonalizable()));
+        spectrum::remark_order(job, spectrum.is_order_proven());
         check_rational(job, &spectrum)?;
         if let Some(Ok((x, d))) = (self.vectors && kept.len() == a.rows()).then(|| spectrum.diagonalize()) {
             let x = self.rescaled_exactly(job, x)?;

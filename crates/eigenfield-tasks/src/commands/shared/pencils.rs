@@ -141,6 +141,7 @@ pub(crate) fn put_exact(
     if infinite > 0 && rows.is_some() {
         job.result().put("infinite_eigenspace", Value::matrix(part(pencil.infinite_vectors().clone(), true)));
     }
+    spectrum::remark_order(job, spectrum.is_order_proven());
     check_rational(job, spectrum)?;
     let Some(rows) = rows else { return Ok(None) };
     let vectors = || {

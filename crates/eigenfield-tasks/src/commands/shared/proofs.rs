@@ -63,8 +63,11 @@ pub(crate) fn put_eigenvalues(job: &mut Job, proven: &Proven) {
     job.result().put("eigenvalues", super::pencils::with_infinite(discs.iter().map(Number::centre), proven.infinite()));
     job.result()
         .put("radii", Value::numbers(discs.iter().map(Number::radius).chain(vec![zero; proven.infinite()]).collect()));
-    job.note(if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
-  "Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real."
- } else { "Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real." });
+    if discs.iter().all(|disc| disc.is_real() == disc.im().is_zero()) {
+        job.note("Each eigenvalue is proven to lie within its radius, and those printed without an imaginary part are proven real.");
+    } else {
+        job.note("Each eigenvalue is proven to lie within its radius. One printed without an imaginary part is not proven real.");
+    }
+    super::spectrum::remark_order(job, proven.is_order_proven());
     proven.vectors().into_iter().for_each(|vectors| put_vectors(job, vectors));
 }

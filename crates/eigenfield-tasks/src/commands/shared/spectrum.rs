@@ -12,6 +12,13 @@ pub(crate) fn number(eigenvalue: &Eigenvalue) -> Number {
     eigenvalue.value.as_ref().map_or_else(|| Number::centre(&eigenvalue.approx), Scalar::to_number)
 }
 
+/// Says so if the order of some values rests on a tie that is not proven.
+pub(crate) fn remark_order(job: &mut Job, is_proven: bool) {
+    if !is_proven {
+        job.note("Some real parts could be neither told apart nor proven equal. They are taken to tie, so the order of those values, by imaginary part, is not proven.");
+    }
+}
+
 /// On plain rationals, an irrational eigenvalue is a value that the field lacks.
 pub(crate) fn check_rational(job: &Job, spectrum: &Spectrum) -> Result<()> {
     match spectrum

@@ -1,9 +1,10 @@
 //! Eigenvectors that fit the proven eigenvalues. Those of a solver fit its own, which may be far off if ill-conditioned.
 
+use super::bound::Bound;
 use super::convert::{Mpfr, rounded};
-use super::discs::ceil_log2;
+use super::matching::nearest_free;
+use super::rounding::radius_of;
 use crate::Solver;
-use crate::refine::{Multi, size_of_matrix};
 use eigenfield_core::kernels::{Update, matvec};
 use eigenfield_core::{Complex, Field, Matrix, Result, Seeded};
 use eigenfield_exact::Ball;
@@ -11,7 +12,6 @@ use eigenfield_linalg::factor::Hessenberg;
 use eigenfield_linalg::iterate::{Stop, VectorIteration};
 use eigenfield_linalg::{Eigen, Monitor, Request, normalize};
 use rug::Float;
-use std::ops::Range;
 
 type Vectors = Matrix<Complex<Float>>;
 
@@ -19,7 +19,7 @@ type Vectors = Matrix<Complex<Float>>;
 pub(super) fn for_discs<F: Mpfr>(
     a: &Matrix<F>,
     discs: &[Ball],
-    wanted: Range<usize>,
+    wanted: &[usize],
     known: Option<Eigen<Float>>,
     bits: i64,
     request: &Request<Float>,
@@ -28,15 +28,16 @@ pub(super) fn for_discs<F: Mpfr>(
     let solve = || Solver::new().left_vectors(request.needs_left()).monitor(monitor.clone()).solve(a);
     let eigen = known.map_or_else(solve, Ok)?;
     let centres = discs.iter().map(|disc| rounded(&disc.centre, precision)).collect::<Result<Vec<_>>>()?;
-    let order = &nearest_free(eigen.values(), &centres)[wanted.clone()];
-    let (discs, centres) = (&discs[wanted.clone()], centres[wanted].to_vec());
+    let nearest = nearest_free(eigen.values(), &centres);
+    let order: Vec<usize> = wanted.iter().map(|&k| nearest[k]).collect();
+    let centres: Vec<Complex<Float>> = wanted.iter().map(|&k| centres[k].clone()).collect();
     let [mut right, mut left] =
         [eigen.vectors(), eigen.left_vectors()].map(|x| x.select_columns(&order[..x.cols().min(order.len())]));
     // The eigenvalues of a Hermitian matrix are as accurate as its residuals are small.
     if !a.is_hermitian() {
-        let floor = size_of_matrix(a).map(|size| size + ceil_log2(a.rows()) - bits);
-        let limit = |disc: &Ball| floor.max(disc.log_radius.map(|size| size + 1));
-        let (limits, a): (Vec<_>, _) = (discs.iter().map(limit).collect(), a.map(precision, F::to_complex));
+        let floor = a.rows() * Bound::largest(a) * Bound::power_of_two(-bits);
+        let limits: Vec<Bound> = wanted.iter().map(|&k| floor.max(2 * radius_of(&discs[k]))).collect();
+        let a = a.map(precision, F::to_complex);
         let conjugates: Vec<_> = centres.iter().map(Field::conjugate).collect();
         repair(a.adjoint(), &conjugates, &limits, &mut left, monitor)?;
         repair(a, &centres, &limits, &mut right, monitor)?;
@@ -44,29 +45,13 @@ pub(super) fn for_discs<F: Mpfr>(
     Ok(Eigen::assemble(centres, right, left, request))
 }
 
-/// For each centre in turn, the place of the nearest value that is still free.
-pub(super) fn nearest_free(values: &[Complex<Float>], centres: &[Complex<Float>]) -> Vec<usize> {
-    let mut free: Vec<usize> = (0..values.len()).collect();
-    let take = |centre| {
-        let nearest = (0..free.len()).min_by_key(|&at| values[free[at]].minus(centre).size());
-        nearest.map(|at| free.remove(at))
-    };
-    centres.iter().filter_map(take).collect()
-}
-
-/// Replaces each column of `x` whose residual is beyond 2^limit by a step of inverse iteration.
-fn repair(
-    a: Vectors,
-    values: &[Complex<Float>],
-    limits: &[Option<i64>],
-    x: &mut Vectors,
-    monitor: &Monitor,
-) -> Result<()> {
+/// Replaces each column of `x` whose residual is beyond its limit by a step of inverse iteration.
+fn repair(a: Vectors, values: &[Complex<Float>], limits: &[Bound], x: &mut Vectors, monitor: &Monitor) -> Result<()> {
     let (precision, mut residual) = (*a.context(), &a * &*x);
     let mut poor = Vec::new();
     for j in 0..x.cols() {
         Complex::kernels().add_multiple(residual.column_mut(j), &values[j].negated(), x.column(j));
-        poor.extend((residual.column(j).iter().filter_map(Multi::size).max() > limits[j]).then_some(j));
+        poor.extend((Bound::largest(residual.column(j)) > limits[j]).then_some(j));
     }
     if poor.is_empty() {
         return Ok(());
