@@ -25,6 +25,8 @@ mod scaling;
 mod shift;
 pub mod subspace;
 pub mod svd;
+#[cfg(test)]
+mod testing;
 
 pub use accuracy::Accuracy;
 pub use compiled::compiled;

@@ -97,3 +97,62 @@ fn apply_outside<F: Rounded>(form: &mut Form<F>, active: &Range<usize>, window: 
     let product = Matrix::product(context, v.view().adjoint(), form.t.block(window.clone(), window.end..extent.end));
     form.t.block_mut(window.clone(), window.end..extent.end).copy_from(product.view());
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{assert_equivalent, assert_zero_below};
+
+    const ORDER: usize = 12;
+
+    /// A Hessenberg matrix with a descending diagonal, ones above it, and this subdiagonal.
+    fn hessenberg(subdiagonal: f64) -> Matrix<f64> {
+        Matrix::from_fn(ORDER, ORDER, |i, j| match i.checked_sub(j) {
+            None => 1.0,
+            Some(0) => (ORDER - i) as f64,
+            Some(1) => subdiagonal,
+            Some(_) => 0.0,
+        })
+    }
+
+    /// Deflates within a `window`, checks that this is a similarity to Hessenberg form, and returns T and the count.
+    fn deflate(h: &Matrix<f64>, window: usize) -> (Matrix<f64>, usize) {
+        let mut form = Form { t: h.clone(), q: Some(Matrix::identity(ORDER)) };
+        let (deflated, shifts) = deflate_early(&mut form, &(0..ORDER), window, Blocking::default()).unwrap();
+        let q = form.q.unwrap();
+        assert_equivalent(h, &q, &form.t, &q);
+        assert_zero_below(&form.t, 1);
+        assert_eq!(deflated + shifts.len(), window);
+        if 0 < deflated && deflated < ORDER {
+            assert_eq!(form.t[(ORDER - deflated, ORDER - deflated - 1)], 0.0);
+        }
+        (form.t, deflated)
+    }
+
+    #[test]
+    fn eigenvalues_deflate_although_no_subdiagonal_entry_is_negligible() {
+        // The spike's entry for row k of the window, from 1, is about 10⁻³ᵏ/(k - 1)!, which is negligible from k = 5.
+        let (_, deflated) = deflate(&hessenberg(1e-3), 8);
+        assert_eq!(deflated, 4);
+    }
+
+    #[test]
+    fn a_complex_pair_deflates_as_one_block() {
+        let mut h = hessenberg(1e-3);
+        h[(ORDER - 1, ORDER - 2)] = -4.0;
+        let (t, deflated) = deflate(&h, 8);
+        assert!(deflated >= 2);
+        assert_eq!(eigenvalues(&t, ORDER - deflated..ORDER).iter().filter(|value| value.im != 0.0).count(), 2);
+    }
+
+    #[test]
+    fn a_large_spike_leaves_the_matrix_as_it_was() {
+        let h = hessenberg(1.0);
+        assert_eq!(deflate(&h, 4), (h, 0));
+    }
+
+    #[test]
+    fn a_window_over_the_whole_block_deflates_everything() {
+        assert_eq!(deflate(&hessenberg(1.0), ORDER).1, ORDER);
+    }
+}

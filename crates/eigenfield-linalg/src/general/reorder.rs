@@ -77,3 +77,67 @@ impl<F: Rounded> Form<F> {
         Ok(true)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::general::form::eigenvalues;
+    use crate::testing::{TOLERANCE, assert_equivalent, assert_zero_below, block_triangular};
+    use eigenfield_core::{Complex, Matrix, matrix};
+
+    fn form_of(t: &Matrix<f64>) -> Form<f64> {
+        Form { t: t.clone(), q: Some(Matrix::identity(t.rows())) }
+    }
+
+    /// Asserts that `form` is a Schur form of `a`, with these eigenvalues down its diagonal.
+    fn check(a: &Matrix<f64>, form: &Form<f64>, expected: &[Complex<f64>]) {
+        let q = form.q.as_ref().unwrap();
+        assert_equivalent(a, q, &form.t, q);
+        assert_zero_below(&form.t, 1);
+        for (found, expected) in eigenvalues(&form.t, 0..a.rows()).iter().zip(expected) {
+            assert!((found - expected).norm() <= TOLERANCE * a.largest_part(), "{found} for {expected}");
+        }
+    }
+
+    #[test]
+    fn blocks_of_every_order_swap_their_eigenvalues() {
+        for first in [matrix![3.0], matrix![1.0, 4.0; -1.0, 1.0]] {
+            for second in [matrix![-2.0], matrix![-1.0, -1.0; 9.0, -1.0]] {
+                let a = block_triangular(&first, &second, 1.5);
+                let mut form = form_of(&a);
+                assert!(form.swap_blocks(0, first.rows(), second.rows()).unwrap());
+                let expected = [&second, &first].map(|block| eigenvalues(block, 0..block.rows()));
+                check(&a, &form, &expected.concat());
+            }
+        }
+    }
+
+    #[test]
+    fn a_pair_moves_past_several_blocks_and_leaves_their_order() {
+        let upper = block_triangular(&matrix![5.0, 1.0; 0.0, 3.0], &matrix![1.0, 4.0; -1.0, 1.0], 1.0);
+        let lower = block_triangular(&matrix![-1.0, -1.0; 9.0, -1.0], &matrix![7.0], 2.0);
+        let a = block_triangular(&upper, &lower, -0.5);
+        let mut form = form_of(&a);
+        assert!(form.move_up(4, 1).unwrap());
+        let expected = [(5.0, 0.0), (-1.0, 3.0), (-1.0, -3.0), (3.0, 0.0), (1.0, 2.0), (1.0, -2.0), (7.0, 0.0)];
+        check(&a, &form, &expected.map(|(re, im)| Complex::new(re, im)));
+    }
+
+    #[test]
+    fn a_swap_of_close_pairs_is_backward_stable_or_changes_nothing() {
+        for gap in [0.0, 1e-15, 1e-8] {
+            for skew in [1.0, 1e4, 1e8] {
+                let pair = |re: f64| matrix![re, skew; -1.0 / skew, re];
+                let a = block_triangular(&pair(1.0), &pair(1.0 + gap), 1.0);
+                let mut form = form_of(&a);
+                if form.swap_blocks(0, 2, 2).unwrap() {
+                    let q = form.q.as_ref().unwrap();
+                    assert_equivalent(&a, q, &form.t, q);
+                    assert_eq!(form.t.submatrix(2..4, 0..2).largest_part(), 0.0);
+                } else {
+                    assert!(form.t == a && form.q == Some(Matrix::identity(4)));
+                }
+            }
+        }
+    }
+}

@@ -206,3 +206,49 @@ fn exact_weights<R: Approximate>(d: &[R], z: &[R], gaps: &Matrix<R>) -> Vec<R> {
     );
     products.iter().zip(z).map(|(product, z)| product.absolute().root().times_sign(z)).collect()
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::{TOLERANCE, assert_equivalent};
+
+    /// Solves D + ρzzᵀ for the unit vector in this `direction`, and checks interlacing and the decomposition.
+    fn check(d: &[f64], direction: &[f64], rho: f64) {
+        let n = d.len();
+        let length = vector::norm(&(), direction);
+        let z = Vec::from_iter(direction.iter().map(|x| x / length));
+        let (values, vectors, _) = solve(d, &z, &rho, &Vec::from_iter(0..n)).unwrap();
+        for i in 0..n {
+            let upper = if i + 1 < n { d[i + 1] } else { d[i] + rho * (1.0 + TOLERANCE) };
+            assert!(d[i] <= values[i] && values[i] <= upper, "root {i} does not interlace");
+        }
+        let a = Matrix::from_diagonal(&(), d) + Matrix::from_fn(n, n, |i, j| rho * z[i] * z[j]);
+        assert_equivalent(&a, &vectors, &Matrix::from_diagonal(&(), &values), &vectors);
+    }
+
+    #[test]
+    fn the_roots_interlace_the_poles_and_diagonalise_the_matrix() {
+        check(&[0.5], &[1.0], 0.25);
+        for rho in [1e-12, 0.3, 1e6] {
+            check(&[-1.0, 1.0], &[1.0, -2.0], rho);
+            check(&[-0.9, -0.2, 0.0, 0.1, 0.8], &[1.0, -2.0, 0.5, 3.0, -1.0], rho);
+        }
+    }
+
+    #[test]
+    fn close_poles_and_small_weights_leave_the_vectors_orthogonal() {
+        let close = Vec::from_iter((0..6).map(|k| 0.5 + f64::from(k) * 4.0 * f64::EPSILON));
+        check(&close, &[1.0, -1.0, 2.0, 1.0, -3.0, 1.0], 0.7);
+        check(&[0.0, 0.25, 0.25 + 1e-9, 0.5, 1.0], &[1.0, 1e-9, 1e-9, 1e-14, 1.0], 1.0);
+    }
+
+    #[test]
+    fn a_root_beside_a_pole_has_its_offset_to_full_relative_accuracy() {
+        // At λ = 2 + τ the equation is 1 - 0.36 - z²/τ + 0.32 = 0, but for terms of the size of τ.
+        let z = [0.6, 1e-12, 0.8];
+        let (origin, tau) = find_root(&[1.0, 2.0, 4.0], &z, &1.0, 1, &mut [0.0; 3]).unwrap();
+        let expected: f64 = 1e-24 / 0.96;
+        assert_eq!(origin, 1);
+        assert!((tau / expected - 1.0).abs() <= TOLERANCE, "{tau:e}");
+    }
+}

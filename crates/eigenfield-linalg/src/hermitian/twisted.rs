@@ -307,3 +307,56 @@ pub(crate) fn solve<R: Approximate>(
     }
     Ok(None)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::testing::TOLERANCE;
+
+    /// With 2 on the diagonal and -1 beside it, the eigenvalues are 2 - 2cos(kπ/(n + 1)).
+    const ORDER: usize = 12;
+
+    fn laplacian() -> Twisted<f64> {
+        Twisted::new(&(), &[2.0; ORDER], &[-1.0; ORDER - 1])
+    }
+
+    #[test]
+    fn the_residual_is_gamma_in_the_twist_row_and_zero_elsewhere() {
+        let lambda = 0.7;
+        for r in 0..ORDER {
+            let mut twisted = laplacian();
+            let TwistedSolution { weights, gamma, square } = twisted.solve(&lambda, r).unwrap();
+            let x = Vec::from_iter((0..ORDER).map(|i| twisted.x[i] * weights[usize::from(i >= r)]));
+            let sum: f64 = x.iter().map(|x| x * x).sum();
+            assert!((x[r] - 1.0).abs() <= TOLERANCE && (square / sum - 1.0).abs() <= TOLERANCE);
+            for i in 0..ORDER {
+                let above = if i > 0 { x[i - 1] } else { 0.0 };
+                let below = if i + 1 < ORDER { x[i + 1] } else { 0.0 };
+                let expected = if i == r { gamma } else { 0.0 };
+                let error = (2.0 - lambda) * x[i] - above - below - expected;
+                assert!(error.abs() <= TOLERANCE * sum.sqrt(), "row {i}, twisted at {r}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_step_doubles_the_digits_of_each_eigenvalue() {
+        for k in 1..=ORDER {
+            let exact = 2.0 - 2.0 * (k as f64 * std::f64::consts::PI / (ORDER + 1) as f64).cos();
+            let lambda = exact + 1e-7;
+            let mut twisted = laplacian();
+            let r = twisted.twist(&lambda);
+            let TwistedSolution { gamma, square, .. } = twisted.solve(&lambda, r).unwrap();
+            assert!((lambda + gamma / square - exact).abs() < 1e-11, "eigenvalue {k}");
+        }
+    }
+
+    #[test]
+    fn the_twist_index_is_where_a_localised_vector_peaks() {
+        let d = Vec::from_iter((0..ORDER).map(|i| i as f64));
+        let mut twisted = Twisted::new(&(), &d, &[1e-3; ORDER - 1]);
+        for peak in 0..ORDER {
+            assert_eq!(twisted.twist(&(d[peak] + 1e-5)), peak);
+        }
+    }
+}

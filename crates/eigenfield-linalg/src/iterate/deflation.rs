@@ -1,4 +1,5 @@
-//! Moving a known eigenvalue to zero: B = A - λxy* with y*x = 1 keeps the other eigenvalues (Wielandt).
+//! The deflations of Hotelling and Wielandt, which move a known eigenvalue to zero:
+//! B = A - λxy* with y*x = 1 keeps the other eigenvalues.
 
 use super::vector::{check_vector, largest_entry, rayleigh_quotient};
 use eigenfield_core::vector::{self, Norm};
@@ -32,7 +33,8 @@ impl<F: Normed> Deflation<F> {
     /// If the matrix is not square or not finite, or `x` does not fit it or is zero.
     pub fn hotelling(a: &Matrix<F>, x: &[F], eigenvalue: Option<F>) -> Result<Self> {
         let quotient = rayleigh_quotient(a, x)?;
-        let (eigenvalue, x) = (eigenvalue.unwrap_or(quotient), divided(x, largest_entry(x)));
+        let eigenvalue = eigenvalue.unwrap_or(quotient);
+        let x = divided(x, largest_entry(x));
         let factor = eigenvalue.unscaled(&vector::sum_of_squares(a.context(), &x));
         let deflated = Matrix::from_fn_in(a.context(), x.len(), x.len(), |i, j| {
             a[(i, j)].minus(&x[i].times(&x[j].conjugate()).times(&factor))
@@ -68,7 +70,8 @@ impl<F: Normed> Deflation<F> {
         eigenvalue: F,
         reduced: Option<(usize, Matrix<F>)>,
     ) -> Result<Self> {
-        let (context, column) = (a.context(), View::from_column(x));
+        let context = a.context();
+        let column = View::from_column(x);
         let mut residual = Matrix::product(context, &a.clone().shifted(&eigenvalue), column).into_vec();
         let square = vector::sum_of_squares(context, x);
         let residual = match F::precision(context) {

@@ -3,6 +3,9 @@
 use crate::range::unit_roundoff;
 use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, formula, vector};
 
+/// A column depends on the earlier ones if what is left of it is within this many rounding errors.
+const DEPENDENCE_ULPS: i64 = 4;
+
 /// Orthogonal columns: of unit length, or, without roots, of any length in the inner product x*Dy.
 pub(super) struct Orthogonal<F: Normed> {
     context: F::Context,
@@ -37,10 +40,11 @@ impl<F: Normed> Orthogonal<F> {
     }
 
     /// Removes from `x` its components along the columns, and returns them.
-    /// A rounded field takes a second pass, without which a nearly dependent column would not come out orthogonal.
+    /// A rounded field reorthogonalises, without which a nearly dependent column would not come out orthogonal.
     fn project(&self, x: &mut [F]) -> Vec<F> {
         let mut components = vec![F::zero_in(&self.context); self.count()];
-        for _ in 0..1 + usize::from(F::precision(&self.context).is_some()) {
+        let passes = if F::precision(&self.context).is_some() { 2 } else { 1 };
+        for _ in 0..passes {
             for ((q, square), component) in self.columns.iter().zip(&self.squares).zip(&mut components) {
                 let along = self.inner(q, x).unscaled(square);
                 F::kernels().add_multiple(x, &along.negated(), q);
@@ -78,7 +82,8 @@ impl<F: Normed> Orthogonal<F> {
         let is_dependent = match (unit_roundoff::<F::Real>(&self.context), &self.weights) {
             (None, _) => rest.iter().all(F::is_zero),
             (Some(ulp), None) => {
-                vector::largest_part(&self.context, &rest) <= formula!(vector::largest_part(&self.context, x) * ulp * 4)
+                vector::largest_part(&self.context, &rest)
+                    <= formula!(vector::largest_part(&self.context, x) * ulp * ulp.constant(DEPENDENCE_ULPS))
             }
             (Some(ulp), Some(_)) => *self.inner(&rest, &rest).re() <= formula!(self.inner(x, x).re() * ulp * ulp),
         };

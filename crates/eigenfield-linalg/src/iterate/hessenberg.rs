@@ -56,7 +56,8 @@ impl<F: Normed> HessenbergSteps<F> {
     /// If the matrix is not square, or an entry is not finite.
     pub fn new(a: &Matrix<F>, method: HessenbergMethod) -> Result<Self> {
         memory::ensure_matrices::<F>(a.context(), 6, a.rows(), a.cols())?;
-        let (state, mut basis) = (Reducing::new(a, true), Orthogonal::new(a.context(), a.checked_order()?, None));
+        let state = Reducing::new(a, true);
+        let mut basis = Orthogonal::new(a.context(), a.checked_order()?, None);
         state.total.columns().take(1).try_for_each(|first| basis.push(first).map(drop))?;
         let stays_hermitian = a.is_hermitian() && method != HessenbergMethod::Elimination;
         Ok(Self { method, stays_hermitian, done: 0, failure: None, state, basis, coordinates: Vec::new() })
@@ -76,7 +77,8 @@ impl<F: Normed> HessenbergSteps<F> {
     }
 
     fn advance(&mut self) -> Result<Option<ReductionStep<F>>> {
-        let (j, n) = (self.done, self.state.a.rows());
+        let j = self.done;
+        let n = self.state.a.rows();
         let step = match self.method {
             HessenbergMethod::Householder(sign) if j + 2 < n => Some(self.state.reflect(j + 1, j + 1, j, sign)?),
             HessenbergMethod::Givens => self.state.rotate_next(j + 1)?,
@@ -124,7 +126,9 @@ impl<F: Normed> HessenbergSteps<F> {
     /// That of the step that failed.
     pub fn finish(mut self) -> Result<(Matrix<F>, Matrix<F>)> {
         self.by_ref().for_each(drop);
-        self.failure.map_or(Ok(()), Err)?;
+        if let Some(error) = self.failure {
+            return Err(error);
+        }
         let (q, mut h) = match self.method {
             HessenbergMethod::Arnoldi => {
                 (self.basis.to_matrix(), padded(self.state.a.context(), self.basis.count(), &self.coordinates))

@@ -1,12 +1,17 @@
 //! Jacobi's method: each rotation removes one pair of entries off the diagonal of a Hermitian matrix.
 
+use super::convergence::Iterate;
 use super::stop::{Criterion, Steps, Stop, in_step};
 use super::transform::mirror_lower;
-use super::triangular::Iterate;
 use crate::factor::givens::rotate;
 use crate::factor::tridiagonal::hermitian_order;
 use eigenfield_core::vector::{self, Norm};
 use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, formula, memory};
+
+/// The sweeps that are allowed by default, besides one for each doubling of the precision, as convergence is quadratic.
+const BASE_SWEEPS: usize = 12;
+/// The rotations that are allowed beyond those sweeps, which are short for a small matrix.
+const BASE_ROTATIONS: usize = 100;
 
 /// Which entry a rotation removes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -65,8 +70,10 @@ fn angle<F: Normed>(a: &F::Real, b: &F, d: &F::Real) -> Result<(F::Real, F)> {
 }
 
 /// A ← AG
-fn turn<F: Field>(a: &mut Matrix<F>, (p, q): (usize, usize), c: &F::Real, s: &F) {
-    let (mut view, c, s) = (a.view_mut(), F::from_real(c.clone()), s.negated());
+fn rotate_columns<F: Field>(a: &mut Matrix<F>, p: usize, q: usize, c: &F::Real, s: &F) {
+    let mut view = a.view_mut();
+    let c = F::from_real(c.clone());
+    let s = s.negated();
     let [first, second] = view.column_pair(p, q);
     first.iter_mut().zip(second).for_each(|(x, y)| rotate(&c, &s, x, y));
 }
@@ -83,21 +90,28 @@ fn turn<F: Field>(a: &mut Matrix<F>, (p, q): (usize, usize), c: &F::Real, s: &F)
 ///
 /// # Errors
 /// If the matrix is not Hermitian or not finite.
+#[doc(alias("Jacobi eigenvalue algorithm"))]
 pub fn jacobi_rotations<F: Normed>(
     a: &Matrix<F>,
     order: JacobiOrder,
     stop: &Stop<F::Real>,
 ) -> Result<Steps<'static, JacobiStep<F>>> {
-    let (n, context) = (hermitian_order(a)?, a.context().clone());
+    let n = hermitian_order(a)?;
+    let context = a.context().clone();
     memory::ensure_matrices::<F>(&context, 8, n, n)?;
-    let sweeps = 12 + F::precision(&context).map_or(0, u32::ilog2) as usize;
-    let mut criterion = Criterion::new(&stop.clone().or_max_steps(100 + sweeps * n * n / 2), &a.largest_part(), n);
-    let places: Vec<(usize, usize)> = (0..n).flat_map(|p| (p + 1..n).map(move |q| (p, q))).collect();
-    let (original, mut a, mut vectors, mut next, mut k) =
-        (a.clone(), a.clone(), Matrix::identity_in(&context, n), 0, 0);
+    let sweeps = BASE_SWEEPS + F::precision(&context).map_or(0, u32::ilog2) as usize;
+    let mut criterion =
+        Criterion::new(&stop.clone().or_max_steps(BASE_ROTATIONS + sweeps * n * n / 2), &a.largest_part(), n);
+    let positions: Vec<(usize, usize)> = (0..n).flat_map(|p| (p + 1..n).map(move |q| (p, q))).collect();
+    let original = a.clone();
+    let mut a = a.clone();
+    let mut vectors = Matrix::identity_in(&context, n);
+    let mut next = 0;
+    let mut k = 0;
     Ok(Steps::new(move || {
-        let entries: Vec<F> = places.iter().map(|&at| a[at].clone()).collect();
-        let Some(first) = (next..next + places.len()).map(|at| at % places.len()).find(|&at| !entries[at].is_zero())
+        let entries: Vec<F> = positions.iter().map(|&at| a[at].clone()).collect();
+        let Some(first) =
+            (next..next + positions.len()).map(|at| at % positions.len()).find(|&at| !entries[at].is_zero())
         else {
             return Ok(None);
         };
@@ -105,15 +119,16 @@ pub fn jacobi_rotations<F: Normed>(
             return Ok(None);
         }
         let at = if order == JacobiOrder::Largest { super::vector::largest_entry(&entries) } else { first };
-        (next, k) = (at + 1, k + 1);
+        next = at + 1;
+        k = k + 1;
         let mut advance = || {
-            let (p, q) = places[at];
+            let (p, q) = positions[at];
             let (c, s) = angle(a[(p, p)].re(), &a[(p, q)], a[(q, q)].re())?;
             // The diagonal moves by t·aₚq, which has less rounding than the two products.
             let moved = F::from_real(s.conjugate().times(&a[(p, q)]).re().over(&c));
             let diagonal = [a[(p, p)].minus(&moved), a[(q, q)].plus(&moved)];
             let mut g = Matrix::identity_in(&context, n);
-            [&mut g, &mut vectors, &mut a].into_iter().for_each(|x| turn(x, (p, q), &c, &s));
+            [&mut g, &mut vectors, &mut a].into_iter().for_each(|x| rotate_columns(x, p, q, &c, &s));
             for (i, j) in (0..n).flat_map(|j| [(p, j), (q, j)]) {
                 a[(i, j)] = if j == p || j == q { F::zero_in(&context) } else { a[(j, i)].conjugate() };
             }

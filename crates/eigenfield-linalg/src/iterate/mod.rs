@@ -1,5 +1,11 @@
 //! The classical algorithms as a textbook states them, as iterators of step records.
+//!
+//! `vector` has power, inverse and Rayleigh quotient iteration. `qr` and `hessenberg` are finite, and made of
+//! `gram_schmidt` and of the steps in `transform`. `qr_algorithm`, `simultaneous` and `jacobi` measure their
+//! `convergence` alike, `sturm` bisects, and `stop` ends them all. `deflation` removes a known eigenvalue, and `rates`
+//! predicts the speed.
 
+mod convergence;
 mod deflation;
 mod gram_schmidt;
 mod hessenberg;
@@ -11,7 +17,6 @@ mod simultaneous;
 mod stop;
 mod sturm;
 mod transform;
-mod triangular;
 mod vector;
 
 pub use deflation::Deflation;

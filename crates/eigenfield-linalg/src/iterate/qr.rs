@@ -47,7 +47,8 @@ impl<F: Normed> QrSteps<F> {
     pub fn new(a: &Matrix<F>, method: QrMethod) -> Result<Self> {
         a.validate()?;
         memory::ensure_matrices::<F>(a.context(), 6, a.rows(), a.rows().max(a.cols()))?;
-        let (state, basis) = (Reducing::new(a, false), Orthogonal::new(a.context(), a.rows(), None));
+        let state = Reducing::new(a, false);
+        let basis = Orthogonal::new(a.context(), a.rows(), None);
         Ok(Self { method, is_positive: false, done: 0, failure: None, state, basis, coordinates: Vec::new() })
     }
 
@@ -59,12 +60,14 @@ impl<F: Normed> QrSteps<F> {
     }
 
     fn advance(&mut self) -> Result<Option<ReductionStep<F>>> {
-        let (j, a) = (self.done, &self.state.a);
+        let j = self.done;
+        let a = &self.state.a;
         let step = match self.method {
             QrMethod::GramSchmidt if j < a.cols() => {
                 let (coordinates, v) = self.basis.push(a.column(j))?;
                 self.coordinates.push(coordinates);
-                let (q, r) = (self.basis.to_matrix(), padded(a.context(), self.basis.count(), &self.coordinates));
+                let q = self.basis.to_matrix();
+                let r = padded(a.context(), self.basis.count(), &self.coordinates);
                 Some(ReductionStep { k: j + 1, x: a.column(j).to_vec(), v, q, a: r })
             }
             QrMethod::Householder(sign) if j < a.cols() && j + 1 < a.rows() => {
@@ -82,7 +85,10 @@ impl<F: Normed> QrSteps<F> {
     /// That of the step that failed.
     pub fn finish(mut self) -> Result<(Matrix<F>, Matrix<F>)> {
         self.by_ref().for_each(drop);
-        self.failure.take().map_or_else(|| self.finish_quietly(), Err)
+        match self.failure.take() {
+            Some(error) => Err(error),
+            None => self.finish_quietly(),
+        }
     }
 
     /// The same inside another algorithm, whose errors name its own steps.
@@ -106,7 +112,8 @@ impl<F: Normed> QrSteps<F> {
 /// Moves the phases of the diagonal of R into Q.
 pub(crate) fn make_positive<F: Normed>(q: &mut Matrix<F>, r: &mut Matrix<F>) -> Result<()> {
     for i in 0..r.rows().min(r.cols()) {
-        let (phase, modulus) = (r[(i, i)].try_phase()?, r[(i, i)].try_modulus()?);
+        let phase = r[(i, i)].try_phase()?;
+        let modulus = r[(i, i)].try_modulus()?;
         q.column_mut(i).iter_mut().for_each(|x| x.mul_in(&phase));
         (i + 1..r.cols()).for_each(|j| r[(i, j)].mul_in(&phase.conjugate()));
         r[(i, i)] = F::from_real(modulus);

@@ -1,9 +1,9 @@
 //! The QR algorithm as a textbook states it: factor A - μI = QR, and go on with RQ + μI (Francis; Kublanovskaya, 1961).
 
+use super::convergence::Iterate;
 use super::gram_schmidt::{Orthogonal, padded};
 use super::stop::{Criterion, Steps, Stop, in_step};
 use super::transform::mirror_lower;
-use super::triangular::Iterate;
 use super::{HessenbergMethod, HessenbergSteps, QrMethod, QrSteps};
 use crate::factor::Lu;
 use crate::range::unit_roundoff;
@@ -90,7 +90,9 @@ pub struct QrAlgorithm<F: Normed> {
 
 impl<F: Normed> Default for QrAlgorithm<F> {
     fn default() -> Self {
-        let (method, shift, stop) = (QrMethod::default(), Shift::None, Stop::default());
+        let method = QrMethod::default();
+        let shift = Shift::None;
+        let stop = Stop::default();
         Self { method, is_positive: false, is_root_free: false, reduces: false, shift, deflation: None, stop }
     }
 }
@@ -150,7 +152,8 @@ impl<F: Normed> QrAlgorithm<F> {
     /// # Errors
     /// If the matrix is not square or not finite, or the reduction fails.
     pub fn steps(self, a: &Matrix<F>) -> Result<Steps<'static, QrAlgorithmStep<F>>> {
-        let (context, n) = (a.context(), crate::operator::checked_order(a)?);
+        let context = a.context();
+        let n = crate::operator::checked_order(a)?;
         memory::ensure_matrices::<F>(context, 12, n, n)?;
         let (total, m) = match self.reduces {
             true => HessenbergSteps::new(a, HessenbergMethod::default())?
@@ -167,7 +170,8 @@ impl<F: Normed> QrAlgorithm<F> {
             }
             _ => "eigenvalues of equal modulus need a shift: try Wilkinson's, with deflation",
         };
-        let (is_hermitian, dropped) = (a.is_hermitian(), Vec::new());
+        let is_hermitian = a.is_hermitian();
+        let dropped = Vec::new();
         let mut state =
             State { is_hermitian, options: self, original: a.clone(), m, total, weights, dropped, criterion, k: 0 };
         Ok(Steps::new(move || {
@@ -205,7 +209,8 @@ impl<F: Normed> State<F> {
         let splits =
             |k: &usize| (*k..n).all(|i| (0..*k).all(|j| self.iterate().row_sum(i, j..j + 1).is_at_most(tolerance)));
         let cuts: Vec<usize> = (0..=n).filter(splits).collect();
-        let (zero, before) = (F::zero_in(self.m.context()), self.m.clone());
+        let zero = F::zero_in(self.m.context());
+        let before = self.m.clone();
         for &k in &cuts {
             self.m.block_mut(k..n, 0..k).fill(&zero);
             if self.is_hermitian {
@@ -223,7 +228,8 @@ impl<F: Normed> State<F> {
 
     /// By Weyl's inequality, each deflation has moved the eigenvalues by no more than it dropped.
     fn error_bound(&self, error: &Norm<F::Real>) -> Result<Norm<F::Real>> {
-        let (zero, mut terms) = (F::Real::zero_in(self.m.context()), self.dropped.iter().chain([error]));
+        let zero = F::Real::zero_in(self.m.context());
+        let mut terms = self.dropped.iter().chain([error]);
         if !self.iterate().lacks_roots() {
             return terms.try_fold(zero, |sum, term| Ok(sum.plus(&term.value()?))).map(Norm::from_value);
         }
@@ -233,7 +239,8 @@ impl<F: Normed> State<F> {
     }
 
     fn choose_shift(&self, block: &Range<usize>) -> Result<F> {
-        let (m, last) = (&self.m, block.end - 1);
+        let m = &self.m;
+        let last = block.end - 1;
         let corner = &m[(last, last)];
         Ok(match &self.options.shift {
             Shift::None => F::zero_in(m.context()),
@@ -253,7 +260,10 @@ impl<F: Normed> State<F> {
 
     /// The trace and the determinant of the trailing 2×2 block, if the step is a double one.
     fn double_shift(&self, block: &Range<usize>) -> Option<[F; 2]> {
-        let last = (matches!(self.options.shift, Shift::Francis) && block.len() > 2).then(|| block.end - 1)?;
+        if !matches!(self.options.shift, Shift::Francis) || block.len() <= 2 {
+            return None;
+        }
+        let last = block.end - 1;
         let [a, b, c, d] = [(1, 1), (1, 0), (0, 1), (0, 0)].map(|(i, j)| &self.m[(last - i, last - j)]);
         Some([a.plus(d), formula!(a * d - b * c)])
     }
@@ -271,7 +281,8 @@ impl<F: Normed> State<F> {
     /// `None` if there are no weights, or if these or the product of all U would near the ends of a rounded field's range.
     fn factor_root_free(&mut self, shift: &F, block: &Range<usize>) -> Result<Option<(Matrix<F>, Matrix<F>)>> {
         let Some(mut weights) = self.weights.clone() else { return Ok(None) };
-        let (shifted, context) = (self.shifted_block(shift, block), self.m.context());
+        let shifted = self.shifted_block(shift, block);
+        let context = self.m.context();
         let mut basis = Orthogonal::new(context, block.len(), Some(weights[block.clone()].to_vec()));
         let coordinates: Result<Vec<Vec<F>>> = shifted.columns().map(|x| Ok(basis.push(x)?.0)).collect();
         weights.splice(block.clone(), basis.squares.iter().cloned());
@@ -293,7 +304,8 @@ impl<F: Normed> State<F> {
 
     /// QR of the shifted block, after M ← D^½ M D^-½ and D ← I.
     fn factor(&mut self, shift: &F, block: &Range<usize>) -> Result<(Matrix<F>, Matrix<F>)> {
-        let (context, n) = (self.m.context().clone(), self.m.rows());
+        let context = self.m.context().clone();
+        let n = self.m.rows();
         if let Some(weights) = &mut self.weights {
             let roots = weights.iter().map(Ordered::square_root).collect::<Result<Vec<_>>>()?;
             self.m = Matrix::from_fn_in(&context, n, n, |i, j| self.m[(i, j)].scaled(&roots[i].over(&roots[j])));
@@ -308,26 +320,32 @@ impl<F: Normed> State<F> {
     }
 
     fn advance(&mut self) -> Result<QrAlgorithmStep<F>> {
-        let (context, n, block) = (self.m.context().clone(), self.m.rows(), self.deflate());
-        let (shift, double_shift) = (self.choose_shift(&block)?, self.double_shift(&block));
+        let context = self.m.context().clone();
+        let n = self.m.rows();
+        let block = self.deflate();
+        let shift = self.choose_shift(&block)?;
+        let double_shift = self.double_shift(&block);
         let root_free = self.factor_root_free(&shift, &block)?;
         let is_unitary = root_free.is_none();
-        let (small_q, small_r) = root_free.map_or_else(|| self.factor(&shift, &block), Ok)?;
+        let (small_q, small_r) = match root_free {
+            Some(factors) => factors,
+            None => self.factor(&shift, &block)?,
+        };
         let mut r = self.m.clone().shifted(&shift);
         let mut q = Matrix::identity_in(&context, n);
         q.block_mut(block.clone(), block.clone()).copy_from(small_q.view());
         r.block_mut(block.clone(), block.clone()).copy_from(small_r.view());
-        let undone =
+        let inverse_q_times =
             |x: Matrix<F>| if is_unitary { Ok(small_q.adjoint_times(&x)) } else { Lu::new(small_q.clone())?.solve(x) };
         if double_shift.is_some() {
-            let rows = undone(self.m.submatrix(block.clone(), 0..n))?;
+            let rows = inverse_q_times(self.m.submatrix(block.clone(), 0..n))?;
             self.m.block_mut(block.clone(), 0..n).copy_from(rows.view());
             self.m *= &q;
             r = Matrix::identity_in(&context, n);
             r.block_mut(block.clone(), block.clone()).copy_from(small_r.view());
         } else {
             if block.end < n {
-                let beside = undone(r.submatrix(block.clone(), block.end..n))?;
+                let beside = inverse_q_times(r.submatrix(block.clone(), block.end..n))?;
                 r.block_mut(block.clone(), block.end..n).copy_from(beside.view());
             }
             self.m = (&r * &q).shifted(&shift.negated());
@@ -344,8 +362,11 @@ impl<F: Normed> State<F> {
         let converged = self.criterion.observe(&self.original, &error, || Ok(iterate.sizes_and_errors()))?;
         let is_resolved = self.criterion.is_resolved();
         let eigenvalues = self.iterate().estimates(converged)?;
-        let (a, q_total, weights) = (self.m.clone(), self.total.clone(), self.weights.clone());
-        let (k, error_bound) = (self.k, self.is_hermitian.then(|| self.error_bound(&error)).transpose()?);
+        let a = self.m.clone();
+        let q_total = self.total.clone();
+        let weights = self.weights.clone();
+        let k = self.k;
+        let error_bound = self.is_hermitian.then(|| self.error_bound(&error)).transpose()?;
         Ok(QrAlgorithmStep {
             k,
             shift,

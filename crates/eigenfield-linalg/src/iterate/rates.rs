@@ -2,6 +2,9 @@
 
 use eigenfield_core::Complex;
 
+/// Two distances whose ratio is this near 1 are equal but for rounding, as those of a complex pair are.
+const EQUAL_MODULI: f64 = 1e-9;
+
 /// The ratios |λₖ₊₁ - μ| / |λₖ - μ| of eigenvalues in descending distance from a shift μ.
 #[derive(Clone, Debug)]
 pub struct Rates(Vec<f64>);
@@ -27,6 +30,6 @@ impl Rates {
     /// That of simultaneous iteration on so many columns, and with all of them that of the QR algorithm.
     pub fn simultaneous(&self, columns: usize) -> Option<f64> {
         // A complex pair is never split, and so does not count.
-        self.0.iter().take(columns).copied().filter(|&ratio| ratio < 1.0 - 1e-9).reduce(f64::max)
+        self.0.iter().take(columns).copied().filter(|&ratio| ratio < 1.0 - EQUAL_MODULI).reduce(f64::max)
     }
 }

@@ -1,8 +1,9 @@
-//! Simultaneous iteration: Z = AQ, and then Z = QR gives the next Q (Bauer, 1957).
+//! Simultaneous iteration, also called orthogonal or subspace iteration:
+//! Z = AQ, and then Z = QR gives the next Q (Bauer, 1957).
 
+use super::convergence::Iterate;
 use super::stop::{Criterion, Steps, Stop, in_step};
 use super::transform::mirror_lower;
-use super::triangular::Iterate;
 use super::{QrMethod, QrSteps};
 use crate::operator::checked_order;
 use crate::subspace::{check_start, dependent_start};
@@ -45,12 +46,14 @@ pub struct SimultaneousStep<F: Normed> {
 ///
 /// # Errors
 /// If the matrix is not square or not finite, or the start does not fit it or has dependent columns.
+#[doc(alias("orthogonal iteration", "subspace iteration"))]
 pub fn simultaneous_iteration<'a, F: Normed>(
     a: &'a Matrix<F>,
     start: &Matrix<F>,
     stop: &Stop<F::Real>,
 ) -> Result<Steps<'a, SimultaneousStep<F>>> {
-    let (n, is_hermitian) = (checked_order(a)?, a.is_hermitian());
+    let n = checked_order(a)?;
+    let is_hermitian = a.is_hermitian();
     check_start(start, n)?;
     memory::ensure_matrices::<F>(a.context(), 10, n, start.cols())?;
     let factor = |z: &Matrix<F>| QrSteps::new(z, QrMethod::GramSchmidt)?.finish_quietly();
@@ -58,7 +61,9 @@ pub fn simultaneous_iteration<'a, F: Normed>(
     if let Some(column) = r.diagonal().iter().position(F::is_zero) {
         return Err(dependent_start(column));
     }
-    let (mut criterion, mut image, mut k) = (Criterion::new(stop, &a.largest_part(), n), a * first, 0);
+    let mut criterion = Criterion::new(stop, &a.largest_part(), n);
+    let mut image = a * first;
+    let mut k = 0;
     Ok(Steps::new(move || {
         if !criterion.goes_on(k, "eigenvalues of equal modulus cannot be told apart without a shift")? {
             return Ok(None);
@@ -73,7 +78,8 @@ pub fn simultaneous_iteration<'a, F: Normed>(
             }
             small.validate()?;
             let iterate = Iterate { m: &small, weights: None, is_hermitian };
-            let (mut error, mut outside) = (iterate.error(), None);
+            let mut error = iterate.error();
+            let mut outside = None;
             if q.cols() < n {
                 let residual = outside.insert(&image - &q * &small).norm();
                 error = if residual.is_at_most(&error.value()?) { error } else { residual };

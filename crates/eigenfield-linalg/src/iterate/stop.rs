@@ -7,7 +7,22 @@ use eigenfield_core::vector::Norm;
 use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, formula, memory};
 use std::fmt;
 
-const MILLION: i64 = 1_000_000;
+/// An error within this many rounding errors of the scale has converged.
+const TOLERANCE_ULPS: i64 = 4;
+/// Rounding may hold the error up at this many rounding errors for each row.
+const PLATEAU_ULPS_PER_ROW: i64 = 16;
+/// Only so many rows count towards that, lest a large problem stop far from its answer.
+const MOST_PLATEAU_ROWS: usize = 1 << 10;
+/// An exact field has no rounding level, and stops at the scale over this.
+const EXACT_TOLERANCE_DIVISOR: i64 = 10_000_000_000;
+/// The default limit in an exact field, whose numbers grow with every step.
+const EXACT_STEPS: usize = 100;
+/// The default limit in a rounded field, for each bit. It is enough for errors that shrink by 3.5% in a step.
+const STEPS_PER_BIT: usize = 20;
+/// An error still falls if a step takes one part in this many from it.
+const PROGRESS_DIVISOR: i64 = 16;
+/// By default an estimate must be this many times its error, so that it has some right digits.
+const RESOLUTION: i64 = 1_000_000;
 
 /// When an iteration ends. It always ends when it lands exactly on the answer.
 ///
@@ -81,36 +96,37 @@ pub(crate) struct Criterion<R> {
     least_eigenvalue: Option<R>,
     is_resolved: bool,
     is_met: bool,
-    has_landed: bool,
+    is_exact: bool,
 }
 
 impl<R: Ordered> Criterion<R> {
     /// For errors relative to `scale`, in a problem of order `n`.
     pub(crate) fn new(stop: &Stop<R>, scale: &R, n: usize) -> Self {
-        let (context, bits) = (scale.context(), R::precision(&scale.context()));
+        let context = scale.context();
+        let bits = R::precision(&scale.context());
         let (tolerance, plateau) = match (&stop.tolerance, unit_roundoff::<R>(&context)) {
             (Some(tolerance), _) => (tolerance.clone(), scale.constant(0)),
             (None, Some(ulp)) => {
-                [4, 16 * n.min(1 << 10) as i64].map(|factor| formula!(scale * ulp * scale.constant(factor))).into()
+                let ulps = |count: i64| formula!(scale * ulp * scale.constant(count));
+                (ulps(TOLERANCE_ULPS), ulps(PLATEAU_ULPS_PER_ROW * n.min(MOST_PLATEAU_ROWS) as i64))
             }
-            (None, None) => (scale.over(&scale.constant(10_000_000_000)), scale.constant(0)),
+            (None, None) => (scale.over(&scale.constant(EXACT_TOLERANCE_DIVISOR)), scale.constant(0)),
         };
-        let limit = stop.steps.or(stop.max_steps).unwrap_or(bits.map_or(100, |bits| 20 * bits.max(53) as usize));
+        let default_limit = bits.map_or(EXACT_STEPS, |bits| STEPS_PER_BIT * bits.max(f64::MANTISSA_DIGITS) as usize);
+        let limit = stop.steps.or(stop.max_steps).unwrap_or(default_limit);
+        // A field of few bits cannot show a millionth, and is asked for half of its bits.
+        let resolution = bits.map_or(RESOLUTION, |bits| RESOLUTION.min(1 << (bits / 2).min(RESOLUTION.ilog2() + 1)));
         Self {
             is_fixed: stop.steps.is_some(),
             limit,
             tolerance,
             plateau,
             previous: None,
-            // A field of few bits cannot show a millionth.
-            share: stop
-                .tolerance
-                .is_none()
-                .then(|| scale.constant(bits.map_or(MILLION, |bits| MILLION.min(1 << (bits / 2).min(20))))),
+            share: stop.tolerance.is_none().then(|| scale.constant(resolution)),
             least_eigenvalue: None,
             is_resolved: true,
             is_met: false,
-            has_landed: false,
+            is_exact: false,
         }
     }
 
@@ -127,27 +143,28 @@ impl<R: Ordered> Criterion<R> {
         error: &Norm<R>,
         estimates: impl FnOnce() -> Result<Vec<(R, Norm<R>)>>,
     ) -> Result<bool> {
-        self.has_landed = error.is_zero();
+        self.is_exact = error.is_zero();
         let has_fallen_below =
             |share: &dyn Fn(&R) -> R| self.previous.as_ref().is_none_or(|last| error.is_at_most(&share(last)));
         self.is_met =
             error.is_at_most(&self.tolerance) || (error.is_at_most(&self.plateau) && !has_fallen_below(&R::halved));
         self.is_resolved = true;
-        if let Some(share) = self.share.as_ref().filter(|_| self.is_met && !self.has_landed) {
-            let open: Vec<_> =
+        if let Some(share) = self.share.as_ref().filter(|_| self.is_met && !self.is_exact) {
+            let unresolved: Vec<_> =
                 estimates()?.into_iter().filter(|(size, error)| !error.is_at_most(&size.over(share))).collect();
             if let Some(ulp) = unit_roundoff::<R>(&share.context()) {
                 // An eigenvalue that is zero has no digit to wait for, and its error may fall for ever.
                 let floor = formula!(self.tolerance * ulp * ulp);
-                self.is_resolved = open.is_empty();
-                self.is_met =
-                    self.is_resolved || error.is_at_most(&floor) || !has_fallen_below(&|last| formula!(last / 16 * 15));
-            } else if !open.is_empty() {
+                self.is_resolved = unresolved.is_empty();
+                let with_progress =
+                    |last: &R| formula!(last / last.constant(PROGRESS_DIVISOR) * last.constant(PROGRESS_DIVISOR - 1));
+                self.is_met = self.is_resolved || error.is_at_most(&floor) || !has_fallen_below(&with_progress);
+            } else if !unresolved.is_empty() {
                 let least = match &self.least_eigenvalue {
                     Some(least) => least,
                     None => self.least_eigenvalue.insert(least_eigenvalue(a)?),
                 };
-                self.is_met = open.iter().all(|(_, error)| error.is_at_most(&least.over(share)));
+                self.is_met = unresolved.iter().all(|(_, error)| error.is_at_most(&least.over(share)));
             }
         }
         if R::precision(&error.context()).is_some() {
@@ -163,7 +180,7 @@ impl<R: Ordered> Criterion<R> {
 
     /// Whether to take another step after `done` of them.
     pub(crate) fn goes_on(&self, done: usize, advice: &str) -> Result<bool> {
-        if self.has_landed || (if self.is_fixed { done >= self.limit } else { self.is_met }) {
+        if self.is_exact || (if self.is_fixed { done >= self.limit } else { self.is_met }) {
             Ok(false)
         } else if done < self.limit {
             Ok(true)
@@ -186,7 +203,8 @@ fn least_eigenvalue<F: Normed>(a: &dyn Operator<F>) -> Result<F::Real> {
 /// which the lowest term outweighs the others (Cauchy). The coefficients are exact, with the leading one first.
 pub(crate) fn least_root<F: Normed>(coefficients: &[F]) -> Result<F::Real> {
     let lowest = coefficients.iter().rposition(|x| !x.is_zero()).unwrap_or(0);
-    let (zero, half) = (coefficients[0].re().constant(0), coefficients[lowest].magnitude().halved());
+    let zero = coefficients[0].re().constant(0);
+    let half = coefficients[lowest].magnitude().halved();
     let is_clear = |r: &F::Real| {
         coefficients[..lowest].iter().fold(zero.clone(), |sum, x| formula!((sum + x.magnitude()) * r)) < half
     };

@@ -1,4 +1,4 @@
-//! Sturm's sequence of a tridiagonal matrix, and bisection by its counts.
+//! The Sturm sequence of a tridiagonal matrix, and bisection by its counts.
 
 use super::stop::{Criterion, Steps, Stop, in_step};
 use crate::operator::{Band, checked_order};
@@ -49,7 +49,8 @@ impl<R: Ordered> Sturm<R> {
     /// # Errors
     /// If the matrix is empty, not finite, or not of that kind.
     pub fn new<F: Normed<Real = R, Context = R::Context>>(a: &Matrix<F>) -> Result<Self> {
-        let (n, zero) = (checked_order(a)?, R::zero_in(a.context()));
+        let n = checked_order(a)?;
+        let zero = R::zero_in(a.context());
         if let Some((i, j)) =
             (0..n).flat_map(|i| (0..n).map(move |j| (i, j))).find(|&(i, j)| i.abs_diff(j) > 1 && !a[(i, j)].is_zero())
         {
@@ -92,8 +93,10 @@ impl<R: Ordered> Sturm<R> {
     pub fn sequence(&self, x: &R) -> Result<Vec<R>> {
         let mut minors = vec![x.constant(1)];
         for (k, (d, [b, c])) in self.diagonal.iter().zip(&self.couplings).enumerate() {
-            let (last, before) = (&minors[k], &minors[k.saturating_sub(1)]);
-            let (first, second) = (formula!((d - x) * last), formula!(before * b * c));
+            let last = &minors[k];
+            let before = &minors[k.saturating_sub(1)];
+            let first = formula!((d - x) * last);
+            let second = formula!(before * b * c);
             if (first.is_zero() && d != x && !last.is_zero()) || (second.is_zero() && !c.is_zero() && !before.is_zero())
             {
                 return Err(Error::new(ErrorKind::NotInField, "the sequence underflows"));
@@ -112,7 +115,8 @@ impl<R: Ordered> Sturm<R> {
     pub fn count_below(&self, x: &R) -> Result<usize> {
         x.validate()?;
         // A ratio that vanishes is positive just below x, which makes the next one minus infinity. That is `None`.
-        let (mut ratio, mut count) = (None::<R>, 0);
+        let mut ratio = None::<R>;
+        let mut count = 0;
         for (d, [b, c]) in self.diagonal.iter().zip(&self.couplings) {
             ratio = match ratio.filter(|_| !c.is_zero()) {
                 Some(last) if last.is_zero() => None,
@@ -121,7 +125,11 @@ impl<R: Ordered> Sturm<R> {
             };
             count += usize::from(ratio.as_ref().is_none_or(Ordered::is_below_zero));
             if let Some(Err(error)) = ratio.as_ref().map(Field::validate) {
-                ratio = R::precision(&x.context()).map(|_| None).ok_or(error)?;
+                // In a rounded field the ratio has overflowed, and is infinite. An exact one has run out of its budget.
+                if R::precision(&x.context()).is_none() {
+                    return Err(error);
+                }
+                ratio = None;
             }
         }
         Ok(count)
@@ -137,7 +145,8 @@ impl<R: Ordered> Sturm<R> {
         interval: Option<[R; 2]>,
         stop: &Stop<R>,
     ) -> Result<Steps<'static, BisectionStep<R>>> {
-        let (n, context) = (self.diagonal.len(), self.diagonal[0].context());
+        let n = self.diagonal.len();
+        let context = self.diagonal[0].context();
         if index >= n {
             return Err(Error::invalid(format!(
                 "eigenvalue {} was asked for, but the matrix has {n}",
@@ -151,7 +160,8 @@ impl<R: Ordered> Sturm<R> {
             return Err(Error::invalid(format!("the interval does not hold eigenvalue {}", index + 1)));
         }
         let mut criterion = Criterion::new(stop, &self.bounds[0].absolute().larger(self.bounds[1].absolute()), n);
-        let ([mut low, mut high], mut k) = (interval.unwrap_or_else(|| self.bounds.clone()), 0);
+        let [mut low, mut high] = interval.unwrap_or_else(|| self.bounds.clone());
+        let mut k = 0;
         low.validate().and(high.validate())?;
         let entry = |i: usize, j: usize| {
             if i == j { self.diagonal[i].clone() } else { self.couplings[i.max(j)][usize::from(i > j)].clone() }
@@ -164,10 +174,15 @@ impl<R: Ordered> Sturm<R> {
             k += 1;
             let x = formula!(low / 2 + high / 2);
             let count = self.count_below(&x).map_err(in_step(k))?;
-            *(if count > index { &mut high } else { &mut low }) = x.clone();
+            if count > index {
+                high = x.clone();
+            } else {
+                low = x.clone();
+            }
             let width = Norm::from_value(high.minus(&low));
             let converged = criterion.observe(&similar, &width, || Ok(vec![(x.absolute(), width.clone())]))?;
-            let (sequence, is_resolved) = (self.sequence(&x).ok(), criterion.is_resolved());
+            let sequence = self.sequence(&x).ok();
+            let is_resolved = criterion.is_resolved();
             Ok(Some(BisectionStep {
                 k,
                 x,

@@ -42,9 +42,13 @@ impl<F: Normed> Reducing<F> {
 
     /// Reflects column `j` onto its entry in row `top`.
     pub(super) fn reflect(&mut self, k: usize, top: usize, j: usize, sign: Sign) -> Result<ReductionStep<F>> {
-        let (context, m, n) = (self.a.context().clone(), self.a.rows(), self.a.cols());
+        let context = self.a.context().clone();
+        let m = self.a.rows();
+        let n = self.a.cols();
         let x = self.a.column(j)[top..].to_vec();
-        let (mut unit, mut v, mut scratch) = (x.clone(), x.clone(), vec![F::zero_in(&context); m.max(n)]);
+        let mut unit = x.clone();
+        let mut v = x.clone();
+        let mut scratch = vec![F::zero_in(&context); m.max(n)];
         let reflection = reflect_onto_axis(&context, &mut unit, sign)?;
         v[0].sub_in(&reflection.beta);
         let mut q = Matrix::identity_in(&context, m);
@@ -61,9 +65,11 @@ impl<F: Normed> Reducing<F> {
 
     /// Rotates away the next entry that is left, if any: column by column from the bottom up, against the pivot row.
     pub(super) fn rotate_next(&mut self, k: usize) -> Result<Option<ReductionStep<F>>> {
-        let (context, m, offset) = (self.a.context().clone(), self.a.rows(), usize::from(self.is_similarity));
-        let mut places = (0..self.a.cols()).flat_map(|j| (j + offset + 1..m).rev().map(move |i| (i, j)));
-        let Some((i, j)) = places.find(|&at| !self.a[at].is_zero()) else { return Ok(None) };
+        let context = self.a.context().clone();
+        let m = self.a.rows();
+        let offset = usize::from(self.is_similarity);
+        let mut positions = (0..self.a.cols()).flat_map(|j| (j + offset + 1..m).rev().map(move |i| (i, j)));
+        let Some((i, j)) = positions.find(|&at| !self.a[at].is_zero()) else { return Ok(None) };
         let top = j + offset;
         let x = vec![self.a[(top, j)].clone(), self.a[(i, j)].clone()];
         let (c, s, r) = givens(&x[0], &x[1])?;
@@ -71,8 +77,10 @@ impl<F: Normed> Reducing<F> {
             let (upper, lower) = self.a.column_mut(column).split_at_mut(i);
             rotate(&c, &s, &mut upper[top], &mut lower[0]);
         }
-        (self.a[(top, j)], self.a[(i, j)]) = (F::from_real(r), F::zero_in(&context));
-        let (mut q, conjugates) = (Matrix::identity_in(&context, m), [c.conjugate(), s.conjugate()]);
+        self.a[(top, j)] = F::from_real(r);
+        self.a[(i, j)] = F::zero_in(&context);
+        let mut q = Matrix::identity_in(&context, m);
+        let conjugates = [c.conjugate(), s.conjugate()];
         for target in [&mut q, &mut self.total].into_iter().chain(self.is_similarity.then_some(&mut self.a)) {
             let mut view = target.view_mut();
             let [first, second] = view.column_pair(top, i);

@@ -1,10 +1,15 @@
-//! Power, inverse and Rayleigh quotient iteration.
+//! Power iteration, inverse iteration and Rayleigh quotient iteration.
 
 use super::stop::{Criterion, Steps, Stop, in_step};
 use crate::operator::{Operator, Shifted, Shifts, checked_order, norm_estimate};
 use crate::range::unit_roundoff;
 use eigenfield_core::vector::{self, Norm};
 use eigenfield_core::{Error, ErrorKind, Field, Normed, Ordered, Result, Seeded, formula};
+
+/// The default start has odd entries up to about twice this: none is zero, and exact fields keep short numbers.
+const START_BOUND: u32 = 49;
+/// Two iterates have the same direction if the squared sine between them is within this many squared ulps.
+const CYCLE_SQUARED_ULPS: i64 = 1024;
 
 /// How each iterate is scaled.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -100,16 +105,19 @@ impl<F: Normed> VectorIteration<F> {
     }
 
     /// w = (A - μI)v
+    #[doc(alias("power iteration", "power method"))]
     pub fn power() -> Self {
         Self::of(Kind::Power)
     }
 
     /// w = (A - μI)⁻¹v
+    #[doc(alias("inverse iteration"))]
     pub fn inverse() -> Self {
         Self::of(Kind::Inverse)
     }
 
     /// w = (A - λI)⁻¹v, with λ the Rayleigh quotient of v.
+    #[doc(alias("Rayleigh quotient iteration", "rqi"))]
     pub fn rayleigh() -> Self {
         Self::of(Kind::Rayleigh)
     }
@@ -150,8 +158,10 @@ impl<F: Normed> VectorIteration<F> {
     /// # Errors
     /// If the matrix is not square or not finite, or the start does not fit it or is zero.
     pub fn steps<'a>(mut self, a: &'a dyn Operator<F>) -> Result<Steps<'a, VectorStep<F>>> {
-        let (context, n, mut random) = (a.context(), checked_order(a)?, Seeded::new(2));
-        let generic = || (0..n).map(|_| F::integer(&context, random.integer(49) * 2 + 1)).collect();
+        let context = a.context();
+        let n = checked_order(a)?;
+        let mut random = Seeded::new(2);
+        let generic = || (0..n).map(|_| F::integer(&context, random.integer(START_BOUND) * 2 + 1)).collect();
         let start: Vec<F> = self.start.take().unwrap_or_else(generic).into_iter().map(|x| x.adopt(&context)).collect();
         check_vector(&start, n)?;
         self.shift.iter().try_for_each(F::validate)?;
@@ -220,24 +230,27 @@ impl<F: Normed> State<'_, F> {
         if !goes_on {
             return Ok(None);
         }
-        let (k, mut w) = (last.k + 1, last.v.clone());
-        let is_moving = self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none());
-        let shift = if is_moving { last.estimate.as_ref().or(Some(&last.lambda)) } else { self.options.shift.as_ref() };
-        let (shift, mut has_landed) = (shift.cloned().unwrap_or_else(|| w[0].constant(0)), false);
+        let k = last.k + 1;
+        let mut w = last.v.clone();
+        let shift_changes = self.options.kind == Kind::Rayleigh && (k > 1 || self.options.shift.is_none());
+        let shift =
+            if shift_changes { last.estimate.as_ref().or(Some(&last.lambda)) } else { self.options.shift.as_ref() };
+        let shift = shift.cloned().unwrap_or_else(|| w[0].constant(0));
+        let mut is_eigenvector = false;
         if let Some(shifts) = &self.shifts {
-            let factors = match self.factors.take().filter(|_| !is_moving) {
+            let factors = match self.factors.take().filter(|_| !shift_changes) {
                 Some(factors) => factors,
                 None => shifts.at(shift.clone()).map_err(in_step(k))?,
             };
             let factors = self.factors.insert(factors);
             match factors.null_vector() {
-                Some(eigenvector) => (w, has_landed) = (eigenvector, true),
+                Some(eigenvector) => (w, is_eigenvector) = (eigenvector, true),
                 None => shifts.solve(factors, &mut w, || last.residual.value()).map_err(in_step(k))?,
             }
         } else {
             w = self.multiplied(&last.v);
         }
-        self.record(k, w, (!has_landed).then_some(shift)).map(Some).map_err(in_step(k))
+        self.record(k, w, (!is_eigenvector).then_some(shift)).map(Some).map_err(in_step(k))
     }
 
     /// (A - μI)v
@@ -253,19 +266,20 @@ impl<F: Normed> State<'_, F> {
         let (Some(before), Some(last)) = (&self.before, &self.last) else { return false };
         let context = self.a.context();
         let ulp = unit_roundoff::<F::Real>(&context).unwrap_or_else(|| F::Real::zero_in(&context));
-        let noise = formula!(ulp * ulp * 1024);
-        !w.iter().all(F::is_zero) && sine_squared(w, before) <= noise && sine_squared(w, &last.v) > ulp
+        let tolerance = formula!(ulp * ulp * ulp.constant(CYCLE_SQUARED_ULPS));
+        !w.iter().all(F::is_zero) && sine_squared(w, before) <= tolerance && sine_squared(w, &last.v) > ulp
     }
 
-    /// The estimate from the stretch of a step with this `shift`, which has given `w` and divided it by `scale`.
-    fn by_stretch(&self, w: &[F], scale: &F, shift: &F) -> Option<F> {
-        let (before, is_scaled) = (&self.last.as_ref()?.v, self.options.normalization != Normalization::None);
+    /// The estimate from the growth factor of a step with this `shift`, which has given `w` and divided it by `scale`.
+    fn estimate_from_growth(&self, w: &[F], scale: &F, shift: &F) -> Option<F> {
+        let before = &self.last.as_ref()?.v;
+        let is_scaled = self.options.normalization != Normalization::None;
         let at = largest_entry(before);
-        let stretch = if is_scaled { scale.clone() } else { w[at].over(&before[at]) };
+        let growth = if is_scaled { scale.clone() } else { w[at].over(&before[at]) };
         let own = if self.options.kind == Kind::Power {
-            Some(stretch)
+            Some(growth)
         } else {
-            (!stretch.is_zero()).then(|| formula!(1 / stretch))
+            (!growth.is_zero()).then(|| formula!(1 / growth))
         };
         own.map(|own| own.plus(shift))
     }
@@ -284,7 +298,8 @@ impl<F: Normed> State<'_, F> {
         vector::unscale(&mut direction, &largest.magnitude());
         let (scale, v) = match self.options.normalization {
             Normalization::Two => {
-                let (length, mut v) = (vector::try_norm(&context, &direction)?, direction.clone());
+                let length = vector::try_norm(&context, &direction)?;
+                let mut v = direction.clone();
                 vector::unscale(&mut v, &length);
                 (F::from_real(length.times(&largest.magnitude())), v)
             }
@@ -307,7 +322,7 @@ impl<F: Normed> State<'_, F> {
         let converged =
             self.criterion.observe(self.a, &residual, || Ok(vec![(lambda.magnitude(), residual.clone())]))?;
         let estimate = match (self.options.estimate, shift) {
-            (Estimate::Scale, Some(shift)) => self.by_stretch(&w, &scale, &shift),
+            (Estimate::Scale, Some(shift)) => self.estimate_from_growth(&w, &scale, &shift),
             (Estimate::Scale, None) if k == 0 => None,
             _ => Some(lambda.clone()),
         };
@@ -335,11 +350,14 @@ impl<F: Normed> State<'_, F> {
 
 /// The limit of the geometric sequence through three terms.
 fn aitken<F: Field>(x: &F, y: &F, z: &F) -> Option<F> {
-    let (step, bend) = (z.minus(y), formula!((z - y) - (y - x)));
-    (!bend.is_zero()).then(|| formula!(z - step / bend * step)).filter(|limit| limit.validate().is_ok())
+    let step = z.minus(y);
+    let second_difference = formula!((z - y) - (y - x));
+    (!second_difference.is_zero())
+        .then(|| formula!(z - step / second_difference * step))
+        .filter(|limit| limit.validate().is_ok())
 }
 
-/// The place of the first entry of largest modulus.
+/// The index of the first entry of largest modulus.
 pub(crate) fn largest_entry<F: Normed>(x: &[F]) -> usize {
     let size = |x: &F| match x.im() {
         Some(_) if F::precision(&x.context()).is_none() => Some(x.modulus_squared()),
@@ -368,7 +386,8 @@ fn sine_squared<F: Normed>(x: &[F], y: &[F]) -> F::Real {
 
 /// λ = x*Ax / x*x, Ax - λx, and x*x.
 fn quotient_and_residual<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> (F, Vec<F>, F::Real) {
-    let (context, mut image) = (a.context(), x.to_vec());
+    let context = a.context();
+    let mut image = x.to_vec();
     a.apply(x, &mut image);
     let square = vector::sum_of_squares(&context, x);
     let mut lambda = F::kernels().dot(&context, x, &image).unscaled(&square);
@@ -382,7 +401,8 @@ fn quotient_and_residual<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> (F, Vec<F>,
 /// As [`quotient_and_residual`], for any `x`, with the residual divided by x*x.
 fn checked_quotient<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> Result<(F, Vec<F>)> {
     check_vector(x, checked_order(a)?)?;
-    let (scale, mut x) = (vector::largest_part(&a.context(), x), x.to_vec());
+    let scale = vector::largest_part(&a.context(), x);
+    let mut x = x.to_vec();
     vector::unscale(&mut x, &scale);
     let (lambda, mut residual, square) = quotient_and_residual(a, &x);
     vector::unscale(&mut residual, &square.times(&scale));

@@ -1,5 +1,7 @@
 //! Scaling the rows and the columns of a pencil by powers of two. It leaves the eigenvalues as they are, and a good choice makes
 //! them better conditioned.
+//!
+//! LAPACK: `dggbal` and `dggbak`, which choose the scaling in another way.
 
 use crate::accuracy::subnormal_loss;
 use eigenfield_core::vector::{exponent_of, times_power};
@@ -27,10 +29,10 @@ impl Balance {
 
     /// ⌊log₂⌋ of the largest part of D₁AD₂. `None` for the zero matrix.
     pub(super) fn size<F: Rounded>(&self, a: &Matrix<F>) -> Option<i64> {
-        let of_column = |(column, scale): (&[F], &i64)| {
+        let column_size = |(column, scale): (&[F], &i64)| {
             column.iter().zip(&self.rows).filter_map(|(x, row)| Some(exponent_of(x)? + row + scale)).max()
         };
-        a.columns().zip(&self.columns).filter_map(of_column).max()
+        a.columns().zip(&self.columns).filter_map(column_size).max()
     }
 
     /// D₁AD₂ / 2^`size`, in `context`.
@@ -48,7 +50,10 @@ impl Balance {
 
 /// Multiplies the entries of each column by these powers of two, and then by one that keeps them in range.
 pub(super) fn scale_rows<F: Rounded>(x: &mut Matrix<F>, exponents: &[i64]) {
-    for j in (0..x.cols()).filter(|_| exponents.iter().any(|&exponent| exponent != 0)) {
+    if exponents.iter().all(|&exponent| exponent == 0) {
+        return;
+    }
+    for j in 0..x.cols() {
         let largest = x
             .column(j)
             .iter()

@@ -1,7 +1,10 @@
-//! The Hermitian definite pencil. With B = GG*, Ax = λBx becomes Cy = λy for C = G⁻¹AG⁻* and x = G⁻*y.
+//! The Hermitian definite generalized eigenvalue problem. With B = GG*, Ax = λBx becomes
+//! Cy = λy for C = G⁻¹AG⁻* and x = G⁻*y.
 //!
 //! The errors of C grow with the condition number of B, after its diagonal is scaled to 1. A type that can makes up for that
 //! with more bits. For another, the residuals against A and B show whether the result can be used (Davies, Higham and Tisseur, 2001).
+//!
+//! LAPACK: `dsygv` and `zhegv`.
 
 use super::balance::Balance;
 use super::result::PencilEigen;
@@ -13,9 +16,9 @@ use crate::{Eigen, Request, Selection};
 use eigenfield_core::vector::{self, exponent_of, times_power};
 use eigenfield_core::{Approximate, Field, Matrix, Normed, Ordered, Result, Rounded, Seeded, formula, memory};
 
-/// B counts as well conditioned up to 2^WELL.
-const WELL: i64 = 8;
-/// A pair fits the pencil if its residual is within this many rounding errors, times the order.
+/// B counts as well conditioned up to 2 to this power.
+const WELL_CONDITIONED_BITS: i64 = 8;
+/// A pair is backward stable if its residual is within this many rounding errors, times the order.
 const STABLE_ULPS: i64 = 16;
 
 /// What became of the reduction.
@@ -24,11 +27,11 @@ pub enum Outcome<F: Rounded> {
     Solved(HermitianEigen<F>),
     /// B is not positive definite to working precision.
     Indefinite,
-    /// B is so ill-conditioned that the pairs do not fit the pencil.
+    /// B is so ill-conditioned that the pairs have large residuals in the pencil.
     Unstable,
 }
 
-/// About log₂ of the condition number of B, from how much G⁻¹ stretches two vectors.
+/// About log₂ of the condition number of B, from how much G⁻¹ magnifies two vectors.
 fn condition_bits<F: Rounded>(cholesky: &Cholesky<F>) -> Result<i64> {
     let probe = Seeded::new(1).matrix::<F>(cholesky.l().context(), cholesky.d().len(), 2);
     Ok(2 * cholesky.divide(&probe)?.iter().filter_map(exponent_of).max().unwrap_or(0).max(0))
@@ -55,12 +58,12 @@ pub fn solve<F: Rounded>(
     };
     let Some((mut lost, mut cholesky, b_level)) = factor(context) else { return Ok(Outcome::Indefinite) };
     let b_condition_bits = lost;
-    let is_ill = lost > WELL;
+    let is_ill_conditioned = lost > WELL_CONDITIONED_BITS;
     let mut working = context.clone();
-    if let Some(ladder) = open_ladder::<F::Real>(context).filter(|_| is_ill) {
-        working = ladder.context((bits + lost + WELL) as u32);
+    if let Some(ladder) = open_ladder::<F::Real>(context).filter(|_| is_ill_conditioned) {
+        working = ladder.context((bits + lost + WELL_CONDITIONED_BITS) as u32);
         let Some((now, wider, _)) = factor(&working) else { return Ok(Outcome::Indefinite) };
-        lost = now - lost - WELL;
+        lost = now - lost - WELL_CONDITIONED_BITS;
         cholesky = wider;
     }
     let subnormal_loss = balance.subnormal_loss(a, a_size).max(balance.subnormal_loss(b, b_size));
@@ -72,7 +75,7 @@ pub fn solve<F: Rounded>(
     // A diagonal B only scales the entries of A, so the estimate for C covers that too, unless some have underflowed.
     let a_level = if lower_bandwidth(b, 0).is_some() && subnormal_loss == 0 {
         F::Real::safe_minimum(context)
-    } else if is_ill {
+    } else if is_ill_conditioned {
         rounding_level(&a.map(context, F::clone), &[])
     } else {
         rounding_level(&a, &[])
@@ -84,7 +87,10 @@ pub fn solve<F: Rounded>(
         Selection::Interval(low, high) => {
             let [low, high] = [low, high].map(|end| times_power(end, b_size - a_size));
             let margin = |end: &F::Real| {
-                error_bound(&times_power(&level(end), b_condition_bits + WELL).plus(&rounding_level(&c, &[])), n)
+                error_bound(
+                    &times_power(&level(end), b_condition_bits + WELL_CONDITIONED_BITS).plus(&rounding_level(&c, &[])),
+                    n,
+                )
             };
             let widened = [low.minus(&margin(&low)), high.plus(&margin(&high))];
             match widened.iter().all(|end| end.validate().is_ok()) {
@@ -95,7 +101,7 @@ pub fn solve<F: Rounded>(
         other => other.clone(),
     };
     let accuracy = request.accuracy || matches!(request.selection, Selection::Interval(..));
-    let vectors = request.needs_right() || lost > WELL || (is_ill && accuracy);
+    let vectors = request.needs_right() || lost > WELL_CONDITIONED_BITS || (is_ill_conditioned && accuracy);
     let eigen =
         standard(&c, &Request { vectors, left: false, conditions: false, accuracy, selection, ..request.clone() })?;
     drop(c);
@@ -103,23 +109,25 @@ pub fn solve<F: Rounded>(
     let (values, y) = eigen.into_parts();
     let mut x = cholesky.divide_adjoint(y)?;
     let square = |j: usize| vector::sum_of_squares(&working, x.column(j));
-    let mut misfits = vec![F::Real::zero_in(context); values.len()];
-    if lost > WELL {
+    // |x*r| for each residual r, by which the eigenvalue is off to first order.
+    let mut residual_errors = vec![F::Real::zero_in(context); values.len()];
+    if lost > WELL_CONDITIONED_BITS {
         let mut residual = Matrix::product(&working, &a, &x);
         let image = Matrix::product(&working, &balance.apply(context, b, b_size), &x);
         for (j, value) in values.iter().enumerate() {
             F::kernels().add_multiple(residual.column_mut(j), &F::from_real(value.negated()), image.column(j));
-            let misfit = vector::norm(&working, residual.column(j));
+            let residual_norm = vector::norm(&working, residual.column(j));
             let tolerance = formula!(level(value) * square(j).root() * value.constant(STABLE_ULPS * n as i64));
-            if misfit.validate().is_err() || misfit > tolerance {
+            if residual_norm.validate().is_err() || residual_norm > tolerance {
                 return Ok(Outcome::Unstable);
             }
-            misfits[j] = F::kernels().dot(&working, x.column(j), residual.column(j)).magnitude();
+            residual_errors[j] = F::kernels().dot(&working, x.column(j), residual.column(j)).magnitude();
         }
     }
     let errors: Option<Vec<F::Real>> = c_errors.map(|c_errors| {
-        let stretch = |j: usize| if is_ill { square(j) } else { F::Real::power_of_two(context, lost.max(0)) };
-        let error = |j: usize| formula!(level(&values[j]) * stretch(j) + c_errors[j] + misfits[j]);
+        let amplification =
+            |j: usize| if is_ill_conditioned { square(j) } else { F::Real::power_of_two(context, lost.max(0)) };
+        let error = |j: usize| formula!(level(&values[j]) * amplification(j) + c_errors[j] + residual_errors[j]);
         (0..values.len()).map(|j| scaled_error(&error(j), a_size - b_size)).collect()
     });
     // B was divided by 2^size, which is no square if that is odd.
@@ -128,7 +136,7 @@ pub fn solve<F: Rounded>(
     (0..x.cols()).for_each(|j| x.column_mut(j).iter_mut().zip(&factors).for_each(|(x, factor)| x.scale_in(factor)));
     let mut values: Vec<_> = values.into_iter().map(|value| value.adopt(context)).collect();
     crate::range::restore(context, &mut values, a_size - b_size)?;
-    let x = match (request.needs_right(), is_ill) {
+    let x = match (request.needs_right(), is_ill_conditioned) {
         (false, _) => Matrix::zeros_in(context, n, 0),
         (true, true) => x.map(context, F::clone),
         (true, false) => x,

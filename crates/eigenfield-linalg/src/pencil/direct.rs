@@ -1,10 +1,12 @@
-//! The eigenpairs of a pencil as it stands: by the QZ algorithm, or as those of B⁻¹A where precision can make up for the division.
-//! The largest entries of both matrices are about 1.
+//! The generalized eigenvalue problem for a pencil as it stands: by the QZ algorithm, or through B⁻¹A where precision
+//! can make up for the division. The largest entries of both matrices are about 1.
+//!
+//! LAPACK: `dggev`, and `dtgsna` for the condition numbers.
 
 use super::form::Form;
 use super::qz;
 use super::result::{Pair, PencilEigen, ratio};
-use super::vectors::{self, image, sensitivities};
+use super::vectors::{self, condition_numbers, image};
 use crate::accuracy::rounding_level;
 use crate::factor::Lu;
 use crate::hermitian::open_ladder;
@@ -13,6 +15,10 @@ use eigenfield_core::kernels::{cost, in_pool};
 use eigenfield_core::vector::{exponent_of, times_power};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Ordered, Result, Rounded, formula, memory};
 
+/// If the division would lose more quarters of the precision than these, B may be singular, and QZ has to decide.
+const MOST_LOST_QUARTERS: i64 = 3;
+/// About the multiply-adds of the QZ algorithm, over n³. It only decides whether threads are used.
+const QZ_COST: usize = 16;
 /// The bits beyond the working precision at which B is first inverted. A well-conditioned B needs no second try.
 const FIRST_EXTRA_BITS: i64 = 40;
 /// The bits that are added to the estimate of what the division loses.
@@ -29,7 +35,7 @@ fn likely_errors<F: Rounded>(pencil: [&Matrix<F>; 2], pairs: &[Pair<F::Real>], c
     pairs.iter().zip(conditions).map(error).collect()
 }
 
-/// The eigenvalues of a generalised Schur form in the order of its diagonal, with the vectors and estimates that are asked for.
+/// The eigenvalues of a generalized Schur form in the order of its diagonal, with the vectors and estimates that are asked for.
 pub(super) fn from_schur_form<F: Rounded>(form: &Form<F>, request: &Request<F::Real>) -> Result<PencilEigen<F::Real>> {
     let context = form.s.context();
     let n = form.s.rows();
@@ -48,12 +54,15 @@ pub(super) fn from_schur_form<F: Rounded>(form: &Form<F>, request: &Request<F::R
     if let Some(y) = y.as_ref().filter(|_| request.accuracy) {
         // Of triangular X and Y, only the diagonals meet in y*Tx.
         let products = Vec::from_iter((0..n).map(|k| complex.t[(k, k)].times(&x[(k, k)])));
-        let conditions = sensitivities([y, &x, &Matrix::from_diagonal(context, &products)]);
+        let conditions = condition_numbers([y, &x, &Matrix::from_diagonal(context, &products)]);
         eigen.errors = likely_errors([&form.s, &form.t], &eigen.pairs, &conditions);
     }
     let back_transformed = |factor: &Vectors<F>, x: &Vectors<F>| {
         let mut x = Matrix::product(context, factor, x);
-        for k in (0..n).filter(|_| !F::COMPLEX) {
+        if F::COMPLEX {
+            return x;
+        }
+        for k in 0..n {
             // The vectors of a real pencil are real, or come in conjugate pairs.
             if k > 0 && form.block_from(k - 1) == 2 && !eigen.pairs[k].0.im.is_zero() {
                 (0..n).for_each(|i| x[(i, k)] = x[(i, k - 1)].conjugate());
@@ -78,7 +87,7 @@ pub fn by_qz<F: Rounded>(a: &Matrix<F>, b: &Matrix<F>, request: &Request<F::Real
     let n = a.rows();
     let needs_whole_form = request.needs_right() || request.accuracy;
     memory::ensure_matrices::<F>(a.context(), if needs_whole_form { 22 } else { 6 }, n, n)?;
-    in_pool(cost::<F>(n.saturating_pow(3).saturating_mul(16)), || {
+    in_pool(cost::<F>(n.saturating_pow(3).saturating_mul(QZ_COST)), || {
         let (form, is_nearly_singular) = qz::schur_form(a, b.clone(), needs_whole_form, &request.monitor)?;
         Ok(PencilEigen { is_nearly_singular, ..from_schur_form(&form, request)? })
     })
@@ -103,7 +112,7 @@ pub fn by_division<F: Rounded>(
         let wide = ladder.context((bits + extra) as u32);
         let Ok(inverse) = Lu::new(b.map(&wide, F::clone))?.inverse() else { return Ok(None) };
         let lost = size(&inverse) + size(b) + i64::from(n.ilog2()) + GUARD_BITS;
-        if lost > bits * 3 / 4 {
+        if lost > bits * MOST_LOST_QUARTERS / 4 {
             return Ok(None);
         }
         if lost > extra {

@@ -1,4 +1,4 @@
-//! A pencil on its way to Schur form.
+//! A pencil on its way to generalized Schur form.
 
 use crate::factor::householder::small_reflector;
 use eigenfield_core::kernels::SmallReflector;
@@ -12,8 +12,15 @@ pub(super) struct Form<F: Rounded> {
     pub(super) t: Matrix<F>,
     pub(super) q: Matrix<F>,
     pub(super) z: Matrix<F>,
-    /// The reflectors that Q and Z have yet to get. Many at once are faster.
+    /// The reflectors that Q and Z, in this order, have yet to get. Many at once are faster.
     pending: [Vec<SmallReflector<F>>; 2],
+}
+
+/// An index for S and one for T, beyond which a reflector would meet only zeros.
+#[derive(Clone, Copy)]
+pub(super) struct Limits {
+    pub(super) s: usize,
+    pub(super) t: usize,
 }
 
 impl<F: Rounded> Form<F> {
@@ -31,15 +38,15 @@ impl<F: Rounded> Form<F> {
         }
     }
 
-    /// Runs `turns`, which keep to the diagonal block `window`, and then carries them all at once to the rest of `extent`.
-    pub(super) fn within(
+    /// Runs `work`, whose reflectors keep to the diagonal block `window`, and then carries them all at once to the rest of `extent`.
+    pub(super) fn within_window(
         &mut self,
         window: &Range<usize>,
         extent: &Range<usize>,
-        turns: impl FnOnce(&mut Self) -> Result<()>,
+        work: impl FnOnce(&mut Self) -> Result<()>,
     ) -> Result<()> {
         let before = self.pending.each_ref().map(Vec::len);
-        turns(self)?;
+        work(self)?;
         let local = |h: &SmallReflector<F>| SmallReflector { at: h.at - window.start, ..h.clone() };
         let [left, right] = [0, 1].map(|side| Vec::from_iter(self.pending[side][before[side]..].iter().map(local)));
         for a in [&mut self.s, &mut self.t] {
@@ -50,9 +57,9 @@ impl<F: Rounded> Form<F> {
     }
 
     /// Mixes the rows k and k + 1 so that (x, y) becomes (β, 0), within the columns from those given for S and for T to `end`.
-    pub(super) fn turn_rows(&mut self, k: usize, [x, y]: [F; 2], first: [usize; 2], end: usize) -> Result<()> {
+    pub(super) fn reflect_rows(&mut self, k: usize, [x, y]: [F; 2], first: Limits, end: usize) -> Result<()> {
         let h = [small_reflector(0, x, y, None)?.0];
-        for (a, first) in [&mut self.s, &mut self.t].into_iter().zip(first) {
+        for (a, first) in [&mut self.s, &mut self.t].into_iter().zip([first.s, first.t]) {
             F::kernels().reflect_rows(a.block_mut(k..k + 2, first..end), &h);
         }
         self.pending[0].extend(h.map(|h| SmallReflector { at: k, ..h }));
@@ -60,9 +67,9 @@ impl<F: Rounded> Form<F> {
     }
 
     /// Mixes the columns k and k + 1 so that the row (x, y) becomes (0, β), within the rows from `start` to those given for S and for T.
-    pub(super) fn turn_columns(&mut self, k: usize, [x, y]: [F; 2], start: usize, end: [usize; 2]) -> Result<()> {
+    pub(super) fn reflect_columns(&mut self, k: usize, [x, y]: [F; 2], start: usize, end: Limits) -> Result<()> {
         let h = [small_reflector(0, y, x.negated(), None)?.0];
-        for (a, end) in [&mut self.s, &mut self.t].into_iter().zip(end) {
+        for (a, end) in [&mut self.s, &mut self.t].into_iter().zip([end.s, end.t]) {
             F::kernels().reflect_columns(a.block_mut(start..end, k..k + 2), &h);
         }
         self.pending[1].extend(h.map(|h| SmallReflector { at: k, ..h }));
@@ -71,7 +78,12 @@ impl<F: Rounded> Form<F> {
 
     /// Removes the entry (k + 1, k) of T from the right. S has entries in these columns up to row `end`.
     pub(super) fn restore_triangle(&mut self, k: usize, start: usize, end: usize) -> Result<()> {
-        self.turn_columns(k, [self.t[(k + 1, k)].clone(), self.t[(k + 1, k + 1)].clone()], start, [end, k + 2])?;
+        self.reflect_columns(
+            k,
+            [self.t[(k + 1, k)].clone(), self.t[(k + 1, k + 1)].clone()],
+            start,
+            Limits { s: end, t: k + 2 },
+        )?;
         self.t[(k + 1, k)] = F::zero_in(self.t.context());
         Ok(())
     }

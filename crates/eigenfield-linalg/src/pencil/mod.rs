@@ -1,8 +1,8 @@
-//! The generalised eigenvalue problem Ax = λBx, and matrix polynomials.
+//! The generalized eigenvalue problem Ax = λBx, and matrix polynomials.
 //!
 //! `definite` reduces a Hermitian definite pencil to one matrix. For any other problem, `solve` chooses scalings from its `tropical`
 //! eigenvalues, each an `assignment` problem that gives a `balance`. It solves the problem so `scaled`, a `polynomial` as a pencil,
-//! and lets `splice` join the solutions. `direct` solves one pencil, by the `reduction` to Hessenberg–triangular `form`, the `qz`
+//! and lets `merge` join the solutions. `direct` solves one pencil, by the `reduction` to Hessenberg–triangular `form`, the `qz`
 //! iteration and `vectors`. `schur` keeps that form, and can `reorder` it. `result` is what they return, unless it is `singular`.
 
 mod assignment;
@@ -10,6 +10,7 @@ mod balance;
 pub mod definite;
 mod direct;
 mod form;
+mod merge;
 pub mod polynomial;
 mod qz;
 mod reduction;
@@ -19,7 +20,6 @@ mod scaled;
 mod schur;
 mod singular;
 mod solve;
-mod splice;
 mod tropical;
 mod vectors;
 

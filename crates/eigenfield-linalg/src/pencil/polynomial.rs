@@ -1,4 +1,5 @@
-//! The polynomial problem (A₀ + λA₁ + … + λᵈA_d)x = 0: its companion pencil, and the backward errors of its eigenpairs.
+//! The polynomial eigenvalue problem (A₀ + λA₁ + … + λᵈA_d)x = 0: its companion linearization,
+//! and the backward errors of its eigenpairs.
 
 use super::result::Pair;
 use super::vectors::image;
@@ -11,7 +12,8 @@ pub fn common_order<F: Field>(coefficients: &[Matrix<F>]) -> Result<usize> {
         return Err(Error::invalid("a matrix polynomial needs at least two coefficients, A0 and A1"));
     };
     for (k, a) in coefficients.iter().enumerate() {
-        let (n, m) = (first.rows(), a.checked_order().map_err(|error| error.at(format!("A{k}")))?);
+        let n = first.rows();
+        let m = a.checked_order().map_err(|error| error.at(format!("A{k}")))?;
         if m != n {
             return Err(Error::invalid(format!("A0 is {n}×{n} and A{k} is {m}×{m}, but they must have the same size")));
         }
@@ -21,8 +23,11 @@ pub fn common_order<F: Field>(coefficients: &[Matrix<F>]) -> Result<usize> {
 
 /// The pencil (A, B) with the eigenvalues of the polynomial, and the eigenvectors (x, λx, …, λᵈ⁻¹x).
 pub fn companion<F: Field>(coefficients: &[Matrix<F>]) -> [Matrix<F>; 2] {
-    let (context, n, degree) = (coefficients[0].context(), coefficients[0].rows(), coefficients.len() - 1);
-    let (size, last) = (n * degree, n * (degree - 1));
+    let context = coefficients[0].context();
+    let n = coefficients[0].rows();
+    let degree = coefficients.len() - 1;
+    let size = n * degree;
+    let last = n * (degree - 1);
     let a = Matrix::from_fn_in(context, size, size, |i, j| {
         if i < last {
             F::integer(context, (j == i + n).into())
@@ -45,16 +50,21 @@ pub(super) fn backward_errors<F: Rounded>(
     let terms: Vec<_> = coefficients.iter().map(|a| (image(a, x), vector::norm(context, a.as_slice()))).collect();
     let error = |(j, (alpha, beta)): (usize, &Pair<F::Real>)| {
         let size = alpha.modulus().larger(beta.clone());
-        let (alpha, beta, mut weight) = (alpha.unscaled(&size), beta.over(&size), size.constant(1));
-        let (mut residual, mut scale) = (vec![alpha.constant(0); x.rows()], size.constant(0));
+        let alpha = alpha.unscaled(&size);
+        let beta = beta.over(&size);
+        let mut weight = size.constant(1);
+        let mut residual = vec![alpha.constant(0); x.rows()];
+        let mut scale = size.constant(0);
+        // Horner's rule in homogeneous form.
         for (image, norm) in terms.iter().rev() {
-            residual
-                .iter_mut()
-                .zip(image.column(j))
-                .for_each(|(sum, term)| *sum = formula!(sum * alpha + term.scaled(&weight)));
-            (scale, weight) = (formula!(scale * alpha.modulus() + norm * weight), weight.times(&beta));
+            for (sum, term) in residual.iter_mut().zip(image.column(j)) {
+                *sum = formula!(sum * alpha + term.scaled(&weight));
+            }
+            scale = formula!(scale * alpha.modulus() + norm * weight);
+            weight = weight.times(&beta);
         }
-        let (residual, length) = (vector::norm(context, &residual), vector::norm(context, x.column(j)));
+        let residual = vector::norm(context, &residual);
+        let length = vector::norm(context, x.column(j));
         if length.is_zero() {
             length.constant(1)
         } else if residual.is_zero() {

@@ -2,6 +2,8 @@
 //!
 //! After B = QT, rotations from the left clear a column of S from the bottom up. Each leaves one entry below the diagonal of
 //! T, which a rotation from the right removes.
+//!
+//! LAPACK: `dgghrd`, after a QR factorization of B.
 
 use super::form::Form;
 use crate::Monitor;
@@ -10,11 +12,18 @@ use crate::factor::householder::small_reflector;
 use eigenfield_core::kernels::SmallReflector;
 use eigenfield_core::{Field, Matrix, Result, Rounded};
 
+/// The columns of T that are updated together. Each strip skips the reflectors that would meet only zeros in it.
+const STRIP_COLUMNS: usize = 32;
+
 /// S upper Hessenberg and T upper triangular, with Q and Z if they are `wanted`.
 pub(super) fn reduce<F: Rounded>(a: &Matrix<F>, b: Matrix<F>, wanted: bool, monitor: &Monitor) -> Result<Form<F>> {
-    let (context, n, qr) = (a.context(), a.rows(), Qr::new(b)?);
-    let (q, zero) = (qr.q(), F::zero_in(context));
-    let (s, none) = (q.adjoint_times(a), Matrix::zeros_in(context, 0, n));
+    let context = a.context();
+    let n = a.rows();
+    let qr = Qr::new(b)?;
+    let q = qr.q();
+    let zero = F::zero_in(context);
+    let s = q.adjoint_times(a);
+    let none = Matrix::zeros_in(context, 0, n);
     let mut form = if wanted {
         Form::new(s, qr.r(), q, Matrix::identity_in(context, n))
     } else {
@@ -34,8 +43,8 @@ pub(super) fn reduce<F: Rounded>(a: &Matrix<F>, b: Matrix<F>, wanted: bool, moni
             continue;
         }
         F::kernels().reflect_rows(form.s.block_mut(0..n, j + 1..n), &left);
-        for first in (j + 1..n).step_by(32) {
-            let end = n.min(first + 32);
+        for first in (j + 1..n).step_by(STRIP_COLUMNS) {
+            let end = n.min(first + STRIP_COLUMNS);
             F::kernels().reflect_rows(form.t.block_mut(0..n, first..end), &left[(n - 1).saturating_sub(end)..]);
         }
         let mut right: Vec<SmallReflector<F>> = Vec::new();

@@ -7,7 +7,8 @@ use eigenfield_core::{Approximate, Complex, Error, Field, Matrix, Result, Rounde
 
 /// The order of the two matrices of a pencil, whose entries are all numbers.
 pub fn common_order<F: Field>(a: &Matrix<F>, b: &Matrix<F>) -> Result<usize> {
-    let (n, m) = (a.checked_order()?, b.checked_order().map_err(|error| error.at("B"))?);
+    let n = a.checked_order()?;
+    let m = b.checked_order().map_err(|error| error.at("B"))?;
     if n == m {
         Ok(n)
     } else {
@@ -25,7 +26,11 @@ pub(super) fn check_range<R: Approximate>(pairs: &[Pair<R>]) -> Result<()> {
 
 /// α/β, or `None` if that is infinite, or beyond the range of the field.
 pub(super) fn ratio<R: Approximate>((alpha, beta): &(Complex<R>, R)) -> Option<Complex<R>> {
-    (!beta.is_zero()).then(|| alpha.unscaled(beta)).filter(|value| value.validate().is_ok())
+    if beta.is_zero() {
+        return None;
+    }
+    let value = alpha.unscaled(beta);
+    value.validate().is_ok().then_some(value)
 }
 
 /// The eigenvalues of a pencil or a matrix polynomial, with the vectors and estimates that were asked for.
@@ -100,7 +105,8 @@ impl<R: Approximate> PencilEigen<R> {
         &self,
         b: &Matrix<F>,
     ) -> Result<Matrix<Complex<R>>> {
-        let (context, mut x) = (self.vectors.context(), self.vectors.clone());
+        let context = self.vectors.context();
+        let mut x = self.vectors.clone();
         let image = Matrix::product(context, &b.map(context, F::to_complex), &x);
         for j in 0..x.cols() {
             let square = Complex::<R>::kernels().dot(context, x.column(j), image.column(j)).re;
@@ -135,19 +141,21 @@ impl<R: Approximate> PencilEigen<R> {
         Self { pairs, vectors, left, conditions, errors, is_nearly_singular: false, certainly_infinite: 0, omitted }
     }
 
-    /// The eigenvalues at these places, in this order.
-    pub(super) fn select(&self, places: &[usize]) -> Self {
-        fn pick<T: Clone>(all: &[T], places: &[usize]) -> Vec<T> {
-            places.iter().filter_map(|&k| all.get(k).cloned()).collect()
+    /// The eigenvalues at these indices, in this order.
+    pub(super) fn select(&self, indices: &[usize]) -> Self {
+        fn pick<T: Clone>(all: &[T], indices: &[usize]) -> Vec<T> {
+            indices.iter().filter_map(|&k| all.get(k).cloned()).collect()
         }
-        let columns = |x: &Matrix<Complex<R>>| x.select_columns(if x.cols() == 0 { &[] } else { places });
-        let (pairs, conditions, errors) =
-            (pick(&self.pairs, places), pick(&self.conditions, places), pick(&self.errors, places));
+        let columns = |x: &Matrix<Complex<R>>| x.select_columns(if x.cols() == 0 { &[] } else { indices });
+        let pairs = pick(&self.pairs, indices);
+        let conditions = pick(&self.conditions, indices);
+        let errors = pick(&self.errors, indices);
         Self { pairs, vectors: columns(&self.vectors), left: columns(&self.left), conditions, errors, ..*self }
     }
 
     pub(super) fn sorted(&self) -> Self {
-        let (values, mut order) = (self.values(), Vec::from_iter(0..self.pairs.len()));
+        let values = self.values();
+        let mut order = Vec::from_iter(0..self.pairs.len());
         vector::sort_places(&mut order, &|i, j| match (&values[i], &values[j]) {
             (Some(x), Some(y)) => ascending(x, y),
             (x, y) => x.is_none().cmp(&y.is_none()),

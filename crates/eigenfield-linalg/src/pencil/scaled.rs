@@ -4,9 +4,9 @@
 //! pencil's vector which has the least residual (Higham, Li and Tisseur, 2007).
 
 use super::balance::{Balance, scale_rows};
+use super::merge::{Quality, Solution};
 use super::polynomial::{backward_errors, companion};
 use super::result::{Pair, PencilEigen, ratio};
-use super::splice::{Quality, Solution};
 use crate::Request;
 use crate::accuracy::{NO_DIGITS_MARGIN, lost_bits, scaled_error};
 use crate::range::too_large;
@@ -78,10 +78,10 @@ impl<F: Rounded> Problem<'_, F> {
         let mut x = eigen.vectors.submatrix(0..n, 0..count);
         let last = eigen.vectors.submatrix(count - n..count, 0..count);
         let mut backward = backward_errors(scaled, &eigen.pairs, &x);
-        for (j, of_last) in backward_errors(scaled, &eigen.pairs, &last).into_iter().enumerate() {
-            if of_last < backward[j] {
+        for (j, last_error) in backward_errors(scaled, &eigen.pairs, &last).into_iter().enumerate() {
+            if last_error < backward[j] {
                 vector::copy(x.column_mut(j), last.column(j));
-                backward[j] = of_last;
+                backward[j] = last_error;
             }
         }
         eigen.left = x.submatrix(0..n, 0..0);

@@ -1,4 +1,6 @@
-//! The generalised Schur form: reduction to Hessenberg–triangular form, and then the QZ iteration.
+//! The generalized Schur form: reduction to Hessenberg–triangular form, and then the QZ iteration.
+//!
+//! LAPACK: `dgges`, and `dtgsen` for reordering.
 
 use super::direct::from_schur_form;
 use super::form::Form;
@@ -26,6 +28,7 @@ use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, Rounded, memory
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("sgges", "dgges", "cgges", "zgges", "qz", "generalized Schur form"))]
 pub struct PencilSchur<F: Rounded> {
     form: Form<F>,
     is_nearly_singular: bool,
@@ -121,7 +124,8 @@ impl<F: Rounded> PencilSchur<F> {
         &self,
         work: impl FnOnce(Form<F>) -> Result<Form<G>>,
     ) -> Result<PencilSchur<G>> {
-        let (context, mut form) = (self.s().context(), self.form.clone());
+        let context = self.s().context();
+        let mut form = self.form.clone();
         let sizes = [&mut form.s, &mut form.t].map(to_unit_size);
         let mut form = work(form)?;
         restore(context, form.s.as_mut_slice(), sizes[0]).and(restore(context, form.t.as_mut_slice(), sizes[1]))?;
@@ -151,10 +155,12 @@ impl<F: Rounded> PencilSchur<F> {
     /// # Errors
     /// [`ErrorKind::NoConvergence`] if two blocks are too close to exchange, and [`ErrorKind::NotInField`] if an eigenvalue
     /// overflows. The form is then unchanged.
+    #[doc(alias("stgsen", "dtgsen", "ctgsen", "ztgsen", "stgexc", "dtgexc", "ctgexc", "ztgexc", "ordqz"))]
     pub fn reorder(&mut self, mut select: impl FnMut(Option<&Complex<F::Real>>) -> bool) -> Result<usize> {
         let pairs = self.pairs()?;
         check_range(&pairs)?;
-        let (values, mut count): (Vec<_>, _) = (pairs.iter().map(ratio).collect(), 0);
+        let values: Vec<_> = pairs.iter().map(ratio).collect();
+        let mut count = 0;
         *self = self.rescaled(|mut form| {
             let mut k = 0;
             while k < values.len() {

@@ -104,7 +104,8 @@ mod tests {
 
     #[test]
     fn the_imaginary_unit_squares_to_minus_one() {
-        let (one, i) = (Complex::new(1.0, 0.0), Complex::new(0.0, 1.0));
+        let one = Complex::new(1.0, 0.0);
+        let i = Complex::new(0.0, 1.0);
         assert!(is_singular(&[&matrix![one, i; i, -one], &matrix![i, one; -one, i]]));
         assert!(!is_singular(&[&matrix![one, i; i, one], &matrix![i, one; -one, i]]));
     }

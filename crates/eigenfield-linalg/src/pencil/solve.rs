@@ -1,16 +1,16 @@
-//! The solver of a general pencil or matrix polynomial, which chooses the scalings.
+//! The solver of the generalized eigenvalue problem and of the polynomial one, which chooses the scalings.
 //!
 //! One scaling serves the eigenvalues of about one size. The first is for the mean of the tropical eigenvalues. If that leaves
 //! some eigenvalues inaccurate, the problem is solved again for their sizes. If it leaves large backward errors, it is solved with
 //! λ alone scaled, by the norms of the coefficients (Fan, Lin and Van Dooren, 2004; Hammarling, Munro and Tisseur, 2013).
 //! Each eigenvalue is then taken from the solution that suits it.
 
+use super::merge::{self, Quality, Solution};
 use super::result::{PencilEigen, check_range};
 use super::scaled::{PencilSolver, Problem, Scaling};
 use super::singular::{is_singular, singular};
-use super::splice::{self, Quality, Solution};
 use super::tropical::Tropical;
-use super::vectors::{image, sensitivities};
+use super::vectors::{condition_numbers, image};
 use crate::{Request, normalize};
 use eigenfield_core::{Approximate, ErrorKind, Field, Matrix, Result, Rounded};
 use std::ops::Range;
@@ -58,7 +58,7 @@ impl<F: Rounded> Search<'_, F> {
         self.tried.push(scaling);
         // A small residual is worth some digits of the eigenvalue, but not most of them.
         let penalty = |quality: Quality| if quality.unstable_bits > 0 { self.bits / LOSS_SHARE } else { 0 };
-        self.choices = splice::choose(&self.solutions, &|quality| {
+        self.choices = merge::choose(&self.solutions, &|quality| {
             quality.lost_bits + quality.unstable_bits.min(self.bits / LOSS_SHARE) + penalty(quality)
         });
         Ok(())
@@ -127,7 +127,7 @@ pub fn solve<F: Rounded>(
         }
     }
 
-    let mut eigen = splice::assemble(&search.solutions, &search.choices);
+    let mut eigen = merge::assemble(&search.solutions, &search.choices);
     drop(search);
     if eigen.is_nearly_singular && request.has_exact_entries && is_singular(coefficients) {
         return Err(singular());
@@ -151,13 +151,14 @@ pub(super) fn finished<F: Rounded>(
         (0..x.cols()).for_each(|j| normalize(&context, x.column_mut(j)));
     }
     if request.conditions {
-        let [by_a, by_b] = [a, b].map(|m| sensitivities([&eigen.left, &eigen.vectors, &image(m, &eigen.vectors)]));
+        let [by_a, by_b] = [a, b].map(|m| condition_numbers([&eigen.left, &eigen.vectors, &image(m, &eigen.vectors)]));
+        // An infinite eigenvalue is the zero one of the pencil with A and B exchanged.
+        let both = by_a.into_iter().zip(by_b);
         eigen.conditions = eigen
             .pairs
             .iter()
-            .zip(by_a)
-            .zip(by_b)
-            .map(|((pair, by_a), by_b)| if pair.1.is_zero() { by_a } else { by_b })
+            .zip(both)
+            .map(|((_, beta), (by_a, by_b))| if beta.is_zero() { by_a } else { by_b })
             .collect();
     }
     for (x, is_wanted) in [(&mut eigen.vectors, request.vectors), (&mut eigen.left, request.left)] {

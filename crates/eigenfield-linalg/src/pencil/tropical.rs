@@ -127,8 +127,9 @@ impl Tropical {
     /// The scaling after which, at |λ| = 2^`scale`, no entry is larger than those of the largest term, which are all about 1
     /// (Olschowka and Neumaier, 1996).
     pub(super) fn balance(&self, scale: i64) -> Option<Balance> {
-        Some(self.assignment(scale).map(|best| Balance { rows: best.rows, columns: best.columns })?)
-            .filter(Balance::is_worthwhile)
+        let Assignment { rows, columns, .. } = self.assignment(scale)?;
+        let balance = Balance { rows, columns };
+        balance.is_worthwhile().then_some(balance)
     }
 }
 

@@ -7,6 +7,9 @@ use crate::hermitian::{self, HermitianEigen};
 use eigenfield_core::kernels::{Update, multiply};
 use eigenfield_core::{Approximate, Error, Field, Matrix, Ordered, Result, Rounded, formula, vector};
 
+/// An angle is halved this often, to at most π/32, where each term of the arctangent's series gains six bits.
+const ANGLE_HALVINGS: u32 = 4;
+
 impl<F: Rounded> Subspace<F> {
     fn orthonormal_pair(&self, other: &Self) -> Result<[Matrix<F>; 2]> {
         if (self.basis.rows(), self.basis.cols()) != (other.basis.rows(), other.basis.cols()) {
@@ -22,7 +25,8 @@ impl<F: Rounded> Subspace<F> {
     pub fn principal_angles(&self, other: &Self) -> Result<Vec<F::Real>> {
         let [x, y] = self.orthonormal_pair(other)?;
         let (inside, outside) = split(&x, &y);
-        let (sines, cosines) = (singular_values(outside)?, singular_values(inside)?);
+        let sines = singular_values(outside)?;
+        let cosines = singular_values(inside)?;
         Ok(sines.iter().zip(cosines.iter().rev()).map(|(sine, cosine)| angle(sine, cosine)).collect())
     }
 
@@ -38,14 +42,16 @@ impl<F: Rounded> Subspace<F> {
 
 /// X*Y and (I - XX*)Y.
 fn split<F: Rounded>(x: &Matrix<F>, y: &Matrix<F>) -> (Matrix<F>, Matrix<F>) {
-    let (inside, mut outside) = (x.adjoint_times(y), y.clone());
+    let inside = x.adjoint_times(y);
+    let mut outside = y.clone();
     multiply(outside.view_mut(), Update::Subtract, x, &inside);
     (inside, outside)
 }
 
 /// Ascending, as the eigenvalues of [0 R*; R 0], which does not square them.
 fn singular_values<F: Rounded>(a: Matrix<F>) -> Result<Vec<F::Real>> {
-    let (p, r) = (a.cols(), Qr::new(a)?.r());
+    let p = a.cols();
+    let r = Qr::new(a)?.r();
     let mut doubled = Matrix::zeros_in(r.context(), 2 * p, 2 * p);
     doubled.block_mut(p..2 * p, 0..p).copy_from(r.view());
     let values = hermitian::solve(&doubled, &Request { vectors: false, ..Request::default() })?.into_parts().0;
@@ -69,12 +75,16 @@ pub(super) fn distance<F: Rounded>(x: &Matrix<F>, y: &Matrix<F>) -> Result<F::Re
 /// A basis of the subspace that turns from X towards Y by at most `most` in each principal angle.
 /// `None` if Y itself is that near.
 pub(super) fn limited<F: Rounded>(x: &Matrix<F>, y: &Matrix<F>, most: &F::Real) -> Result<Option<Matrix<F>>> {
-    let (context, (inside, outside)) = (x.context(), split(x, y));
+    let context = x.context();
+    let (inside, outside) = split(x, y);
     let directions = gram_pairs(&mut outside.clone())?.0.into_parts().1;
-    let (mut inside, mut outside, mut is_limited) = (x * (inside * &directions), outside * &directions, false);
+    let mut inside = x * (inside * &directions);
+    let mut outside = outside * &directions;
+    let mut is_limited = false;
     let (most_sine, most_cosine) = sine_and_cosine(most);
     for j in 0..x.cols() {
-        let (cosine, sine) = (vector::norm(context, inside.column(j)), vector::norm(context, outside.column(j)));
+        let cosine = vector::norm(context, inside.column(j));
+        let sine = vector::norm(context, outside.column(j));
         if sine > most_sine && !cosine.is_zero() {
             vector::scale(inside.column_mut(j), &most_cosine.over(&cosine));
             vector::scale(outside.column_mut(j), &most_sine.over(&sine));
@@ -86,7 +96,9 @@ pub(super) fn limited<F: Rounded>(x: &Matrix<F>, y: &Matrix<F>, most: &F::Real) 
 
 /// Sums a series from its first term and the rule for the next, until the terms no longer count.
 fn sum_series<R: Approximate>(first: R, next: impl Fn(&R, i64) -> R) -> R {
-    let (mut sum, mut term, ulp) = (first.clone(), first.clone(), R::ulp(&first.context()));
+    let mut sum = first.clone();
+    let mut term = first.clone();
+    let ulp = R::ulp(&first.context());
     for k in 1.. {
         term = next(&term, k);
         if !term.outweighs(&first.times(&ulp).halved()) {
@@ -109,11 +121,12 @@ fn sine_and_cosine<R: Approximate>(x: &R) -> (R, R) {
 /// The angle with this sine and cosine, by halving it until the series of the arctangent converges fast.
 fn angle<R: Approximate>(sine: &R, cosine: &R) -> R {
     let one = sine.constant(1);
+    // The tangent of half the angle.
     let mut tangent = formula!(sine / (one + cosine));
-    for _ in 0..3 {
+    for _ in 1..ANGLE_HALVINGS {
         tangent = formula!(tangent / (one + (one + tangent * tangent).root()));
     }
     let square = tangent.times(&tangent).negated();
     sum_series(tangent, |term, k| formula!(term * square * one.constant(2 * k - 1) / one.constant(2 * k + 1)))
-        .times(&one.constant(16))
+        .times(&one.constant(1 << ANGLE_HALVINGS))
 }

@@ -1,7 +1,7 @@
 //! The iteration without square roots (algorithm 4.2).
 
 use super::iteration::{ADVICE, Start};
-use super::rivals::{Rival, Tools};
+use super::riccati::{FieldOperations, RiccatiIteration};
 use super::{Subspace, SubspaceIteration, SubspaceStep, check_start};
 use crate::factor::tridiagonal::not_hermitian;
 use crate::factor::{echelon, kernel};
@@ -10,6 +10,9 @@ use crate::iterate::{Steps, in_step};
 use crate::operator::{Operator, Shifts, Sparse, apply_to_columns, checked_order, norm_estimate};
 use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Result, formula};
 use std::sync::Arc;
+
+/// A singular equation is perturbed by the norm over this: little enough to keep the step good, and with few digits.
+const PERTURBATION_DIVISOR: i64 = 1_000_000;
 
 impl<F: Normed> SubspaceIteration<F> {
     /// The steps on `a` in an exact field. No root is taken, so plain rationals will do.
@@ -27,7 +30,8 @@ impl<F: Normed> SubspaceIteration<F> {
     /// If the field is rounded, the matrix is not Hermitian, or the start does not fit it or is rank-deficient.
     /// [`near`](Self::near) and [`max_angle`](Self::max_angle) need a rounded field.
     pub fn exact_steps<'a>(self, a: &'a dyn Operator<F>) -> Result<Steps<'a, SubspaceStep<F>>> {
-        let (n, options) = (checked_order(a)?, self.options);
+        let n = checked_order(a)?;
+        let options = self.options;
         if F::precision(&a.context()).is_some() {
             return Err(Error::invalid("exact steps need an exact field"));
         }
@@ -38,19 +42,25 @@ impl<F: Normed> SubspaceIteration<F> {
             return Err(not_hermitian());
         }
         check_start(&start, n)?;
-        let (mut current, norm) = (Subspace::new(start)?, norm_estimate(a)?);
-        let mut rival =
-            Rival::new(options.method, n, Tools { complement: |x| kernel(&x.adjoint()), sylvester: sylvester_exact })?;
-        let (mut criterion, mut k) = (options.criterion(&norm, n, current.basis.cols()), 0);
+        let mut current = Subspace::new(start)?;
+        let norm = norm_estimate(a)?;
+        let mut riccati = RiccatiIteration::new(
+            options.method,
+            n,
+            FieldOperations { complement: |x| kernel(&x.adjoint()), sylvester: sylvester_exact },
+        )?;
+        let mut criterion = options.criterion(&norm, n, current.basis.cols());
+        let mut k = 0;
         Ok(Steps::new(move || {
             if k > 0 && !criterion.goes_on(k - 1, ADVICE)? {
                 return Ok(None);
             }
             let mut advance = || {
-                let (mut z, mut distance) = (None, None);
+                let mut z = None;
+                let mut distance = None;
                 if k > 0 {
-                    let found = match &mut rival {
-                        Some(rival) => rival.step(a, &current.basis)?,
+                    let found = match &mut riccati {
+                        Some(riccati) => riccati.step(a, &current.basis)?,
                         None => solve_perturbed(a, current.rayleigh_quotient(a)?, &current.basis, &norm)?,
                     };
                     let mut rows = found.transpose();
@@ -59,10 +69,11 @@ impl<F: Normed> SubspaceIteration<F> {
                     }
                     let next = Subspace { basis: rows.transpose() };
                     distance = Some(next.basis_free_norm(&current.outside(next.basis.clone())?)?);
-                    (z, current) = (Some(found), next);
+                    z = Some(found);
+                    current = next;
                 }
-                let (quotient, residual) =
-                    (current.rayleigh_quotient(a)?, current.basis_free_norm(&current.residual(a)?)?);
+                let quotient = current.rayleigh_quotient(a)?;
+                let residual = current.basis_free_norm(&current.residual(a)?)?;
                 let x = Arc::new(current.basis.clone());
                 Ok(SubspaceStep {
                     k,
@@ -79,7 +90,7 @@ impl<F: Normed> SubspaceIteration<F> {
                 })
             };
             let mut step = advance().map_err(in_step(k))?;
-            options.judge(a, &mut criterion, &mut step, &norm).map_err(in_step(k))?;
+            options.test_convergence(a, &mut criterion, &mut step, &norm).map_err(in_step(k))?;
             k += 1;
             Ok(Some(step))
         }))
@@ -93,8 +104,10 @@ fn solve_perturbed<F: Normed>(
     y: &Matrix<F>,
     norm: &F::Real,
 ) -> Result<Matrix<F>> {
-    let (context, n) = (a.context(), a.order());
-    let nudge = F::from_real(formula!((norm + norm.constant(norm.is_zero().into())) / norm.constant(1_000_000)));
+    let context = a.context();
+    let n = a.order();
+    let scale = if norm.is_zero() { norm.constant(1) } else { norm.clone() };
+    let perturbation = F::from_real(formula!(scale / norm.constant(PERTURBATION_DIVISOR)));
     loop {
         let chi = characteristic_coefficients(&b)?;
         // χ(A) a column at a time: it is banded if A is.
@@ -118,6 +131,6 @@ fn solve_perturbed<F: Normed>(
             (0..z.cols()).try_for_each(|j| shifts.solve(&factors, z.column_mut(j), || Ok(norm.clone())))?;
             return z.validate().map(|()| z);
         }
-        b = b.shifted(&nudge);
+        b = b.shifted(&perturbation);
     }
 }

@@ -6,6 +6,9 @@ use crate::operator::{Operator, apply_to_columns, checked_order};
 use eigenfield_core::vector::{self, Norm};
 use eigenfield_core::{Error, Field, Matrix, Normed, Result};
 
+/// A column depends on those before it if its diagonal entry of R is within this many rounding errors, times log₂ n.
+const DEPENDENCE_ULPS: i64 = 8;
+
 /// The span of the columns of an n×p matrix Y of full rank: a point of the Grassmann manifold.
 ///
 /// ```
@@ -29,9 +32,9 @@ impl<F: Normed> Subspace<F> {
         check_start(&basis, basis.rows())?;
         let dependent = if let Some(ulp) = crate::range::unit_roundoff::<F::Real>(basis.context()) {
             let r = crate::factor::Qr::new(basis.clone())?.r();
-            let noise = ulp.times(&ulp.constant(8 * (1 + basis.rows().ilog2()) as i64));
+            let tolerance = ulp.times(&ulp.constant(DEPENDENCE_ULPS * (1 + basis.rows().ilog2()) as i64));
             (0..r.cols())
-                .find(|&j| r[(j, j)].magnitude() <= vector::largest_part(r.context(), r.column(j)).times(&noise))
+                .find(|&j| r[(j, j)].magnitude() <= vector::largest_part(r.context(), r.column(j)).times(&tolerance))
         } else {
             let pivots = echelon::reduce(&mut basis.clone())?;
             (0..basis.cols()).find(|j| !pivots.contains(j))
@@ -111,7 +114,8 @@ impl<F: Normed> Subspace<F> {
     /// # Errors
     /// If (W | W⊥) is not a basis that fits, or the subspace lies outside its chart.
     pub fn local_coordinates(&self, w: &Matrix<F>, complement: &Matrix<F>) -> Result<Matrix<F>> {
-        let (n, p) = (self.basis.rows(), self.basis.cols());
+        let n = self.basis.rows();
+        let p = self.basis.cols();
         if (w.rows(), w.cols(), complement.rows(), complement.cols()) != (n, p, n, n - p) {
             return Err(eigenfield_core::Error::invalid(format!(
                 "W must be {n}×{p}, and its complement {n}×{}",
@@ -133,7 +137,8 @@ pub(super) fn side_by_side<F: Field>(a: &Matrix<F>, b: &Matrix<F>) -> Matrix<F> 
 /// Checks that `start` can be a basis of a subspace in `n` dimensions.
 pub(crate) fn check_start<F: Field>(start: &Matrix<F>, n: usize) -> Result<()> {
     if start.rows() != n || !(1..=n).contains(&start.cols()) {
-        let (rows, cols) = (start.rows(), start.cols());
+        let rows = start.rows();
+        let cols = start.cols();
         return Err(Error::invalid(format!(
             "the start is {rows}×{cols}, but it needs {n} rows and from 1 to {n} columns"
         )));

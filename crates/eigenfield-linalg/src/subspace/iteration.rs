@@ -8,6 +8,11 @@ use eigenfield_core::{Matrix, Normed, Ordered, Result, formula};
 use std::borrow::Cow;
 use std::sync::Arc;
 
+/// A distance has no units, so its tolerance is relative to this number, which allows for the rounding of two bases.
+const DISTANCE_SCALE: i64 = 16;
+/// A residual r implies a distance of about r/‖A‖ from the limit. A step shorter than that over this has stalled.
+const STALL_DIVISOR: i64 = 64;
+
 /// The step from one subspace to the next.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
@@ -174,12 +179,12 @@ pub(super) const ADVICE: &str = "try another start, or limit the angle of each s
 
 impl<R: Ordered> Options<R> {
     pub(super) fn criterion(&self, norm: &R, n: usize, p: usize) -> Criterion<R> {
-        let scale = if self.measure == Measure::Residual { norm.clone() } else { norm.constant(16) };
+        let scale = if self.measure == Measure::Residual { norm.clone() } else { norm.constant(DISTANCE_SCALE) };
         Criterion::new(&self.stop, &scale.times(&norm.constant(p.isqrt() as i64)), n)
     }
 
     /// Sets whether the step has converged, on a matrix of about this `norm`.
-    pub(super) fn judge<F: Normed<Real = R>>(
+    pub(super) fn test_convergence<F: Normed<Real = R>>(
         &self,
         a: &dyn Operator<F>,
         criterion: &mut Criterion<R>,
@@ -188,8 +193,12 @@ impl<R: Ordered> Options<R> {
     ) -> Result<()> {
         // A residual implies some distance from the limit. A smaller step has only stalled, as at the edge of a chart.
         let implied = || match R::precision(&norm.context()) {
-            Some(_) => Some(Norm::from_value(formula!(step.residual.value().ok()? / norm / 64))),
-            None => Some(Norm::from_square(formula!(step.residual.squared() / (norm * norm) / norm.constant(64 * 64)))),
+            Some(_) => {
+                Some(Norm::from_value(formula!(step.residual.value().ok()? / norm / norm.constant(STALL_DIVISOR))))
+            }
+            None => Some(Norm::from_square(formula!(
+                step.residual.squared() / (norm * norm) / norm.constant(STALL_DIVISOR.pow(2))
+            ))),
         };
         let distance = step.distance.as_ref().filter(|_| self.measure == Measure::Distance && !norm.is_zero());
         let stalled = distance.and_then(|distance| implied().filter(|least| distance.squared() <= least.squared()));

@@ -10,10 +10,14 @@ use eigenfield_core::vector;
 use eigenfield_core::{Approximate, Field, Matrix, Normed, Ordered, Result, Rounded};
 use std::sync::OnceLock;
 
+/// About the multiply-adds that a shifted solve takes for each entry, in choosing the number of threads.
+const ENTRY_COST: usize = 64;
+
 /// A = QR with a positive diagonal in R.
 pub(super) fn positive_qr<F: Normed>(a: Matrix<F>) -> Result<(Matrix<F>, Matrix<F>)> {
     let qr = Qr::new(a)?;
-    let (mut q, mut r) = (qr.q(), qr.r());
+    let mut q = qr.q();
+    let mut r = qr.r();
     make_positive(&mut q, &mut r).map(|()| (q, r))
 }
 
@@ -27,7 +31,8 @@ pub(super) struct Ritz<F: Rounded> {
 
 impl<F: Rounded> Ritz<F> {
     pub(super) fn new(a: &dyn Operator<F>, x: &Matrix<F>) -> Result<Self> {
-        let (mut quotient, mut image) = (Matrix::zeros_in(x.context(), x.cols(), x.cols()), x.column(0).to_vec());
+        let mut quotient = Matrix::zeros_in(x.context(), x.cols(), x.cols());
+        let mut image = x.column(0).to_vec();
         let mut residuals = Vec::new();
         // A column at a time, so that AX is never stored.
         for (j, column) in x.columns().enumerate() {
@@ -48,7 +53,7 @@ impl<F: Rounded> Ritz<F> {
 
 /// Scales right-hand sides so that their solutions cannot overflow, as they would near an eigenvalue of a tiny matrix.
 /// Returns the exponent that undoes this.
-pub(super) fn make_room<F: Rounded>(shifts: &Shifts<F>, x: &mut Matrix<F>) -> i64 {
+pub(super) fn scale_against_overflow<F: Rounded>(shifts: &Shifts<F>, x: &mut Matrix<F>) -> i64 {
     let norm = shifts.norm();
     let exponent = if norm.is_zero() || norm.is_moderate() { 0 } else { -norm.exponent().min(0) / 2 };
     vector::scale_by_power(&norm.context(), x.as_mut_slice(), -exponent);
@@ -62,7 +67,8 @@ pub(super) fn solve_columns<F: Rounded>(
     values: &[F::Real],
     residual: &F::Real,
 ) -> Result<()> {
-    let (failure, threads) = (OnceLock::new(), threads_for(64 * z.rows() * z.cols()));
+    let failure = OnceLock::new();
+    let threads = threads_for(ENTRY_COST * z.rows() * z.cols());
     for_column_blocks(z.view_mut(), threads, &|first, mut z| {
         for j in 0..z.cols() {
             let factors = shifts.at(F::from_real(values[first + j].clone()));

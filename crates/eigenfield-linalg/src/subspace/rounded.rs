@@ -1,8 +1,8 @@
-//! The iteration in a rounded field (algorithms 1.1 and 6.1).
+//! The Grassmann–Rayleigh quotient iteration in a rounded field (algorithms 1.1 and 6.1).
 
 use super::iteration::{ADVICE, Options, Start};
-use super::ritz::{Ritz, make_room, positive_qr, solve_columns};
-use super::rivals::{Rival, Tools};
+use super::riccati::{FieldOperations, RiccatiIteration};
+use super::ritz::{Ritz, positive_qr, scale_against_overflow, solve_columns};
 use super::{Subspace, SubspaceIteration, SubspaceMethod, SubspaceStep, angles, check_start, nearest};
 use crate::factor::tridiagonal::not_hermitian;
 use crate::factor::{Qr, Tridiagonal};
@@ -14,11 +14,14 @@ use eigenfield_core::vector::Norm;
 use eigenfield_core::{Error, ErrorKind, Field, Matrix, Result, Rounded, memory};
 use std::sync::Arc;
 
+/// With more subdiagonals than these, a band solve costs more than the rest of a step, and the matrix is reduced first.
+const WIDEST_NARROW_BAND: usize = 4;
+
 struct State<'a, F: Rounded> {
     options: Options<F::Real>,
     shifts: Shifts<'a, F>,
     reduction: Option<Arc<Matrix<F>>>,
-    rival: Option<Rival<F>>,
+    riccati: Option<RiccatiIteration<F>>,
     target: Option<F::Real>,
     has_restarted: bool,
     criterion: Criterion<F::Real>,
@@ -34,7 +37,9 @@ impl<F: Rounded> SubspaceIteration<F> {
     /// # Errors
     /// If the matrix is not Hermitian or not finite, or the start does not fit it or is rank-deficient.
     pub fn steps<'a>(self, a: &'a dyn Operator<F>) -> Result<Steps<'a, SubspaceStep<F>>> {
-        let (context, n, mut options) = (a.context(), checked_order(a)?, self.options);
+        let context = a.context();
+        let n = checked_order(a)?;
+        let mut options = self.options;
         if !a.is_hermitian() {
             return Err(not_hermitian());
         }
@@ -46,7 +51,7 @@ impl<F: Rounded> SubspaceIteration<F> {
         let complement = |x: &Matrix<F>| Ok(Qr::new(x.clone())?.full_q().submatrix(0..x.rows(), x.cols()..x.rows()));
         let sylvester =
             |a: &Matrix<F>, b: &Matrix<F>, c: &Matrix<F>| solve_with_schur(&Schur::new(a)?, &Schur::new(b)?, c);
-        let rival = Rival::new(options.method, n, Tools { complement, sylvester })?;
+        let riccati = RiccatiIteration::new(options.method, n, FieldOperations { complement, sylvester })?;
         let norm = norm_estimate(a)?;
         let (shifts, reduction) = match a.dense().filter(|dense| !is_narrow(dense)) {
             Some(dense) => {
@@ -71,17 +76,18 @@ impl<F: Rounded> SubspaceIteration<F> {
                 (reduction.as_ref().map(|q| q.adjoint_times(&start)).unwrap_or(start), None)
             }
             Start::Near(target, p) => {
-                let target = nearest::within_reach(&shifts, target)?;
+                let target = nearest::clamp_to_spectrum(&shifts, target)?;
                 (nearest::start(&shifts, &target, p)?, Some(target))
             }
         };
         let (x, r) = positive_qr(start)?;
-        let (criterion, ritz) = (options.criterion(&norm, n, x.cols()), Ritz::new(shifts.operator(), &x)?);
+        let criterion = options.criterion(&norm, n, x.cols());
+        let ritz = Ritz::new(shifts.operator(), &x)?;
         let mut state = State {
             options,
             shifts,
             reduction,
-            rival,
+            riccati,
             target,
             has_restarted: false,
             criterion,
@@ -102,19 +108,19 @@ impl<F: Rounded> SubspaceIteration<F> {
 
 /// Whether a band solve is as cheap as the rest of a step.
 fn is_narrow<F: Field>(a: &Matrix<F>) -> bool {
-    a.columns().enumerate().all(|(j, column)| column.iter().skip(j + 5).all(F::is_zero))
+    a.columns().enumerate().all(|(j, column)| column.iter().skip(j + 1 + WIDEST_NARROW_BAND).all(F::is_zero))
 }
 
 impl<F: Rounded> State<'_, F> {
     /// Z, unless it overflows, and an orthonormal basis of its span.
     fn next_basis(&mut self) -> Result<(Option<Matrix<F>>, Matrix<F>)> {
-        if let Some(rival) = &mut self.rival {
-            let z = rival.step(self.shifts.operator(), &self.x)?;
+        if let Some(riccati) = &mut self.riccati {
+            let z = riccati.step(self.shifts.operator(), &self.x)?;
             return Ok((Some(z.clone()), positive_qr(z)?.0));
         }
         let vectors = self.ritz.pairs.vectors();
         let mut z = &*self.x * vectors;
-        let exponent = make_room(&self.shifts, &mut z);
+        let exponent = scale_against_overflow(&self.shifts, &mut z);
         let restored = |mut z: Matrix<F>| restore(self.x.context(), z.as_mut_slice(), exponent).is_ok().then_some(z);
         solve_columns(&self.shifts, &mut z, self.ritz.pairs.values(), &self.ritz.residual())?;
         let (q, r) = positive_qr(z.clone())?;
@@ -128,22 +134,27 @@ impl<F: Rounded> State<'_, F> {
     }
 
     fn step(&mut self, k: usize) -> Result<SubspaceStep<F>> {
-        let (mut z, mut distance) = (None, None);
+        let mut z = None;
+        let mut distance = None;
         if k > 0 {
             let (found, mut x) = self.next_basis()?;
             if let Some(most) = &self.options.max_angle
                 && let Some(nearer) = angles::limited(&self.x, &x, most)?
             {
                 x = positive_qr(nearer)?.0;
-                self.rival.iter_mut().for_each(Rival::recentre);
+                self.riccati.iter_mut().for_each(RiccatiIteration::recentre);
             }
-            (z, distance) = (found, Some(Norm::from_value(angles::distance(&self.x, &x)?)));
+            z = found;
+            distance = Some(Norm::from_value(angles::distance(&self.x, &x)?));
             self.ritz = Ritz::new(self.shifts.operator(), &x)?;
             self.x = Arc::new(x);
         }
-        let (quotient, ritz, residual) =
-            (self.ritz.quotient.clone(), self.ritz.pairs.values().to_vec(), self.ritz.residual());
-        let (x, reduction, residual) = (Arc::clone(&self.x), self.reduction.clone(), Norm::from_value(residual));
+        let quotient = self.ritz.quotient.clone();
+        let ritz = self.ritz.pairs.values().to_vec();
+        let residual = self.ritz.residual();
+        let x = Arc::clone(&self.x);
+        let reduction = self.reduction.clone();
+        let residual = Norm::from_value(residual);
         let mut step = SubspaceStep {
             k,
             quotient,
@@ -157,7 +168,7 @@ impl<F: Rounded> State<'_, F> {
             z,
             reduction,
         };
-        self.options.judge(self.shifts.operator(), &mut self.criterion, &mut step, self.shifts.norm())?;
+        self.options.test_convergence(self.shifts.operator(), &mut self.criterion, &mut step, self.shifts.norm())?;
         if let Some(target) = self.target.as_ref().filter(|_| step.converged) {
             match nearest::confirms(&self.shifts, target, &step.ritz, &self.ritz.residual())? {
                 Some(false) => {
@@ -167,8 +178,9 @@ impl<F: Rounded> State<'_, F> {
                     {
                         self.has_restarted = true;
                         let x = nearest::by_bisection(&self.shifts, &bound, target, self.x.cols())?;
-                        (self.ritz, self.x) = (Ritz::new(self.shifts.operator(), &x)?, Arc::new(x));
-                        self.rival.iter_mut().for_each(Rival::recentre);
+                        self.ritz = Ritz::new(self.shifts.operator(), &x)?;
+                        self.x = Arc::new(x);
+                        self.riccati.iter_mut().for_each(RiccatiIteration::recentre);
                         return self.step(k);
                     }
                     let message = "an inertia count shows that a nearer eigenvalue was missed; try a larger dimension";

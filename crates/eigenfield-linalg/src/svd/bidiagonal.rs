@@ -1,6 +1,8 @@
 //! Reduction of a tall matrix to real upper bidiagonal form, A = QBP*, by reflectors from both sides (Golub and Kahan, 1965).
 //!
 //! While a panel is reduced, the rest of the matrix stays as A - LR*, and is then updated by one product.
+//!
+//! LAPACK: `dgebrd` with its panel `dlabrd`, and `dormbr` for Q and P.
 
 use crate::Monitor;
 use crate::factor::householder::annihilate;
@@ -22,9 +24,12 @@ pub(super) struct Bidiagonal<F: Rounded> {
 
 impl<F: Rounded> Bidiagonal<F> {
     pub(super) fn new(mut a: Matrix<F>, blocking: Blocking, monitor: &Monitor) -> Result<Self> {
-        let (context, m, n) = (a.context().clone(), a.rows(), a.cols());
-        let (mut rows, mut taus, mut entries) =
-            (Matrix::zeros_in(&context, n.max(1) - 1, n.max(1) - 1), [Vec::new(), Vec::new()], Vec::new());
+        let context = a.context().clone();
+        let m = a.rows();
+        let n = a.cols();
+        let mut rows = Matrix::zeros_in(&context, n.max(1) - 1, n.max(1) - 1);
+        let mut taus = [Vec::new(), Vec::new()];
+        let mut entries = Vec::new();
         for k in (0..n).step_by(blocking.panel) {
             monitor.report("reduction", k, n)?;
             let end = n.min(k + blocking.panel);
@@ -51,8 +56,8 @@ impl<F: Rounded> Bidiagonal<F> {
                 if j + 1 == n {
                     break;
                 }
-                let (v, mut weights): (_, Vec<F>) =
-                    (&mut rows.column_mut(j)[j..], (0..used).map(|t| left[(j, t)].conjugate()).collect());
+                let v = &mut rows.column_mut(j)[j..];
+                let mut weights: Vec<F> = (0..used).map(|t| left[(j, t)].conjugate()).collect();
                 v.iter_mut().enumerate().for_each(|(t, x): (_, &mut F)| *x = a[(j, j + 1 + t)].conjugate());
                 matvec(v, Update::Subtract, right.block(j + 1..n, 0..used), &weights);
                 let reflection = annihilate(&context, v)?;
@@ -92,8 +97,10 @@ impl<F: Rounded> Bidiagonal<F> {
 
     /// Q·diag(X, I) with this many columns for `side` 0, and PX for 1.
     pub(super) fn transform(&self, side: usize, x: &Matrix<F::Real>, cols: usize) -> Matrix<F> {
-        let (packed, n) = (&self.packed[side], x.rows());
-        let (context, rows) = (packed.context(), if side == 0 { packed.rows() } else { n });
+        let packed = &self.packed[side];
+        let n = x.rows();
+        let context = packed.context();
+        let rows = if side == 0 { packed.rows() } else { n };
         let entry = |i: usize, j: usize| {
             if i < n && j < n { self.phases[side][i].scaled(&x[(i, j)]) } else { F::integer(context, (i == j).into()) }
         };

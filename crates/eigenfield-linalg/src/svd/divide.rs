@@ -2,6 +2,8 @@
 //!
 //! Without its middle row, the matrix falls into two that are solved first. In their singular vectors it is M = diag(0, d₂, …)
 //! with a full first row z, and the squares of the singular values of M solve the secular equation of MᵀM = D² + zzᵀ.
+//!
+//! LAPACK: `dbdsdc`, with `dlasd1` for the merge.
 
 use crate::factor::givens::givens;
 use crate::hermitian::secular;
@@ -9,6 +11,12 @@ use crate::{Monitor, ascending};
 use eigenfield_core::kernels::{Rotation, both, cost};
 use eigenfield_core::vector::{self, exponent_of};
 use eigenfield_core::{Approximate, Matrix, Result, ViewMut, formula};
+
+/// About the multiply-adds that the secular equation takes for each of the n² entries, beside the n of the product. It
+/// only decides whether the halves get a thread each.
+const SECULAR_COST: usize = 100;
+/// Deflation may change the matrix, which is scaled to a norm of about 1, by this many ulps.
+const DEFLATION_ULPS: i64 = 2;
 
 /// Leaves the singular values in `d`, unsorted, and returns U and V.
 pub(super) fn solve<R: Approximate>(
@@ -23,14 +31,17 @@ pub(super) fn solve<R: Approximate>(
 
 /// The matrix has a row for each entry of `d`, and a column for each of V. With one more column, the last of V is in its kernel.
 fn divide<R: Approximate>(d: &mut [R], e: &[R], mut u: ViewMut<R>, mut v: ViewMut<R>, monitor: &Monitor) -> Result<()> {
-    let (n, m, k) = (d.len(), v.cols(), d.len() / 2);
+    let n = d.len();
+    let m = v.cols();
+    let k = d.len() / 2;
     if n == 0 {
         return Ok(());
     }
-    let ((d1, d2), (u1, u2), (v1, v2)) =
-        (d.split_at_mut(k), u.reborrow().split_columns(k + 1), v.reborrow().split_columns(k + 1));
+    let (d1, d2) = d.split_at_mut(k);
+    let (u1, u2) = u.reborrow().split_columns(k + 1);
+    let (v1, v2) = v.reborrow().split_columns(k + 1);
     let (first, second) = both(
-        cost::<R>(n * n * (n + 100)),
+        cost::<R>(n * n * (n + SECULAR_COST)),
         || divide(d1, &e[..k], u1.into_block(0..k, 0..k), v1.into_block(0..k + 1, 0..k + 1), monitor),
         || {
             divide(
@@ -65,13 +76,13 @@ fn merge<R: Approximate>(d: &mut [R], z: &mut [R], k: usize, mut factors: [ViewM
     let context = d[0].context();
     let Some(exponent) = d.iter().chain(&*z).filter_map(exponent_of).max().map(|size| size + 1) else { return Ok(()) };
     [&mut *d, &mut *z].into_iter().for_each(|x| vector::scale_by_power(&context, x, -exponent));
-    let tolerance = R::ulp(&context).times(&R::integer(&context, 2));
+    let tolerance = R::ulp(&context).times(&R::integer(&context, DEFLATION_ULPS));
     if !z[k].outweighs(&tolerance) {
         z[k] = tolerance.clone();
     }
     // A value with a negligible weight is final, and a rotation takes the weight from one of two that are nearly equal.
-    let (mut order, mut kept): (Vec<usize>, _) =
-        ((0..d.len()).filter(|&j| j != k && z[j].outweighs(&tolerance)).collect(), vec![k]);
+    let mut order: Vec<usize> = (0..d.len()).filter(|&j| j != k && z[j].outweighs(&tolerance)).collect();
+    let mut kept = vec![k];
     vector::sort_places(&mut order, &|i, j| ascending(&d[i], &d[j]));
     for j in order {
         let i = kept[kept.len() - 1];
@@ -80,26 +91,22 @@ fn merge<R: Approximate>(d: &mut [R], z: &mut [R], k: usize, mut factors: [ViewM
             continue;
         }
         let (c, s, r) = givens(&z[i], &z[j])?;
-        factors
-            .iter_mut()
-            .skip(usize::from(i == k))
-            .for_each(|a| rotate(a, i, j, Rotation { c: c.clone(), s: s.clone() }));
+        // Against the zero at k, only V is rotated: the row of U is the full one.
+        for a in factors.iter_mut().skip(usize::from(i == k)) {
+            rotate(a, i, j, Rotation { c: c.clone(), s: s.clone() });
+        }
         z[i] = r;
     }
     let (poles, mut weights): (Vec<R>, Vec<R>) = kept.iter().map(|&j| (d[j].times(&d[j]), z[j].clone())).unzip();
-    let (length, count) = (vector::norm(&context, &weights), kept.len());
+    let length = vector::norm(&context, &weights);
+    let count = kept.len();
     vector::unscale(&mut weights, &length);
     let (squares, right, exact) = secular::solve(&poles, &weights, &length.times(&length), &Vec::from_iter(0..count))?;
     // u is the direction of Mv. Its first entry, ẑᵀv, is v₁σ²/ẑ₁ by the secular equation.
     let first =
         |j: usize| if count == 1 { weights[0].clone() } else { formula!(right[(0, j)] * squares[j] / exact[0]) };
-    let mut left =
-        Matrix::from_fn_in(
-            &context,
-            count,
-            count,
-            |i, j| if i == 0 { first(j) } else { d[kept[i]].times(&right[(i, j)]) },
-        );
+    let entry = |i: usize, j: usize| if i == 0 { first(j) } else { d[kept[i]].times(&right[(i, j)]) };
+    let mut left = Matrix::from_fn_in(&context, count, count, entry);
     for j in 0..count {
         let length = vector::norm(&context, left.column(j));
         vector::unscale(left.column_mut(j), &length);
@@ -123,9 +130,8 @@ fn multiply_columns<R: Approximate>(a: &mut ViewMut<R>, columns: &[usize], cut: 
             Matrix::from_fn_in(context, rows.len(), used.len(), |i, t| a[(rows.start + i, columns[used[t]])].clone());
         let weights = Matrix::from_fn_in(context, used.len(), columns.len(), |t, j| small[(used[t], j)].clone());
         let product = Matrix::product(context, &basis, &weights);
-        columns
-            .iter()
-            .zip(product.columns())
-            .for_each(|(&j, column)| vector::copy(&mut a.column_mut(j)[rows.clone()], column));
+        for (&j, column) in columns.iter().zip(product.columns()) {
+            vector::copy(&mut a.column_mut(j)[rows.clone()], column);
+        }
     }
 }

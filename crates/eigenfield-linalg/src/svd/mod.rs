@@ -1,11 +1,11 @@
 //! The singular value decomposition A = UΣV*.
 //!
-//! `bidiagonal` reduces the matrix. `values` finds the singular values of the result to high relative accuracy, and `divide`
-//! its vectors. `solve` puts these together.
+//! `bidiagonal` reduces the matrix. `qr_iteration` finds the singular values of the result to high relative accuracy,
+//! and `divide` its vectors. `solve` puts these together.
 
 mod bidiagonal;
 mod divide;
+mod qr_iteration;
 mod solve;
-mod values;
 
 pub use solve::{SingularVectors, Svd, solve};

@@ -1,7 +1,9 @@
-//! A = QBP* and B = XΣYᵀ give U = QX and V = PY.
+//! The singular value decomposition from its parts: A = QBP* and B = XΣYᵀ give U = QX and V = PY.
+//!
+//! LAPACK: `dgesdd`, and `dgesvd` for the values alone.
 
 use super::bidiagonal::Bidiagonal;
-use super::{divide, values};
+use super::{divide, qr_iteration};
 use crate::factor::blocking_of;
 use crate::factor::givens::{givens, rotate};
 use crate::hermitian::{open_ladder, twisted};
@@ -37,6 +39,17 @@ pub enum SingularVectors {
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias(
+    "sgesdd",
+    "dgesdd",
+    "cgesdd",
+    "zgesdd",
+    "sgesvd",
+    "dgesvd",
+    "cgesvd",
+    "zgesvd",
+    "singular value decomposition"
+))]
 pub struct Svd<F: Rounded> {
     values: Vec<F::Real>,
     u: Matrix<F>,
@@ -70,19 +83,22 @@ impl<F: Rounded> Svd<F> {
 
     /// The number of values above max(m, n)·ε times the largest.
     pub fn rank(&self) -> usize {
-        let (ulp, size) = (F::Real::ulp(self.u.context()), self.u.rows().max(self.v.rows()));
+        let ulp = F::Real::ulp(self.u.context());
+        let size = self.u.rows().max(self.v.rows());
         self.values.iter().filter(|&value| *value > formula!(self.values[0] * ulp * ulp.constant(size as i64))).count()
     }
 
     /// The largest value over the smallest. `None` if that is infinite or overflows, or there is no value.
     pub fn condition(&self) -> Option<F::Real> {
-        Some(self.values.first()?.over(self.values.last().filter(|least| !least.is_zero())?))
-            .filter(|ratio| ratio.validate().is_ok())
+        let least = self.values.last().filter(|least| !least.is_zero())?;
+        let ratio = self.values.first()?.over(least);
+        ratio.validate().is_ok().then_some(ratio)
     }
 
     /// The estimated errors of the values.
     pub fn accuracy(&self) -> Accuracy<F::Real> {
-        let (context, ulp) = (self.u.context(), F::Real::ulp(self.u.context()));
+        let context = self.u.context();
+        let ulp = F::Real::ulp(self.u.context());
         let likely = self
             .values
             .iter()
@@ -101,46 +117,49 @@ impl<F: Rounded> Svd<F> {
 }
 
 /// Singular values in any order, with X and Y if they are wanted.
-type Small<R> = (Vec<R>, Option<[Matrix<R>; 2]>);
+type BidiagonalSvd<R> = (Vec<R>, Option<[Matrix<R>; 2]>);
 
-/// From the eigenpairs ±σ, (y₁, x₁, y₂, …) of the tridiagonal matrix with a zero diagonal beside d₁, e₁, d₂, ….
+/// From the eigenpairs ±σ, (y₁, x₁, y₂, …) of the Golub–Kahan form, the tridiagonal matrix with a zero diagonal
+/// beside d₁, e₁, d₂, ….
 /// At high precision each takes O(n) operations. `None` if a value is zero, or two are too close.
-fn by_recurrence<R: Approximate>(d: &[R], e: &[R], with_vectors: bool, monitor: &Monitor) -> Result<Option<Small<R>>> {
-    let (context, n) = (d[0].context(), d.len());
-    let links: Vec<R> = (0..2 * n - 1).map(|k| [d, e][k % 2][k / 2].clone()).collect();
-    let Some(ladder) = open_ladder::<R>(&context).filter(|_| n > 1 && !links.iter().any(R::is_zero)) else {
+fn by_twisted_factorization<R: Approximate>(
+    d: &[R],
+    e: &[R],
+    with_vectors: bool,
+    monitor: &Monitor,
+) -> Result<Option<BidiagonalSvd<R>>> {
+    let context = d[0].context();
+    let n = d.len();
+    let off_diagonal: Vec<R> = (0..2 * n - 1).map(|k| [d, e][k % 2][k / 2].clone()).collect();
+    let Some(ladder) = open_ladder::<R>(&context).filter(|_| n > 1 && !off_diagonal.iter().any(R::is_zero)) else {
         return Ok(None);
     };
     // With vectors, each value is certain to have its own digits.
     let found = twisted::solve(
         ladder,
         &vec![R::zero_in(&context); 2 * n],
-        &links,
+        &off_diagonal,
         &Selection::Indices(n..2 * n),
         true,
         monitor,
     )?;
     let root = R::integer(&context, 2).root();
-    Ok(found.map(|(values, z)| {
-        (
-            values,
-            with_vectors.then(|| {
-                [1, 0].map(|first| Matrix::from_fn_in(&context, n, n, |i, j| z[(2 * i + first, j)].times(&root)))
-            }),
-        )
-    }))
+    let Some((values, z)) = found else { return Ok(None) };
+    let every_other_row = |first: usize| Matrix::from_fn_in(&context, n, n, |i, j| z[(2 * i + first, j)].times(&root));
+    Ok(Some((values, with_vectors.then(|| [every_other_row(1), every_other_row(0)]))))
 }
 
 /// For a matrix of at least one row. With `keeps_small`, the vectors do not cost the small values their digits.
 fn solve_bidiagonal<R: Approximate>(
     mut d: Vec<R>,
     mut e: Vec<R>,
-    (with_vectors, keeps_small): (bool, bool),
+    with_vectors: bool,
+    keeps_small: bool,
     monitor: &Monitor,
-) -> Result<Small<R>> {
+) -> Result<BidiagonalSvd<R>> {
     let context = d[0].context();
     if const { R::LADDER.is_some() }
-        && let Some(found) = by_recurrence(&d, &e, with_vectors, monitor)?
+        && let Some(found) = by_twisted_factorization(&d, &e, with_vectors, monitor)?
     {
         return Ok(found);
     }
@@ -148,7 +167,7 @@ fn solve_bidiagonal<R: Approximate>(
     let vectors = with_vectors.then(|| divide::solve(&context, &mut rough, &e, monitor)).transpose()?;
     if !with_vectors || keeps_small {
         monitor.report("the QR algorithm", 0, d.len())?;
-        values::solve(&context, &mut d, &mut e)?;
+        qr_iteration::solve(&context, &mut d, &mut e)?;
         d.sort_by(ascending);
         let mut order = Vec::from_iter(0..d.len());
         vector::sort_places(&mut order, &|i, j| ascending(&rough[i], &rough[j]));
@@ -163,7 +182,8 @@ fn raise_subdiagonal<F: Rounded>(a: &mut Matrix<F>) -> Result<Vec<(F, F)>> {
     let cols = a.cols();
     let step = |k: usize| {
         let (c, s, r) = givens(&a[(k, k)], &a[(k + 1, k)])?;
-        (a[(k, k)], a[(k + 1, k)]) = (F::from_real(r), c.constant(0));
+        a[(k, k)] = F::from_real(r);
+        a[(k + 1, k)] = c.constant(0);
         if k + 1 < cols {
             rotate_pair(a.column_mut(k + 1), k, &c, &s);
         }
@@ -181,25 +201,27 @@ fn rotate_pair<F: Field>(x: &mut [F], k: usize, c: &F, s: &F) {
 #[inline(never)]
 pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Monitor) -> Result<Svd<F>> {
     a.validate()?;
-    let (context, short, long) = (a.context(), a.rows().min(a.cols()), a.rows().max(a.cols()));
-    let (with_vectors, cols) =
-        (vectors != SingularVectors::None, if vectors == SingularVectors::Full { long } else { short });
+    let context = a.context();
+    let short = a.rows().min(a.cols());
+    let long = a.rows().max(a.cols());
+    let with_vectors = vectors != SingularVectors::None;
+    let cols = if vectors == SingularVectors::Full { long } else { short };
     memory::ensure_matrices::<F>(context, if with_vectors { 8 } else { 2 }, long, cols)?;
-    let fits = |is_lower: bool| {
-        (0..a.cols()).all(|j| {
-            (0..a.rows()).all(|i| i == j || (if is_lower { i == j + 1 } else { j == i + 1 }) || a[(i, j)].is_zero())
-        })
+    let is_bidiagonal = |is_lower: bool| {
+        let is_in_band = |i: usize, j: usize| i == j || if is_lower { i == j + 1 } else { j == i + 1 };
+        (0..a.cols()).all(|j| (0..a.rows()).all(|i| is_in_band(i, j) || a[(i, j)].is_zero()))
     };
-    let is_turned = a.rows() < a.cols() || (a.rows() == a.cols() && fits(true));
-    let (was_bidiagonal, mut tall) =
-        (fits(true) || fits(false), if is_turned { a.adjoint() } else { a.view().to_matrix(context) });
+    let is_transposed = a.rows() < a.cols() || (a.rows() == a.cols() && is_bidiagonal(true));
+    let was_bidiagonal = is_bidiagonal(true) || is_bidiagonal(false);
+    let mut tall = if is_transposed { a.adjoint() } else { a.view().to_matrix(context) };
     let exponent = leave_headroom(context, tall.as_mut_slice());
-    let rotations = if long > short && fits(!is_turned) { raise_subdiagonal(&mut tall)? } else { Vec::new() };
+    let rotations =
+        if long > short && is_bidiagonal(!is_transposed) { raise_subdiagonal(&mut tall)? } else { Vec::new() };
     let (mut values, [mut u, mut v]) = in_pool(cost::<F>(long * short * short), || {
         let reduction = Bidiagonal::new(tall, blocking_of::<F>(context), monitor)?;
         let (values, small) = match short {
             0 => (Vec::new(), with_vectors.then(|| [(); 2].map(|()| Matrix::zeros_in(context, 0, 0)))),
-            _ => solve_bidiagonal(reduction.d.clone(), reduction.e.clone(), (with_vectors, was_bidiagonal), monitor)?,
+            _ => solve_bidiagonal(reduction.d.clone(), reduction.e.clone(), with_vectors, was_bidiagonal, monitor)?,
         };
         let mut order = Vec::from_iter(0..short);
         vector::sort_places(&mut order, &|i, j| ascending(&values[j], &values[i]));
@@ -216,13 +238,13 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Moni
     for (k, (c, s)) in rotations.iter().enumerate().rev() {
         (0..u.cols()).for_each(|j| rotate_pair(u.column_mut(j), k, &c.conjugate(), &s.negated()));
     }
-    if is_turned {
+    if is_transposed {
         std::mem::swap(&mut u, &mut v);
     }
     for j in 0..v.cols() {
-        let turn = crate::convention::fix_phase(context, v.column_mut(j));
+        let phase = crate::convention::fix_phase(context, v.column_mut(j));
         if j < short {
-            u.column_mut(j).iter_mut().for_each(|x| *x = formula!(x * turn + 0));
+            u.column_mut(j).iter_mut().for_each(|x| *x = formula!(x * phase + 0));
         }
     }
     restore(context, &mut values, exponent).map(|()| Svd { values, u, v, was_bidiagonal })

@@ -1,5 +1,5 @@
-//! The methods of section 7. They solve the Riccati equation A₂₂K - KA₁₁ = -A₂₁ + KA₁₂K for the blocks of A in a basis
-//! (W | W⊥), whose A₂₂ is dense whatever A is.
+//! The Newton and Riccati methods of section 7. They solve the Riccati equation A₂₂K - KA₁₁ = -A₂₁ + KA₁₂K for the
+//! blocks of A in a basis (W | W⊥), whose A₂₂ is dense whatever A is.
 
 use super::SubspaceMethod;
 use super::geometry::side_by_side;
@@ -7,12 +7,13 @@ use crate::factor::Lu;
 use crate::operator::{Operator, apply_to_columns};
 use eigenfield_core::{Error, ErrorKind, Matrix, Normed, Result};
 
+/// Each step solves a dense Sylvester equation, which beyond this order takes too long.
 const LARGEST_ORDER: usize = 2000;
 
 type Sylvester<F> = fn(&Matrix<F>, &Matrix<F>, &Matrix<F>) -> Result<Matrix<F>>;
 
 /// What differs between rounded and exact fields.
-pub(super) struct Tools<F: Normed> {
+pub(super) struct FieldOperations<F: Normed> {
     /// A basis of the orthogonal complement.
     pub(super) complement: fn(&Matrix<F>) -> Result<Matrix<F>>,
     /// X with AX - XB = C.
@@ -27,22 +28,22 @@ struct Chart<F: Normed> {
     k: Matrix<F>,
 }
 
-pub(super) struct Rival<F: Normed> {
+pub(super) struct RiccatiIteration<F: Normed> {
     method: SubspaceMethod,
-    tools: Tools<F>,
+    operations: FieldOperations<F>,
     chart: Option<Chart<F>>,
 }
 
-impl<F: Normed> Rival<F> {
+impl<F: Normed> RiccatiIteration<F> {
     /// `None` for the Grassmann–Rayleigh quotient iteration.
-    pub(super) fn new(method: SubspaceMethod, n: usize, tools: Tools<F>) -> Result<Option<Self>> {
+    pub(super) fn new(method: SubspaceMethod, n: usize, operations: FieldOperations<F>) -> Result<Option<Self>> {
         if !method.is_grqi() && n > LARGEST_ORDER {
             return Err(Error::new(
                 ErrorKind::Limit,
                 format!("this method costs O(n³) a step, and is limited to order {LARGEST_ORDER}; use grqi"),
             ));
         }
-        Ok((!method.is_grqi()).then_some(Self { method, tools, chart: None }))
+        Ok((!method.is_grqi()).then_some(Self { method, operations, chart: None }))
     }
 
     /// Makes the next step start a chart at the current subspace.
@@ -52,11 +53,12 @@ impl<F: Normed> Rival<F> {
 
     /// W + W⊥K for the next K.
     pub(super) fn step(&mut self, a: &dyn Operator<F>, x: &Matrix<F>) -> Result<Matrix<F>> {
-        let (n, p) = (x.rows(), x.cols());
+        let n = x.rows();
+        let p = x.cols();
         let mut chart = match self.chart.take() {
             Some(chart) => chart,
             None => {
-                let complement = (self.tools.complement)(x)?;
+                let complement = (self.operations.complement)(x)?;
                 let basis = side_by_side(x, &complement);
                 let image = apply_to_columns(a, &basis);
                 let blocks = Lu::new(basis)?.solve(image)?;
@@ -65,8 +67,10 @@ impl<F: Normed> Rival<F> {
                 Chart { w: x.clone(), complement, blocks, k: Matrix::zeros_in(x.context(), n - p, p) }
             }
         };
-        let ([a11, a12, a21, a22], k) = (&chart.blocks, &chart.k);
-        let (solve, quadratic) = (self.tools.sylvester, k * (a12 * k));
+        let [a11, a12, a21, a22] = &chart.blocks;
+        let k = &chart.k;
+        let solve = self.operations.sylvester;
+        let quadratic = k * (a12 * k);
         quadratic.validate().map_err(|error| match error.kind() {
             ErrorKind::NotFinite => {
                 Error::new(ErrorKind::NoConvergence, "the iteration diverges; start nearer, or use grqi")

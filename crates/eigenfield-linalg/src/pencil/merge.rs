@@ -5,7 +5,7 @@ use crate::ascending;
 use eigenfield_core::{Approximate, Rounded, formula, vector};
 
 /// Two moduli are told apart if they differ by more than one part in this many.
-const GAP: i64 = 64;
+const GAP_DIVISOR: i64 = 64;
 
 /// All eigenpairs, as one scaling gives them, in ascending order of modulus.
 pub(super) struct Solution<R: Approximate> {
@@ -42,7 +42,7 @@ impl<R: Approximate> Solution<R> {
     /// Whether eigenvalue k - 1 of this solution is clearly smaller than eigenvalue k of `other`.
     fn has_gap_to(&self, other: &Self, k: usize) -> bool {
         let Some(below) = self.moduli.get(k - 1) else { return false };
-        other.moduli.get(k).is_none_or(|above| formula!(below + below / below.constant(GAP)) < *above)
+        other.moduli.get(k).is_none_or(|above| formula!(below + below / below.constant(GAP_DIVISOR)) < *above)
     }
 }
 
@@ -54,13 +54,13 @@ pub(super) fn choose<R: Approximate>(solutions: &[Solution<R>], cost: &dyn Fn(Qu
     let mut paths: Vec<(i64, Vec<usize>)> = vec![(0, Vec::new()); solutions.len()];
     for k in 0..solutions[0].quality.len() {
         let extended = |(to, next): (usize, &Solution<R>)| {
-            let is_open = |&from: &usize| {
+            let may_precede = |&from: &usize| {
                 let last = &solutions[from];
                 from == to
                     || k == 0
                     || (last.has_gap_to(last, k) && next.has_gap_to(next, k) && last.has_gap_to(next, k))
             };
-            let from = (0..paths.len()).filter(is_open).min_by_key(|&from| paths[from].0).unwrap_or(to);
+            let from = (0..paths.len()).filter(may_precede).min_by_key(|&from| paths[from].0).unwrap_or(to);
             (paths[from].0 + cost(next.quality[k]), [&paths[from].1[..], &[to]].concat())
         };
         paths = solutions.iter().enumerate().map(extended).collect();

@@ -19,8 +19,8 @@ impl<F: Normed> Iterate<'_, F> {
 
     /// Σ|aᵢⱼ| over the columns `columns` of row i, or an upper bound where the field may lack the roots.
     pub(super) fn row_sum(&self, i: usize, columns: impl Iterator<Item = usize>) -> Norm<F::Real> {
-        let (zero, entries) =
-            (F::Real::zero_in(self.m.context()), columns.map(|j| (j, &self.m[(i, j)])).filter(|(_, x)| !x.is_zero()));
+        let zero = F::Real::zero_in(self.m.context());
+        let entries = columns.map(|j| (j, &self.m[(i, j)])).filter(|(_, x)| !x.is_zero());
         let Some(d) = self.weights.filter(|_| self.lacks_roots()) else {
             let is_rounded = F::precision(self.m.context()).is_some();
             let size = |(j, x): (usize, &F)| {
@@ -50,7 +50,7 @@ impl<F: Normed> Iterate<'_, F> {
         }
     }
 
-    /// The places at which complex pairs start. Of two candidates that overlap, the stronger coupling is the pair.
+    /// The indices at which complex pairs start. Of two candidates that overlap, the stronger coupling is the pair.
     fn pairs(&self) -> Vec<usize> {
         let coupling = |k: usize| self.m[(k + 1, k)].times(&self.m[(k, k + 1)]).magnitude();
         let mut pairs: Vec<usize> = Vec::new();
@@ -67,7 +67,8 @@ impl<F: Normed> Iterate<'_, F> {
     /// The row sums of what has to vanish: all off the diagonal of a Hermitian matrix, and otherwise what lies below
     /// the diagonal and outside the complex pairs.
     fn row_errors(&self) -> impl Iterator<Item = Norm<F::Real>> {
-        let (n, pairs) = (self.m.rows(), self.pairs());
+        let n = self.m.rows();
+        let pairs = self.pairs();
         let must_vanish = move |i: usize, j: usize| {
             if self.is_hermitian { i != j } else { j < i && !(j + 1 == i && pairs.contains(&j)) }
         };
@@ -95,7 +96,7 @@ impl<F: Normed> Iterate<'_, F> {
         largest.map_or_else(|| Norm::from_value(F::Real::zero_in(self.m.context())), |largest| largest.1)
     }
 
-    /// The diagonal, with the eigenvalues of the complex pairs in their places once the iteration has converged.
+    /// The diagonal, with the eigenvalues of the complex pairs in place of their entries once the iteration has converged.
     pub(super) fn estimates(&self, converged: bool) -> Result<Vec<Complex<F::Real>>> {
         let mut values: Vec<_> = self.m.diagonal().iter().map(F::to_complex).collect();
         for k in self.pairs().into_iter().filter(|_| converged) {
