@@ -41,6 +41,7 @@ impl<R: Approximate> Solver<R> {
     /// # Errors
     /// As for [`solve`](Self::solve). [`ErrorKind::Singular`] if det(A - λB) is zero for every λ.
     #[inline(never)]
+    #[doc(alias("sggev", "dggev", "cggev", "zggev", "generalized eigenvalue problem"))]
     pub fn solve_pencil<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &Matrix<F>,
@@ -82,6 +83,7 @@ impl<R: Approximate> Solver<R> {
     /// As for [`solve_hermitian`](Self::solve_hermitian). [`ErrorKind::Singular`] if B is not positive definite, or so nearly not that
     /// this field cannot give pairs with small residuals; [`solve_pencil`](Self::solve_pencil) can.
     #[inline(never)]
+    #[doc(alias("ssygv", "dsygv", "chegv", "zhegv", "ssygvd", "dsygvd", "chegvd", "zhegvd"))]
     pub fn solve_definite<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &Matrix<F>,
@@ -110,6 +112,7 @@ impl<R: Approximate> Solver<R> {
     /// # Errors
     /// As for [`solve_pencil`](Self::solve_pencil), and if there are fewer than two coefficients, or eigenvalues are selected.
     #[inline(never)]
+    #[doc(alias("polyeig"))]
     pub fn solve_polynomial<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         coefficients: &[Matrix<F>],

@@ -51,6 +51,7 @@ impl<R: Approximate> Solver<R> {
     }
 
     /// Whether to compute the condition number of each eigenvalue.
+    #[doc(alias("sgeevx", "dgeevx", "cgeevx", "zgeevx", "strsna", "dtrsna", "ctrsna", "ztrsna"))]
     pub fn conditions(mut self, wanted: bool) -> Self {
         self.request.conditions = wanted;
         self
@@ -64,18 +65,21 @@ impl<R: Approximate> Solver<R> {
     }
 
     /// Whether to permute and scale a general matrix first, or the rows and columns of a pencil or polynomial. On by default.
+    #[doc(alias("sgebal", "dgebal", "cgebal", "zgebal"))]
     pub fn balance(mut self, wanted: bool) -> Self {
         self.request.balance = wanted;
         self
     }
 
     /// Only the eigenvalues of a Hermitian matrix at these places in ascending order, counted from 0.
+    #[doc(alias("ssyevx", "dsyevx", "cheevx", "zheevx", "ssyevr", "dsyevr", "cheevr", "zheevr"))]
     pub fn indices(mut self, indices: Range<usize>) -> Self {
         self.request.selection = Selection::Indices(indices);
         self
     }
 
     /// Only the eigenvalues of a Hermitian matrix from `low` to `high`, both included.
+    #[doc(alias("ssyevx", "dsyevx", "cheevx", "zheevx", "ssyevr", "dsyevr", "cheevr", "zheevr"))]
     pub fn interval(mut self, low: R, high: R) -> Self {
         self.request.selection = Selection::Interval(low, high);
         self
@@ -117,6 +121,7 @@ impl<R: Approximate> Solver<R> {
     /// # Errors
     /// As for [`Svd::new`].
     #[inline(never)]
+    #[doc(alias("sgesdd", "dgesdd", "cgesdd", "zgesdd", "sgesvd", "dgesvd", "cgesvd", "zgesvd"))]
     pub fn svd<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &Matrix<F>,
@@ -131,6 +136,7 @@ impl<R: Approximate> Solver<R> {
     /// If the matrix is not square or not finite, an eigenvalue overflows, the iteration does not converge, or some
     /// eigenvalues were selected of a matrix that is not Hermitian.
     #[inline(never)]
+    #[doc(alias("sgeev", "dgeev", "cgeev", "zgeev"))]
     pub fn solve<F: Rounded<Real = R, Context = R::Context>>(&self, a: &Matrix<F>) -> Result<Eigen<R>> {
         a.checked_order()?;
         if a.is_hermitian() {
@@ -152,6 +158,7 @@ impl<R: Approximate> Solver<R> {
     /// # Errors
     /// As for [`solve`](Self::solve), and if the matrix is not exactly Hermitian.
     #[inline(never)]
+    #[doc(alias("ssyev", "dsyev", "cheev", "zheev", "ssyevd", "dsyevd", "cheevd", "zheevd"))]
     pub fn solve_hermitian<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &Matrix<F>,

@@ -112,6 +112,7 @@ pub mod kernels {
 ///
 /// # Errors
 /// If the matrix is not square or not finite, an eigenvalue overflows, or the iteration does not converge.
+#[doc(alias("sgeev", "dgeev", "cgeev", "zgeev"))]
 pub fn eig<F: Rounded>(a: &Matrix<F>) -> Result<Eigen<F::Real>> {
     Solver::new().solve(a)
 }
@@ -126,6 +127,7 @@ pub fn eig<F: Rounded>(a: &Matrix<F>) -> Result<Eigen<F::Real>> {
 ///
 /// # Errors
 /// As for [`eig`].
+#[doc(alias("sgeev", "dgeev", "cgeev", "zgeev", "eigvals"))]
 pub fn eigenvalues<F: Rounded>(a: &Matrix<F>) -> Result<Vec<Complex<F::Real>>> {
     Ok(Solver::new().vectors(false).solve(a)?.into_parts().0)
 }
@@ -140,6 +142,7 @@ pub fn eigenvalues<F: Rounded>(a: &Matrix<F>) -> Result<Vec<Complex<F::Real>>> {
 ///
 /// # Errors
 /// As for [`eig`], and if the matrix is not exactly Hermitian.
+#[doc(alias("ssyev", "dsyev", "cheev", "zheev", "ssyevd", "dsyevd", "cheevd", "zheevd"))]
 pub fn eigh<F: Rounded>(a: &Matrix<F>) -> Result<HermitianEigen<F>> {
     Solver::new().solve_hermitian(a)
 }

@@ -13,6 +13,7 @@ use eigenfield_core::{Error, ErrorKind, Field, Matrix, Result, View, ViewMut};
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("sgetrf", "dgetrf", "cgetrf", "zgetrf"))]
 pub struct Lu<F: Field> {
     packed: Matrix<F>,
     /// Row j was exchanged with row `pivots[j]`.
@@ -54,6 +55,7 @@ impl<F: Field> Lu<F> {
     ///
     /// # Errors
     /// [`ErrorKind::Singular`] if a pivot is zero or the solution overflows, or if `b` has the wrong number of rows.
+    #[doc(alias("sgetrs", "dgetrs", "cgetrs", "zgetrs"))]
     pub fn solve(&self, mut b: Matrix<F>) -> Result<Matrix<F>> {
         let (context, n) = (self.packed.context(), self.pivots.len());
         if b.rows() != n {
@@ -75,6 +77,7 @@ impl<F: Field> Lu<F> {
     ///
     /// # Errors
     /// As for [`solve`](Self::solve).
+    #[doc(alias("sgetri", "dgetri", "cgetri", "zgetri"))]
     pub fn inverse(&self) -> Result<Matrix<F>> {
         self.solve(Matrix::identity_in(self.packed.context(), self.pivots.len()))
     }

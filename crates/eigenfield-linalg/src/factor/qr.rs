@@ -17,6 +17,7 @@ use eigenfield_core::{Matrix, Normed, Result};
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("sgeqrf", "dgeqrf", "cgeqrf", "zgeqrf"))]
 pub struct Qr<F: Normed> {
     packed: Matrix<F>,
     taus: Vec<F::Real>,
@@ -70,6 +71,7 @@ impl<F: Normed> Qr<F> {
     }
 
     /// The min(m, n) orthonormal columns of Q.
+    #[doc(alias("sorgqr", "dorgqr", "cungqr", "zungqr"))]
     pub fn q(&self) -> Matrix<F> {
         self.leading_columns(self.taus.len())
     }

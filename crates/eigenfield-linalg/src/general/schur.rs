@@ -25,6 +25,7 @@ use std::ops::Range;
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("sgees", "dgees", "cgees", "zgees", "shseqr", "dhseqr", "chseqr", "zhseqr", "Hessenberg QR"))]
 pub struct Schur<F: Rounded> {
     form: Form<F>,
     /// The eigenvalues outside these places are entries of the matrix.
@@ -102,6 +103,7 @@ impl<F: Rounded> Schur<F> {
     ///
     /// # Errors
     /// [`ErrorKind::NoConvergence`] if two blocks are too close to exchange. The form is then valid, but partly ordered.
+    #[doc(alias("strsen", "dtrsen", "ctrsen", "ztrsen", "strexc", "dtrexc", "ctrexc", "ztrexc", "ordschur"))]
     pub fn reorder(&mut self, mut select: impl FnMut(&Complex<F::Real>) -> bool) -> Result<usize> {
         let (context, values) = (self.t().context().clone(), self.values());
         let exponent = bring_into_range(&context, self.form.t.as_mut_slice());
@@ -129,6 +131,7 @@ impl<F: Rounded> Schur<F> {
     ///
     /// # Errors
     /// If T overflows.
+    #[doc(alias("rsf2csf"))]
     pub fn to_complex(&self) -> Result<Schur<Complex<F::Real>>> {
         let context = self.t().context();
         let mut form = Form { t: self.t().map(context, F::to_complex), q: Some(self.q().map(context, F::to_complex)) };

@@ -287,8 +287,10 @@ pub(crate) fn solve<R: Approximate>(
     let size = d.iter().chain(e).filter_map(exponent_of).max().unwrap_or(0) + 2;
     let [d, e] = [d, e].map(|x| x.iter().map(|x| times_power(x, -size)).collect::<Vec<_>>());
     let problem = Problem { d: &d, e: &e, ladder, bits: full.into(), log_n: i64::from(n.ilog2()) + 1 };
-    let next =
-        |&bits: &u32| (bits < full).then_some(if 2 * START_GROWTH * bits <= full { START_GROWTH * bits } else { full });
+    let next = |&bits: &u32| {
+        let grown = START_GROWTH * bits;
+        (bits < full).then_some(if 2 * grown <= full { grown } else { full })
+    };
     for bits in std::iter::successors(Some(f64::MANTISSA_DIGITS), next) {
         monitor.report("the QR algorithm", 0, n)?;
         let starts = problem.starts(bits)?;

@@ -10,6 +10,7 @@ use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, formula, me
 /// # Ok::<(), eigenfield_core::Error>(())
 /// ```
 #[derive(Clone, Debug)]
+#[doc(alias("banded"))]
 pub struct Band<F: Field> {
     /// Entry (i, j) lies in row `upper + i - j` of column j.
     pub(super) packed: Matrix<F>,

@@ -12,6 +12,11 @@ use eigenfield_core::kernels::is_software;
 use eigenfield_core::{Error, ErrorKind, Field, Normed, Ordered, Result, formula, memory};
 use std::borrow::Cow;
 
+/// An iterative solve takes the relative residual of the eigenproblem to be at most 1 over this, so that even the first
+/// steps gain something.
+const LOOSEST_RESIDUAL_DIVISOR: i64 = 100;
+/// Its tolerance is that residual over this, which keeps the outer iteration superlinear.
+const INNER_TOLERANCE_DIVISOR: i64 = 10;
 /// A sparse matrix with no more diagonals than this beside the main one is factored as a band.
 const MAX_BANDWIDTH: usize = 16;
 /// MINRES is likely to beat a factorisation with more multiply-adds than this for each entry.
@@ -195,8 +200,9 @@ impl<'a, F: Normed> Shifts<'a, F> {
             Shifted::Sparse(factors, _) => factors.solve(x),
             Shifted::Iterative(_) if self.norm.is_zero() => {}
             Shifted::Iterative(shift) => {
-                let hundred = self.norm.constant(100);
-                let tolerance = formula!((residual()? / self.norm).smaller(hundred.constant(1).over(&hundred)) / 10);
+                let loosest = self.norm.constant(1).over(&self.norm.constant(LOOSEST_RESIDUAL_DIVISOR));
+                let relative = formula!(residual()? / self.norm).smaller(loosest);
+                let tolerance = formula!(relative / relative.constant(INNER_TOLERANCE_DIVISOR));
                 minres::solve(self.operator(), shift, &self.norm, x, &tolerance)?;
             }
         }

@@ -33,6 +33,7 @@ impl<R: Approximate> Solver<R> {
     /// limit ([`ErrorKind::Limit`]) or for which the operator gives no entries. An iteration that does not converge is no error:
     /// see [`FewEigen::is_converged`].
     #[inline(never)]
+    #[doc(alias("eigs", "eigsh", "ARPACK"))]
     pub fn solve_few<F: Rounded<Real = R, Context = R::Context>>(
         &self,
         a: &dyn Operator<F>,

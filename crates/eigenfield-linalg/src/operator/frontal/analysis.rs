@@ -5,6 +5,8 @@ use eigenfield_core::{Error, ErrorKind, Field, Result, memory};
 
 /// The bytes that a factorisation may take, unless the caller says otherwise.
 pub const MEMORY_LIMIT: u64 = 1 << 32;
+/// The room that is needed while factoring, in squares of the largest front: itself, its update and its contribution block.
+pub(super) const FRONT_COPIES: usize = 3;
 const NONE: u32 = u32::MAX;
 /// Amalgamation may add so many zeros to a front, or one for every `ENTRIES_PER_ZERO` entries if that is more.
 const FREE_ZEROS: i64 = 12;
@@ -158,7 +160,8 @@ impl Analysis {
             self.fill += (width * height + width * (width - 1) / 2) as u64;
             self.work += (height..height + width).map(|below| (below * below) as f64 / 2.0).sum::<f64>();
             self.widest = self.widest.max((width + height) as u64);
-            (first, zeros) = (j + 1, 0);
+            first = j + 1;
+            zeros = 0;
         }
     }
 
@@ -174,7 +177,7 @@ impl Analysis {
 
     /// Checks that there is room for the fronts, and for so many triangles.
     pub fn ensure<F: Field>(&self, context: &F::Context, triangles: u64, limit: u64) -> Result<()> {
-        let entries = triangles * (self.fill + self.order.len() as u64) + 3 * self.widest.pow(2);
+        let entries = triangles * (self.fill + self.order.len() as u64) + FRONT_COPIES as u64 * self.widest.pow(2);
         let bytes = entries.saturating_mul(memory::bytes_of::<F>(context) as u64);
         if bytes > limit {
             return Err(too_large(bytes, limit));

@@ -1,6 +1,6 @@
 //! Assembling each front from the matrix and from what its children have left, up the tree.
 
-use super::analysis::{Analysis, too_large};
+use super::analysis::{Analysis, FRONT_COPIES, too_large};
 use super::factors::{Factors, Triangles};
 use super::front::{Front, Pivots};
 use crate::Monitor;
@@ -100,7 +100,8 @@ impl<F: Normed> ContributionBlocks<F> {
     ) {
         for _ in 0..count {
             let Some((order, own)) = self.shapes.pop() else { return };
-            (delayed, self.len) = (delayed - own, self.len - self.size(order));
+            delayed = delayed - own;
+            self.len = self.len - self.size(order);
             let first = self.positions.len() - order;
             targets.clear();
             targets.extend(
@@ -188,13 +189,15 @@ impl<F: Normed> ShiftedPencil<'_, F> {
             let order = rows.len();
             if delayed > 0 {
                 // Delays add fill that the analysis could not foresee.
-                let needed = (kept.as_ref().map_or(0, |kept| kept.entries()) + 3 * order * order) as u64 * bytes as u64;
+                let needed = (kept.as_ref().map_or(0, |kept| kept.entries()) + FRONT_COPIES * order * order) as u64
+                    * bytes as u64;
                 if needed > self.memory_limit {
                     return Err(too_large(needed, self.memory_limit));
                 }
-                memory::ensure((3 * order * order).saturating_sub(3 * front.a.len()) * bytes, || {
-                    "a front with delayed pivots".into()
-                })?;
+                memory::ensure(
+                    (FRONT_COPIES * order * order).saturating_sub(FRONT_COPIES * front.a.len()) * bytes,
+                    || "a front with delayed pivots".into(),
+                )?;
             }
             if count % FRONTS_PER_REPORT == 0 || order > LARGE_FRONT {
                 self.monitor.report("factorisation", first as usize, n)?;

@@ -83,7 +83,10 @@ impl<F: Normed> Front<F> {
     pub(super) fn clear(&mut self, summed: usize) {
         let zero = F::zero_in(&self.context);
         let order = self.rows.len();
-        (self.order, self.summed, self.done, self.applied) = (order, summed, 0, 0);
+        self.order = order;
+        self.summed = summed;
+        self.done = 0;
+        self.applied = 0;
         for (storage, len) in [(&mut self.a, order * order), (&mut self.w, order * (summed + 2))] {
             storage.resize(len.max(storage.len()), zero.clone());
         }
@@ -100,7 +103,8 @@ impl<F: Normed> Front<F> {
             candidate = if (self.done..self.summed).contains(&candidate) { candidate } else { self.done };
             let is_taken =
                 if self.is_hermitian { self.try_hermitian(candidate)? } else { self.try_general(candidate)? };
-            (candidate, failures) = (candidate + 1, if is_taken { 0 } else { failures + 1 });
+            candidate = candidate + 1;
+            failures = if is_taken { 0 } else { failures + 1 };
             if self.done - self.applied >= PANEL {
                 self.apply_panel();
             }
