@@ -118,7 +118,7 @@ pub(super) fn triangularize<F: Rounded>(
     let limit = sweep_limit::<F::Real>(&context);
     let floor = tiny::<F::Real>(&context).over(&ulp);
     let mut end = range.end;
-    let mut sweeps = 0;
+    let mut sweeps: usize = 0;
     while end > range.start {
         let start = (range.start + 1..end)
             .rev()
@@ -156,7 +156,7 @@ pub(super) fn triangularize<F: Rounded>(
             }
             shifts = pair_up::<F>(values, count);
         }
-        if sweeps > 0 && sweeps % EXCEPTIONAL_SHIFT_PERIOD == 0 {
+        if sweeps > 0 && sweeps.is_multiple_of(EXCEPTIONAL_SHIFT_PERIOD) {
             // They come from the bottom and from the top of the block in turn.
             let attempt = sweeps / EXCEPTIONAL_SHIFT_PERIOD;
             let row = if attempt.is_multiple_of(2) { start + 2 } else { end - 1 };

@@ -77,7 +77,7 @@ pub(super) fn solve<R: Approximate>(context: &R::Context, d: &mut [R], e: &mut [
     let floor = R::safe_minimum(context);
     let limit = sweep_limit::<R>(context) + 2 * d.len();
     let mut end = d.len();
-    let mut sweeps = 0;
+    let mut sweeps: usize = 0;
     let mut oriented_from = d.len();
     'blocks: while end > 1 {
         let start = (1..end).rev().find(|&k| !e[k - 1].outweighs(&floor)).unwrap_or(0);
@@ -89,7 +89,7 @@ pub(super) fn solve<R: Approximate>(context: &R::Context, d: &mut [R], e: &mut [
         let d = &mut d[start..end];
         let e = &mut e[start..end - 1];
         let last = e.len();
-        if end <= oriented_from || (sweeps + 1) % ORIENTATION_PERIOD == 0 {
+        if end <= oriented_from || (sweeps + 1).is_multiple_of(ORIENTATION_PERIOD) {
             oriented_from = start;
             if d[last].outweighs(&d[0]) {
                 d.reverse();
