@@ -1,4 +1,6 @@
 //! Arguments in, one library call, output.
+//!
+//! `arguments` builds the command line, `progress` shows how far a task is, and `output` writes its report.
 
 mod arguments;
 mod output;
@@ -66,7 +68,9 @@ fn run_task(name: &str, matches: &ArgMatches, destination: Destination) -> Resul
 }
 
 fn check(matches: &ArgMatches, destination: Destination) -> Result<u8> {
-    let (mut judgements, mut failures, clock) = (Vec::new(), Vec::new(), std::time::Instant::now());
+    let mut judgements = Vec::new();
+    let mut failures = Vec::new();
+    let clock = std::time::Instant::now();
     for path in matches.get_many::<PathBuf>("sheets").into_iter().flatten() {
         match Sheet::open(path).and_then(|sheet| progress::shown(|monitor| sheet.monitor(monitor).check())) {
             Ok(found) => judgements.extend(found),

@@ -7,6 +7,9 @@ use std::ops::ControlFlow;
 use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 
+/// The time between two looks at the progress: quick for the eye, and no load on the solver.
+const REFRESH: Duration = Duration::from_millis(100);
+
 /// Runs `work`. Once it has taken a second, its progress shows on standard error, if that is a terminal.
 pub(crate) fn shown<T>(work: impl FnOnce(Monitor) -> T) -> T {
     if !std::io::stderr().is_terminal() {
@@ -28,7 +31,7 @@ pub(crate) fn shown<T>(work: impl FnOnce(Monitor) -> T) -> T {
         scope.spawn(move || {
             if ended.recv_timeout(Duration::from_secs(1)) == Err(RecvTimeoutError::Timeout) {
                 bar.set_draw_target(ProgressDrawTarget::stderr());
-                while ended.recv_timeout(Duration::from_millis(100)) == Err(RecvTimeoutError::Timeout) {
+                while ended.recv_timeout(REFRESH) == Err(RecvTimeoutError::Timeout) {
                     bar.tick();
                 }
                 bar.finish_and_clear();

@@ -27,18 +27,31 @@ pub enum ErrorKind {
     Cancelled,
 }
 
+/// What a caller could do about a failure. Each front end puts it in its own words, such as the name of an option.
+#[doc(hidden)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Remedy {
+    /// Give a letter a value.
+    AssignLetter,
+    /// Work in a rounded field.
+    RoundedField,
+    /// Ask for proven digits, and not for an exact value.
+    ProvenDigits,
+}
+
 /// A failure, with a message that names the cause and the place.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Error {
     kind: ErrorKind,
     message: Box<str>,
+    remedy: Option<Remedy>,
 }
 
 impl Error {
     /// An error of the given kind.
     #[cold]
     pub fn new(kind: ErrorKind, message: impl Into<String>) -> Self {
-        Self { kind, message: message.into().into() }
+        Self { kind, message: message.into().into(), remedy: None }
     }
 
     /// An error of the kind [`ErrorKind::InvalidInput`].
@@ -54,13 +67,33 @@ impl Error {
     /// The same error with a place, such as "step 3", before its message.
     #[must_use]
     pub fn at(self, place: impl fmt::Display) -> Self {
-        Self::new(self.kind, format!("{place}: {}", self.message))
+        self.reworded(|message| format!("{place}: {message}"))
     }
 
     /// The same error with advice after its message.
     #[must_use]
     pub fn advise(self, advice: impl fmt::Display) -> Self {
-        Self::new(self.kind, format!("{}; {advice}", self.message))
+        self.reworded(|message| format!("{message}; {advice}"))
+    }
+
+    /// The same error with its message changed.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn reworded(self, change: impl FnOnce(&str) -> String) -> Self {
+        Self { message: change(&self.message).into(), ..self }
+    }
+
+    /// The same error with a remedy, which its message does not mention.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn with_remedy(self, remedy: Remedy) -> Self {
+        Self { remedy: Some(remedy), ..self }
+    }
+
+    /// The remedy, if nobody has put it into words yet.
+    #[doc(hidden)]
+    pub fn remedy(&self) -> Option<Remedy> {
+        self.remedy
     }
 }
 

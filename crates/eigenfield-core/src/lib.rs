@@ -17,7 +17,7 @@ pub mod vector;
 mod view;
 
 pub use compact::compact;
-pub use error::{Error, ErrorKind, Result};
+pub use error::{Error, ErrorKind, Remedy, Result};
 pub use field::{Approximate, Field, Normed, Ordered, Rounded};
 pub use ladder::Ladder;
 pub use matrix::Matrix;

@@ -1,7 +1,14 @@
+//! Decimal numbers, and how they are written.
+
 use dashu_int::IBig;
 use dashu_int::ops::UnsignedAbs;
 
 use std::fmt;
+
+/// A whole number is filled with zeros up to this length, and beyond it gets an exponent.
+const MOST_PADDED_DIGITS: usize = 16;
+/// A fraction with more zeros after the point gets an exponent.
+const MOST_LEADING_ZEROS: i64 = 3;
 
 /// A decimal number with the digits that it is written with: `1.50` is not `1.5`.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,11 +52,14 @@ impl Decimal {
     /// Writes `digits`·10^(`size` + 1 - length) as `Display` does.
     #[doc(hidden)]
     pub fn layout(is_negative: bool, digits: &str, size: i64) -> String {
-        let (sign, point) = (if is_negative { "-" } else { "" }, size + 1);
+        let sign = if is_negative { "-" } else { "" };
+        let point = size + 1;
         match usize::try_from(point) {
             Ok(point @ 1..) if point < digits.len() => format!("{sign}{}.{}", &digits[..point], &digits[point..]),
-            Ok(point @ 1..) if point <= digits.len().max(16) => format!("{sign}{digits:0<point$}"),
-            _ if (-3..=0).contains(&point) => format!("{sign}0.{}{digits}", "0".repeat(-point as usize)),
+            Ok(point @ 1..) if point <= digits.len().max(MOST_PADDED_DIGITS) => format!("{sign}{digits:0<point$}"),
+            _ if (-MOST_LEADING_ZEROS..=0).contains(&point) => {
+                format!("{sign}0.{}{digits}", "0".repeat(-point as usize))
+            }
             _ if digits.len() == 1 => format!("{sign}{digits}e{size}"),
             _ => format!("{sign}{}.{}e{size}", &digits[..1], &digits[1..]),
         }

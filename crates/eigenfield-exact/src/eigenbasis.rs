@@ -27,7 +27,8 @@ pub fn integral(x: &Matrix<Exact>) -> Result<Matrix<Exact>> {
 impl Spectrum {
     /// The X of [`diagonalize`](Self::diagonalize), with orthogonal columns if the matrix is Hermitian.
     fn eigenbasis(&self) -> Result<Matrix<Exact>> {
-        let (x, a) = (self.diagonalize()?.0, self.matrix());
+        let x = self.diagonalize()?.0;
+        let a = self.matrix();
         if a.is_hermitian() && self.eigenvalues().len() < a.rows() {
             Ok(QrSteps::new(&x, QrMethod::GramSchmidt)?.finish()?.0)
         } else {
@@ -35,29 +36,29 @@ impl Spectrum {
         }
     }
 
-    /// Unit right eigenvectors for the eigenvalues at these `places`, counted with multiplicity from 0. The largest entry of
+    /// Unit right eigenvectors for the eigenvalues at these `indices`, counted with multiplicity from 0. The largest entry of
     /// each is real and positive.
     ///
     /// # Errors
     /// As for [`diagonalize`](Self::diagonalize), and if a length has no closed form.
-    pub fn vectors(&self, places: Range<usize>) -> Result<Matrix<Exact>> {
-        self.select(&self.eigenbasis()?, places)
+    pub fn vectors(&self, indices: Range<usize>) -> Result<Matrix<Exact>> {
+        self.select(&self.eigenbasis()?, indices)
     }
 
     /// The same for the left eigenvectors, y*A = λy*.
     ///
     /// # Errors
     /// As for [`vectors`](Self::vectors).
-    pub fn left_vectors(&self, places: Range<usize>) -> Result<Matrix<Exact>> {
-        self.select(&Lu::new(self.eigenbasis()?)?.inverse()?.adjoint(), places)
+    pub fn left_vectors(&self, indices: Range<usize>) -> Result<Matrix<Exact>> {
+        self.select(&Lu::new(self.eigenbasis()?)?.inverse()?.adjoint(), indices)
     }
 
-    /// 1/|y*x| for the eigenvalues at these `places`.
+    /// 1/|y*x| for the eigenvalues at these `indices`.
     ///
     /// # Errors
     /// As for [`vectors`](Self::vectors).
-    pub fn conditions(&self, places: Range<usize>) -> Result<Vec<Surd>> {
-        let cosines = self.left_vectors(places.clone())?.adjoint_times(&self.vectors(places)?).diagonal();
+    pub fn conditions(&self, indices: Range<usize>) -> Result<Vec<Surd>> {
+        let cosines = self.left_vectors(indices.clone())?.adjoint_times(&self.vectors(indices)?).diagonal();
         let condition = |cosine: &Exact| {
             let condition = Surd::one_in(self.matrix().context()).over(&cosine.try_modulus()?);
             condition.validate().map(|()| condition)
@@ -65,8 +66,8 @@ impl Spectrum {
         cosines.iter().map(condition).collect()
     }
 
-    fn select(&self, x: &Matrix<Exact>, places: Range<usize>) -> Result<Matrix<Exact>> {
-        eigenfield_linalg::Selection::<Surd>::Indices(places.clone()).validate(x.cols())?;
-        normalized(&x.submatrix(0..x.rows(), places))
+    fn select(&self, x: &Matrix<Exact>, indices: Range<usize>) -> Result<Matrix<Exact>> {
+        eigenfield_linalg::Selection::<Surd>::Indices(indices.clone()).validate(x.cols())?;
+        normalized(&x.submatrix(0..x.rows(), indices))
     }
 }

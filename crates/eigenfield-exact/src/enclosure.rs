@@ -1,3 +1,5 @@
+//! Proven decimals of a number.
+
 use crate::surd::power;
 use crate::{Budget, Decimal, Exact, Surd};
 use dashu_ratio::RBig;
@@ -68,7 +70,8 @@ impl Enclosure {
 
     /// Whether the radius is at most 10^(1-digits) times the modulus of every number in the disc.
     pub fn has_digits(&self, digits: usize) -> bool {
-        let (radius, centre) = (self.radius.to_surd(), self.centre());
+        let radius = self.radius.to_surd();
+        let centre = self.centre();
         let least = formula!(radius * Surd::from_rational(&Budget::unlimited(), power(10, digits as i64 - 1)) + radius);
         least.times(&least) <= centre.modulus_squared()
     }

@@ -61,8 +61,10 @@ pub(crate) fn is_sum(text: &str) -> bool {
 
 /// `text` times `symbol`, starting with its sign.
 fn signed_multiple(text: &str, symbol: &str, notation: Notation) -> String {
-    let (sign, magnitude) =
-        text.strip_prefix('-').filter(|_| !is_sum(text)).map_or(("+", text), |magnitude| ("-", magnitude));
+    let (sign, magnitude) = match text.strip_prefix('-') {
+        Some(magnitude) if !is_sum(text) => ("-", magnitude),
+        _ => ("+", text),
+    };
     let star = if notation == Notation::Ascii && !symbol.is_empty() { "*" } else { "" };
     // A symbol that starts with a digit, as 3^k does, must not run into the number.
     let times = if notation == Notation::Latex { "\\cdot" } else { "·" };

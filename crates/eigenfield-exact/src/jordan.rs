@@ -33,8 +33,10 @@ pub struct Jordan {
 
 /// The chains of N = A - λI, longest first, each from its eigenvector up. Together they have `count` vectors.
 fn chains(shifted: &Matrix<Exact>, count: usize) -> Result<Vec<Vec<Exact>>> {
-    let (context, n) = (shifted.context(), shifted.rows());
-    let (mut power, mut kernels) = (shifted.clone(), vec![Matrix::zeros_in(context, n, 0), kernel(shifted)?]);
+    let context = shifted.context();
+    let n = shifted.rows();
+    let mut power = shifted.clone();
+    let mut kernels = vec![Matrix::zeros_in(context, n, 0), kernel(shifted)?];
     while kernels[kernels.len() - 1].cols() < count {
         power *= shifted;
         kernels.push(kernel(&power)?);
@@ -65,7 +67,10 @@ impl Jordan {
     /// If the matrix is not square, an eigenvalue has no closed form, or the budget is exceeded.
     pub fn new<F: ExactField>(a: &Matrix<F>) -> Result<Self> {
         let spectrum = Spectrum::new(a)?;
-        let (a, n, mut entries, mut blocks) = (spectrum.matrix(), a.rows(), Vec::new(), Vec::new());
+        let a = spectrum.matrix();
+        let n = a.rows();
+        let mut entries = Vec::new();
+        let mut blocks = Vec::new();
         for eigenvalue in spectrum.eigenvalues() {
             let value = eigenvalue.closed_form()?;
             for chain in chains(&a.clone().shifted(value), eigenvalue.algebraic)? {
@@ -78,7 +83,8 @@ impl Jordan {
     }
 
     fn assembled(p: Matrix<Exact>, blocks: Vec<JordanBlock>, is_real: bool, pairs: bool) -> Self {
-        let (mut j, mut first) = (Matrix::<Exact>::zeros_in(p.context(), p.rows(), p.rows()), 0);
+        let mut j = Matrix::<Exact>::zeros_in(p.context(), p.rows(), p.rows());
+        let mut first = 0;
         for JordanBlock { eigenvalue, size } in &blocks {
             let stride = 1 + usize::from(pairs && !eigenvalue.im.is_zero());
             for k in (first..first + size).step_by(stride) {
@@ -101,10 +107,12 @@ impl Jordan {
         if self.p.iter().all(|z| z.im.is_zero()) {
             return self.is_real.then(|| self.clone());
         }
-        let (mut entries, mut blocks, mut columns) = (Vec::new(), Vec::new(), self.p.columns());
+        let mut entries = Vec::new();
+        let mut blocks = Vec::new();
+        let mut columns = self.p.columns();
         for block in self.blocks.iter().filter(|_| self.is_real) {
-            let (chain, is_pair): (Vec<_>, _) =
-                (columns.by_ref().take(block.size).collect(), !block.eigenvalue.im.is_zero());
+            let chain: Vec<_> = columns.by_ref().take(block.size).collect();
+            let is_pair = !block.eigenvalue.im.is_zero();
             if block.eigenvalue.im.is_below_zero() {
                 continue;
             }

@@ -29,7 +29,7 @@ pub use jordan::{Jordan, JordanBlock};
 #[cfg(feature = "mpfr")]
 pub use mpfr::{exact_value, round_to_float};
 pub use pencil::ExactPencil;
-pub use polynomial::{Polynomial, Roots, characteristic_polynomial, has_nullity, structural_rank};
+pub use polynomial::{Polynomial, Roots, characteristic_polynomial, has_nullity, interpolate, structural_rank};
 pub use spectrum::{Eigenvalue, Spectrum};
 pub use surd::{Budget, Notation, Surd};
 pub use svd::ExactSvd;

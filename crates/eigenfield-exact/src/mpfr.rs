@@ -22,7 +22,8 @@ pub fn exact_value(z: &Complex<Float>) -> Exact {
         let (integer, exponent) = x.to_integer_exp().filter(|_| !Field::is_zero(x)).unwrap_or_default();
         let magnitude = IBig::from(UBig::from_le_bytes(&integer.to_digits(Order::Lsf)));
         let top = if integer < 0 { -magnitude } else { magnitude };
-        let (up, down) = (exponent.max(0) as usize, (-i64::from(exponent)).max(0) as usize);
+        let up = exponent.max(0) as usize;
+        let down = (-i64::from(exponent)).max(0) as usize;
         Surd::from_rational(&Budget::unlimited(), RBig::from_parts(top << up, UBig::ONE << down))
     };
     Complex::new(part(&z.re), part(&z.im))

@@ -1,3 +1,5 @@
+//! The exact spectrum of a matrix, from the factors of its characteristic polynomial.
+
 use crate::polynomial::Piece;
 use crate::polynomial::order::{Factor, Root, bits_for, dominant, sorted_roots};
 use crate::{Ball, Budget, Enclosure, Exact, ExactField, Polynomial, Surd, characteristic_polynomial, complexify};
@@ -83,8 +85,12 @@ impl Spectrum {
     /// # Errors
     /// As for [`new`](Self::new).
     pub fn with_digits<F: ExactField>(a: &Matrix<F>, digits: usize) -> Result<Self> {
-        let (a, digits, mut factors, mut kinds) = (complexify(a), digits.max(1), Vec::new(), Vec::new());
-        let (polynomial, is_hermitian) = (characteristic_polynomial(&a)?, a.is_hermitian());
+        let a = complexify(a);
+        let digits = digits.max(1);
+        let mut factors = Vec::new();
+        let mut kinds = Vec::new();
+        let polynomial = characteristic_polynomial(&a)?;
+        let is_hermitian = a.is_hermitian();
         for piece in polynomial.pieces()? {
             for (factor, geometric) in by_geometric_multiplicity(&a, &piece, is_hermitian)? {
                 factors.push(Factor { closed_forms: factor.closed_forms(&piece.minimal)?, polynomial: factor.0 });
@@ -96,7 +102,8 @@ impl Spectrum {
         let eigenvalue = |root: &Root| {
             let (minimal_polynomial, algebraic, geometric) = kinds[root.factor].clone();
             let value = factors[root.factor].closed_forms.iter().flatten().find(|&z| *z == root.ball.centre);
-            let (value, approx) = (value.filter(in_field).cloned(), root.ball.rounded(digits));
+            let value = value.filter(in_field).cloned();
+            let approx = root.ball.rounded(digits);
             Eigenvalue { value, approx, minimal_polynomial, algebraic, geometric }
         };
         Ok(Self { eigenvalues: roots.iter().map(eigenvalue).collect(), a, polynomial, factors, roots, digits })
@@ -207,7 +214,10 @@ impl Spectrum {
         if !self.is_diagonalizable() {
             return Err(Error::new(ErrorKind::Singular, "the matrix is defective, so it has no basis of eigenvectors"));
         }
-        let (context, n, mut entries, mut diagonal) = (self.a.context(), self.a.rows(), Vec::new(), Vec::new());
+        let context = self.a.context();
+        let n = self.a.rows();
+        let mut entries = Vec::new();
+        let mut diagonal = Vec::new();
         for eigenvalue in &self.eigenvalues {
             entries.extend(self.eigenspace(eigenvalue)?.into_vec());
             diagonal.extend(vec![eigenvalue.closed_form()?.clone(); eigenvalue.algebraic]);
@@ -226,8 +236,9 @@ impl Spectrum {
         keep_real: bool,
         mut select: impl FnMut(&Exact) -> bool,
     ) -> Result<(Matrix<Exact>, Matrix<Exact>)> {
-        let (context, n, keep_real) =
-            (self.a.context(), self.a.rows(), keep_real && self.a.iter().all(|z| z.im.is_zero()));
+        let context = self.a.context();
+        let n = self.a.rows();
+        let keep_real = keep_real && self.a.iter().all(|z| z.im.is_zero());
         let is_triangular = self.a.columns().enumerate().all(|(j, column)| column[j + 1..].iter().all(Field::is_zero));
         if is_triangular && self.a.diagonal().iter().is_sorted_by_key(|z| !select(z)) {
             return Ok((Matrix::identity_in(context, n), self.a.clone()));

@@ -31,7 +31,8 @@ impl ExactSvd {
     /// # Errors
     /// If the budget is exceeded.
     pub fn new<F: ExactField>(a: &Matrix<F>) -> Result<Self> {
-        let (is_turned, a) = (a.rows() < a.cols(), complexify(a));
+        let is_turned = a.rows() < a.cols();
+        let a = complexify(a);
         let tall = if is_turned { a.adjoint() } else { a };
         let squares = Spectrum::with_digits(&tall.adjoint_times(&tall), 30)?;
         let value = |square: &crate::Eigenvalue| {
@@ -63,7 +64,10 @@ impl ExactSvd {
     /// # Errors
     /// If a value has no closed form, or the budget is exceeded.
     pub fn vectors(&self, full: bool) -> Result<[Matrix<Exact>; 2]> {
-        let (context, m, n, rank) = (self.tall.context(), self.tall.rows(), self.tall.cols(), self.rank());
+        let context = self.tall.context();
+        let m = self.tall.rows();
+        let n = self.tall.cols();
+        let rank = self.rank();
         let v = self.squares.vectors(0..n)?.select_columns(&(0..n).rev().collect::<Vec<_>>());
         let mut u = (&self.tall * v.submatrix(0..n, 0..rank)).into_vec();
         for (column, square) in

@@ -47,12 +47,17 @@ impl ClosedForm {
     /// # Errors
     /// As for [`Jordan::new`].
     pub fn powers<F: ExactField>(a: &Matrix<F>) -> Result<Self> {
-        let (jordan, n, mut terms, mut first) = (Jordan::new(a)?, a.rows(), Vec::<Term>::new(), 0);
-        let (p, inverse) = (jordan.p(), Lu::new(jordan.p().clone())?.inverse()?);
+        let jordan = Jordan::new(a)?;
+        let n = a.rows();
+        let mut terms = Vec::<Term>::new();
+        let mut first = 0;
+        let p = jordan.p();
+        let inverse = Lu::new(jordan.p().clone())?.inverse()?;
         for blocks in jordan.blocks().chunk_by(|x, y| x.eigenvalue == y.eigenvalue) {
             let own = first..first + blocks.iter().map(|block| block.size).sum::<usize>();
-            let (eigenvalue, mut left, right) =
-                (&blocks[0].eigenvalue, p.submatrix(0..n, own.clone()), inverse.submatrix(own.clone(), 0..n));
+            let eigenvalue = &blocks[0].eigenvalue;
+            let mut left = p.submatrix(0..n, own.clone());
+            let right = inverse.submatrix(own.clone(), 0..n);
             let nilpotent = jordan.j().submatrix(own.clone(), own.clone()).shifted(eigenvalue);
             for power in 0..blocks[0].size {
                 let matrix = &left * &right;

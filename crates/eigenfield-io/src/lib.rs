@@ -1,4 +1,7 @@
 //! Reading and writing numbers and matrices. Depend on `eigenfield`, which re-exports what is stable.
+//!
+//! `read` turns text into a `source`, and `given` does so for the numbers of another program, both within `limits`. A source holds each
+//! `entry` exactly, tells its `symmetry` and its row `sums`, and is rounded into a `scalar`. A `number` is a result as it is written.
 
 mod entry;
 mod given;

@@ -1,3 +1,5 @@
+//! A result as it is written: exact, rounded or a formula.
+
 use eigenfield_core::{Complex, Field};
 use eigenfield_exact::{Decimal, Enclosure, Exact, Formula, Notation, complex_text};
 

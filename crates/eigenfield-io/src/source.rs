@@ -1,3 +1,5 @@
+//! A matrix as it was read, and its rounding into a field.
+
 use crate::entry::{Entry, Part};
 use crate::limits;
 use crate::scalar::{Real, Scalar};
@@ -7,11 +9,14 @@ use eigenfield_linalg::operator::Sparse;
 use std::borrow::Cow;
 use std::sync::Arc;
 
+/// An entry is negligible this many bits below a rounding error of the largest, since sizes are known only within a few bits.
+const NEGLIGIBLE_BITS: i64 = 4;
+
 #[derive(Clone, Debug)]
 pub(crate) enum Entries {
     /// Row after row.
     Dense(Vec<Entry>),
-    /// At different places.
+    /// At different positions.
     Coordinate(Vec<(u32, u32, Entry)>),
     /// Finite real numbers, which a program holds by the million.
     Doubles(Arc<Matrix<f64>>),
@@ -67,13 +72,13 @@ impl Source {
     /// The entries that are not zero.
     #[doc(hidden)]
     pub fn stored(&self) -> usize {
-        self.places().filter(|(_, _, entry)| !entry.is_zero()).count()
+        self.triplets().filter(|(_, _, entry)| !entry.is_zero()).count()
     }
 
     /// Whether every entry is made of rationals and square roots, and so has a value in the exact fields.
     pub fn is_exact(&self) -> bool {
         let is_exact = |part: &Part| !matches!(part, Part::Other(x) if x.as_surd().is_none());
-        self.doubles().is_some() || self.places().all(|(_, _, entry)| is_exact(&entry.re) && is_exact(&entry.im))
+        self.doubles().is_some() || self.triplets().all(|(_, _, entry)| is_exact(&entry.re) && is_exact(&entry.im))
     }
 
     /// The matrix with each entry that is no surd replaced by a rational, to so many bits.
@@ -84,7 +89,7 @@ impl Source {
             Ok((i as u32, j as u32, Entry { re: re?.into(), im: im?.into() }))
         };
         Ok(Self {
-            entries: Entries::Coordinate(self.places().map(entry).collect::<Result<_>>()?),
+            entries: Entries::Coordinate(self.triplets().map(entry).collect::<Result<_>>()?),
             notes: Vec::new(),
             ..*self
         })
@@ -92,7 +97,7 @@ impl Source {
 
     /// log₂ of the largest part, within a few bits.
     pub(crate) fn binary_size(&self) -> Option<i64> {
-        self.places().map(|(_, _, entry)| entry.re.binary_size().max(entry.im.binary_size())).max()?
+        self.triplets().map(|(_, _, entry)| entry.re.binary_size().max(entry.im.binary_size())).max()?
     }
 
     pub(crate) fn check_square(&self) -> Result<()> {
@@ -107,10 +112,11 @@ impl Source {
 
     /// Whether an entry has an imaginary part.
     pub fn is_complex(&self) -> bool {
-        self.doubles().is_none() && self.places().any(|(_, _, entry)| !entry.im.is_zero())
+        self.doubles().is_none() && self.triplets().any(|(_, _, entry)| !entry.im.is_zero())
     }
 
-    pub(crate) fn places(&self) -> Box<dyn Iterator<Item = (usize, usize, Cow<'_, Entry>)> + '_> {
+    /// The row, the column and the value of each stored entry.
+    pub(crate) fn triplets(&self) -> Box<dyn Iterator<Item = (usize, usize, Cow<'_, Entry>)> + '_> {
         let cols = self.cols;
         match &self.entries {
             Entries::Dense(all) => {
@@ -146,7 +152,7 @@ impl Source {
 
     /// The entries that are not zero, each rounded once.
     fn rounded<F: Scalar>(&self, context: &F::Context) -> impl Iterator<Item = Result<(usize, usize, F)>> {
-        let nonzero = self.places().filter(|(_, _, entry)| !entry.is_zero());
+        let nonzero = self.triplets().filter(|(_, _, entry)| !entry.is_zero());
         nonzero.map(move |(i, j, entry)| {
             entry.rounded(context).map(|x| (i, j, x)).map_err(|error| error.at(format!("entry ({}, {})", i + 1, j + 1)))
         })
@@ -165,20 +171,23 @@ impl Source {
     /// Sets to zero what would underflow in the field and is far below a rounding error of the largest entry, so that
     /// [`to_matrix`](Self::to_matrix) accepts it. Returns a note for the user if anything was changed.
     pub fn flush_negligible<F: Scalar>(&mut self, context: &F::Context) -> Option<String> {
-        let negligible = (self.binary_size()? - i64::from(F::precision(context)?) - 4).min(0);
-        let (mut first, mut count, cols) = (None, 0, self.cols);
+        let negligible = (self.binary_size()? - i64::from(F::precision(context)?) - NEGLIGIBLE_BITS).min(0);
+        let mut first = None;
+        let mut count = 0;
+        let cols = self.cols;
         let mut flush = |(i, j): (usize, usize), entry: &mut Entry| {
             for part in [&mut entry.re, &mut entry.im] {
                 if part.binary_size().is_some_and(|size| size < negligible)
                     && F::Real::from_part(part, context).is_err()
                 {
-                    (*part, count) = (Part::ZERO, count + 1);
+                    *part = Part::ZERO;
+                    count += 1;
                     first.get_or_insert((i + 1, j + 1));
                 }
             }
         };
         if self.doubles().is_some() {
-            self.entries = Entries::Dense(self.places().map(|place| place.2.into_owned()).collect());
+            self.entries = Entries::Dense(self.triplets().map(|place| place.2.into_owned()).collect());
         }
         match &mut self.entries {
             Entries::Doubles(_) => {}
@@ -189,10 +198,10 @@ impl Source {
                 all.iter_mut().for_each(|(i, j, entry)| flush((*i as usize, *j as usize), entry))
             }
         }
-        let ((i, j), more) =
-            (first?, if count > 1 { format!(", and so do {} more", count - 1) } else { String::new() });
+        let (i, j) = first?;
+        let more = if count > 1 { format!(", and so do {} more", count - 1) } else { String::new() };
         Some(format!(
-            "Entry ({i}, {j}) underflows in this field{more}. What is so negligible beside the largest entry is taken as zero, which can cost a tiny or ill-conditioned result all digits; --bits 53 keeps it."
+            "Entry ({i}, {j}) underflows in this field{more}. What is so negligible beside the largest entry is taken as zero, which can cost a tiny or ill-conditioned result all digits."
         ))
     }
 
@@ -218,8 +227,8 @@ impl Source {
     /// As for [`to_matrix`](Self::to_matrix), and if the matrix is not square.
     pub fn to_sparse<F: Scalar>(&self, context: &F::Context) -> Result<Sparse<F>> {
         self.check_square()?;
-        self.check_size::<F>(self.places().count().max(self.rows), context)?;
-        let bytes = self.places().count() * (2 * memory::bytes_of::<F>(context) + 32) + 8 * self.rows;
+        self.check_size::<F>(self.triplets().count().max(self.rows), context)?;
+        let bytes = self.triplets().count() * (2 * memory::bytes_of::<F>(context) + 32) + 8 * self.rows;
         memory::ensure(bytes, || format!("this sparse {0}×{0} matrix", self.rows))?;
         Sparse::from_entries(context, self.rows, self.rounded(context).collect::<Result<_>>()?)
     }

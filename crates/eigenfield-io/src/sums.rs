@@ -27,7 +27,7 @@ impl Source {
         let mut parents = Vec::from_iter(0..self.rows);
         let mut is_empty = vec![true; self.rows];
         let mut sums = ZeroSums { nullity: self.rows, is_leftmost: true, is_rightmost: true };
-        for (i, j, entry) in self.places().filter(|(i, j, entry)| i != j && !entry.is_zero()) {
+        for (i, j, entry) in self.triplets().filter(|(i, j, entry)| i != j && !entry.is_zero()) {
             is_empty[if by_rows { i } else { j }] = false;
             let is_negative = entry.re.is_negative();
             sums.is_leftmost &= entry.im.is_zero() && is_negative == Some(true);
@@ -47,7 +47,7 @@ impl Source {
             return false;
         }
         let mut sums = vec![Entry::ZERO; self.rows];
-        for (i, j, entry) in self.places().filter(|(_, _, entry)| !entry.is_zero()) {
+        for (i, j, entry) in self.triplets().filter(|(_, _, entry)| !entry.is_zero()) {
             let sum = &mut sums[if by_rows { i } else { j }];
             *sum = sum.plus(&entry);
         }

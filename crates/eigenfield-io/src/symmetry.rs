@@ -5,6 +5,9 @@ use crate::source::{Entries, Source};
 use eigenfield_core::Result;
 use std::cell::LazyCell;
 
+/// Keeps a distance that is not zero from underflowing in f64.
+const LEAST_EXPONENT: i64 = -1000;
+
 impl Source {
     /// The pairs aᵢⱼ and conj(aⱼᵢ) for i ≥ j, of which one is stored.
     fn mirrored(&self) -> Box<dyn Iterator<Item = (usize, usize, Entry, Entry)> + '_> {
@@ -22,7 +25,7 @@ impl Source {
             return Box::new((0..self.rows).flat_map(move |i| (0..=i).map(move |j| (i, j, entry(i, j), entry(j, i)))));
         }
         let mut pairs = std::collections::BTreeMap::new();
-        for (i, j, entry) in self.places() {
+        for (i, j, entry) in self.triplets() {
             let pair = pairs.entry((i.max(j), i.min(j))).or_insert((Entry::ZERO, Entry::ZERO));
             if i >= j {
                 pair.0 = (*entry).clone();
@@ -40,7 +43,8 @@ impl Source {
     /// If the matrix is not square.
     pub fn hermitian_part(&self) -> Result<(Self, f64)> {
         self.check_square()?;
-        let (mut entries, mut gap) = (Vec::new(), None);
+        let mut entries = Vec::new();
+        let mut gap = None;
         for (i, j, below, above) in self.mirrored() {
             let [re, im] = [(&below.re, &above.re), (&below.im, &above.im)].map(|(x, y)| {
                 gap = gap.max(x.combined(y, -1).binary_size());
@@ -55,7 +59,8 @@ impl Source {
         } else {
             Entries::Dense(entries.into_iter().map(|place| place.2).collect())
         };
-        let distance = gap.zip(self.binary_size()).map_or(0.0, |(gap, size)| ((gap - size).max(-1000) as f64).exp2());
+        let distance =
+            gap.zip(self.binary_size()).map_or(0.0, |(gap, size)| ((gap - size).max(LEAST_EXPONENT) as f64).exp2());
         Ok((Self { entries, notes: Vec::new(), ..*self }, distance))
     }
 
@@ -75,7 +80,7 @@ impl Source {
         }
         let sizes = LazyCell::new(|| {
             let mut sizes = vec![None; self.cols];
-            self.places().for_each(|(_, j, x)| sizes[j] = x.re.binary_size().max(x.im.binary_size()).max(sizes[j]));
+            self.triplets().for_each(|(_, j, x)| sizes[j] = x.re.binary_size().max(x.im.binary_size()).max(sizes[j]));
             sizes
         });
         let mut has_gap = false;

@@ -15,6 +15,7 @@ pub mod hermitian;
 pub mod iterate;
 mod monitor;
 pub mod operator;
+pub mod optimize;
 pub mod pencil;
 mod properties;
 mod range;

@@ -1,7 +1,7 @@
 //! Whether a matrix is Hermitian, normal or unitary.
 
 use crate::unit_roundoff;
-use eigenfield_core::{Field, Matrix, Normed, Ordered, Result, formula, memory};
+use eigenfield_core::{Field, Matrix, Normed, Result, formula, memory};
 
 /// The scaled matrix, its adjoint, the two products and their difference.
 const WORKING_MATRICES: usize = 5;

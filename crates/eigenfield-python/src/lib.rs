@@ -10,7 +10,7 @@ mod worker;
 use eigenfield_core::{Error, Precision};
 use eigenfield_io::Letters;
 use eigenfield_precise::Weight;
-use eigenfield_tasks::catalog::{Input, Setting, Takes, field_settings};
+use eigenfield_tasks::catalog::{Input, Setting, Takes, field_settings, with_remedy_as_option};
 use eigenfield_tasks::{COMMANDS, Judgement, Sheet, Task};
 use pyo3::prelude::*;
 use report::PyReport;
@@ -67,7 +67,7 @@ fn run(
             task.operand(&name, matrix.into_source(py, &letters).map_err(|error| error.at(&name))?)
         })
     };
-    let task = prepare().map_err(failure)?;
+    let task = prepare().map_err(with_remedy_as_option).map_err(failure)?;
     let input_notes = task.input_notes().to_vec();
     Ok(PyReport { report: run_detached(py, control, move |monitor| task.monitor(monitor).run())?, input_notes })
 }

@@ -1,5 +1,6 @@
 //! A task at work: its field, its matrix, and the report so far.
 
+use crate::advice::{on_underflow, with_remedy_as_option};
 use crate::options::{Arithmetic, FieldOptions};
 use crate::report::{Record, Report, Value};
 use eigenfield_core::{Error, ErrorKind, Matrix, Result};
@@ -62,7 +63,7 @@ impl Job {
     ) -> Result<T> {
         let a = round(&self.source, context).or_else(|error| {
             let note = self.source.flush_negligible::<F>(context).ok_or(error)?;
-            self.note(note);
+            self.note(on_underflow(&note));
             round(&self.source, context)
         })?;
         self.begin();
@@ -118,6 +119,7 @@ impl Job {
     }
 
     fn with_advice(&self, error: Error) -> Error {
+        let error = with_remedy_as_option(error);
         let is_rounded = self.arithmetic.is_rounded();
         match (error.kind(), self.arithmetic) {
             (ErrorKind::NotInField, Arithmetic::Rational) if error.to_string().contains("use --exact") => error,

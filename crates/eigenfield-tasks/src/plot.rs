@@ -7,6 +7,13 @@ use plotters::coord::types::RangedCoordf64;
 use plotters::prelude::*;
 use std::ops::Range;
 
+/// From the middle of a picture to its edge, in units of the extent of what it shows.
+const HALF_WITH_MARGIN: f64 = 0.6;
+/// Points within a smaller relative extent are drawn as one.
+const LEAST_EXTENT: f64 = 1e-12;
+/// The relative rounding error that is allowed for in the position of a tick.
+const TICK_NOISE: f64 = 1e-9;
+
 const BLUE: RGBColor = RGBColor(0, 114, 178);
 const ORANGE: RGBColor = RGBColor(213, 94, 0);
 const GRID: RGBColor = RGBColor(225, 225, 225);
@@ -85,8 +92,8 @@ fn draw_plane(backend: SVGBackend, name: &str, points: &[Complex<f64>], discs: &
     let y = span(all().flat_map(|(z, r)| [z.im / unit - r / unit, z.im / unit + r / unit]));
     // The axes have the proportions of the drawing area, so that discs are round.
     let aspect = 670.0 / 482.0;
-    let half =
-        Some((y.end - y.start).max((x.end - x.start) / aspect) * 0.6).filter(|&half| half > 1e-12).unwrap_or(1.0);
+    let half = (y.end - y.start).max((x.end - x.start) / aspect) * HALF_WITH_MARGIN;
+    let half = if half > LEAST_EXTENT { half } else { 1.0 };
     let around =
         |range: &Range<f64>, half: f64| range.start.midpoint(range.end) - half..range.start.midpoint(range.end) + half;
     let area = backend.into_drawing_area();
@@ -98,7 +105,7 @@ fn draw_plane(backend: SVGBackend, name: &str, points: &[Complex<f64>], discs: &
     )?;
     let digits = (3.0 - half.log10().min(0.0)) as usize;
     let label = |x: &f64| {
-        Number::Rounded { re: format!("{:e}", if x.abs() < half * 1e-9 { 0.0 } else { x * unit }), im: None }
+        Number::Rounded { re: format!("{:e}", if x.abs() < half * TICK_NOISE { 0.0 } else { x * unit }), im: None }
             .rounded(digits)
             .text(Notation::Ascii)
     };
@@ -116,8 +123,8 @@ fn draw_plane(backend: SVGBackend, name: &str, points: &[Complex<f64>], discs: &
         chart.draw_series(fills)?.label("discs").legend(|(x, y)| Circle::new((x + 10, y), 7, BLUE.mix(0.3).filled()));
         chart.draw_series(discs.iter().map(|disc| PathElement::new(outline(disc), BLUE)))?;
     }
-    let marks = points.iter().map(|z| Cross::new((z.re / unit, z.im / unit), 4, ORANGE.stroke_width(2)));
-    chart.draw_series(marks)?.label(name).legend(|(x, y)| Cross::new((x + 10, y), 4, ORANGE.stroke_width(2)));
+    let markers = points.iter().map(|z| Cross::new((z.re / unit, z.im / unit), 4, ORANGE.stroke_width(2)));
+    chart.draw_series(markers)?.label(name).legend(|(x, y)| Cross::new((x + 10, y), 4, ORANGE.stroke_width(2)));
     draw_legend(&mut chart, SeriesLabelPosition::UpperRight)?;
     area.present()
 }
@@ -135,7 +142,8 @@ fn predicted(errors: &[(f64, f64)], prediction: Prediction) -> Option<(String, V
         Prediction::Order(order) => {
             let steepest = errors.windows(2).min_by(|a, b| (a[1].1 - a[0].1).total_cmp(&(b[1].1 - b[0].1)))?;
             // With e₊ = C·e^order, log e + log C/(order - 1) grows by the factor `order`.
-            let ((k, error), offset) = (steepest[0], (steepest[1].1 - order * steepest[0].1) / (order - 1.0));
+            let (k, error) = steepest[0];
+            let offset = (steepest[1].1 - order * steepest[0].1) / (order - 1.0);
             (
                 format!("predicted: order {order}"),
                 errors.iter().map(|&(step, _)| (step, (error + offset) * order.powf(step - k) - offset)).collect(),
@@ -147,10 +155,11 @@ fn predicted(errors: &[(f64, f64)], prediction: Prediction) -> Option<(String, V
 fn draw_convergence(backend: SVGBackend, name: &str, errors: &[(f64, f64)], prediction: Option<Prediction>) -> Drawn {
     let (x, y) = (span(errors.iter().map(|point| point.0)), span(errors.iter().map(|point| point.1)));
     let room = ((y.end - y.start) * 0.05).max(1.0);
-    let (area, y) = (backend.into_drawing_area(), y.start - room..y.end + room);
+    let area = backend.into_drawing_area();
+    let y = y.start - room..y.end + room;
     let mut chart = framed(&area, "Convergence", x.start - 0.25..x.end + 0.25, y.clone())?;
     let whole = |x: &f64, prefix: &str| {
-        if (x - x.round()).abs() < 1e-9 { format!("{prefix}{}", x.round() as i64) } else { String::new() }
+        if (x - x.round()).abs() < TICK_NOISE { format!("{prefix}{}", x.round() as i64) } else { String::new() }
     };
     draw_axes(&mut chart, ["step", name], [&|x| whole(x, ""), &|y| whole(y, "1e")])?;
     if let Some((label, mut curve)) = prediction.and_then(|prediction| predicted(errors, prediction)) {
@@ -162,8 +171,8 @@ fn draw_convergence(backend: SVGBackend, name: &str, errors: &[(f64, f64)], pred
             .legend(|(x, y)| PathElement::new([(x, y), (x + 20, y)], ORANGE.stroke_width(2)));
     }
     chart.draw_series(LineSeries::new(errors.iter().copied(), BLUE))?;
-    let marks = errors.iter().map(|&point| Circle::new(point, 3, BLUE.filled()));
-    chart.draw_series(marks)?.label(name).legend(|(x, y)| Circle::new((x + 10, y), 3, BLUE.filled()));
+    let markers = errors.iter().map(|&point| Circle::new(point, 3, BLUE.filled()));
+    chart.draw_series(markers)?.label(name).legend(|(x, y)| Circle::new((x + 10, y), 3, BLUE.filled()));
     draw_legend(&mut chart, SeriesLabelPosition::LowerLeft)?;
     area.present()
 }

@@ -1,3 +1,6 @@
+//! A command with its matrix and options, before it runs.
+
+use crate::advice::with_remedy_as_option;
 use crate::catalog::{Entry, Input, Takes, field_settings};
 use crate::command::Run;
 use crate::commands::COMMANDS;
@@ -233,15 +236,19 @@ impl Task {
         };
         let more = (1..).zip(more).map(|(k, source)| Operand::new(format!("A{k}"), source, &mut reader)).collect();
 
-        let (budget, has_letters) = (field.budget(), !letters.free().is_empty());
+        let budget = field.budget();
+        let has_letters = !letters.free().is_empty();
         let arithmetic = field.arithmetic()?.unwrap_or(if has_letters { Arithmetic::Exact } else { default });
         let takes_letters = command.takes_letters;
-        let (command, mut report) = ((command.read)(&mut reader)?, Report::new());
-        (report.notes, report.arithmetic) = (reader.notes, arithmetic);
+        let command = (command.read)(&mut reader).map_err(with_remedy_as_option)?;
+        let mut report = Report::new();
+        report.notes = reader.notes;
+        report.arithmetic = arithmetic;
         if let Arithmetic::Digits(digits) = arithmetic {
             report.decimals = Some(digits);
         }
-        let (is_complex, clock) = (reader.is_complex, is_timed.then(std::time::Instant::now));
+        let is_complex = reader.is_complex;
+        let clock = is_timed.then(std::time::Instant::now);
         let refusal = match arithmetic {
             _ if !has_letters => None,
             _ if !takes_letters => Some("this command takes roots, and so cannot run on letters"),

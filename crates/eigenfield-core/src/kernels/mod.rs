@@ -1,4 +1,8 @@
 //! The loops in which algorithms spend their time. A scalar type may replace any of them through [`Field::kernels`].
+//!
+//! `plain` has the default bodies and `operands` the types that kernels take. `simd` overrides them for hardware floats, on the
+//! set of `instructions` that the processor has. `multiprecision` overrides them for MPFR, and chooses between `packed` limbs and
+//! the `residue` product. `threads` shares out work, and `pages` asks for large pages of memory.
 
 #[cfg(feature = "mpfr")]
 pub(crate) mod multiprecision;

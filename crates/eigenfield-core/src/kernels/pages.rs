@@ -4,6 +4,7 @@
 /// An empty vector with room for `len` entries, which the system is asked to back with large pages.
 #[inline]
 pub(crate) fn room_for<F>(len: usize) -> Vec<F> {
+    /// A smaller allocation is unlikely to hold a whole aligned large page.
     const LEAST: usize = 3 << 20;
     let room = Vec::<F>::with_capacity(len);
     if size_of::<F>() * len >= LEAST {

@@ -1,11 +1,9 @@
 //! The default kernel bodies. Their inner loops allocate nothing.
 
 use super::operands::assert_product_shapes;
+use super::threads::SOFTWARE_COST;
 use super::{Rotation, SmallReflector, Update, for_column_blocks, threads_for};
 use crate::{Factor, Field, View, ViewMut, vector};
-
-/// What a software multiply-add costs at least, in hardware ones.
-const SOFTWARE_COST: usize = 64;
 
 #[inline]
 pub(super) fn dot<F: Field>(context: &F::Context, x: &[F], y: &[F]) -> F {
@@ -54,7 +52,8 @@ pub(super) fn hermitian_matvec<F: Field>(y: &mut [F], a: View<F>, x: &[F]) {
     let Some(zero) = y.first().map(|y| y.constant(0)) else { return };
     vector::fill(y, &zero);
     for j in 0..y.len() {
-        let (column, (head, tail)) = (a.column(j), y.split_at_mut(j + 1));
+        let column = a.column(j);
+        let (head, tail) = y.split_at_mut(j + 1);
         head[j].add_scaled(column[j].re(), &x[j]);
         for ((y, a), x_i) in tail.iter_mut().zip(&column[j + 1..]).zip(&x[j + 1..]) {
             y.add_mul(a, &x[j]);
@@ -74,7 +73,8 @@ pub(super) fn subtract_outer<F: Field>(mut a: ViewMut<F>, x: &[F], y: &[F]) {
 #[inline]
 pub(super) fn subtract_hermitian_outer<F: Field>(mut a: ViewMut<F>, x: &[F], y: &[F]) {
     for j in 0..a.cols() {
-        let (x_j, y_j) = (x[j].conjugate(), y[j].conjugate());
+        let x_j = x[j].conjugate();
+        let y_j = y[j].conjugate();
         for ((a, x), y) in a.column_mut(j)[j..].iter_mut().zip(&x[j..]).zip(&y[j..]) {
             a.sub_mul(x, &y_j);
             a.sub_mul(y, &x_j);
@@ -109,7 +109,8 @@ pub(super) fn subtract_lower_product<F: Field>(mut c: ViewMut<F>, a: View<F>, b:
 pub(super) fn rotate_columns<F: Field>(mut a: ViewMut<F>, rotations: &[Rotation<F::Real>]) {
     for (j, Rotation { c, s }) in rotations.iter().enumerate() {
         let [x, y] = a.column_pair(j, j + 1);
-        let (mut old, minus_s) = (F::from_real(c.constant(0)), s.negated());
+        let mut old = F::from_real(c.constant(0));
+        let minus_s = s.negated();
         for (x, y) in x.iter_mut().zip(y) {
             old.set(x);
             x.scale_in(c);
@@ -159,7 +160,8 @@ pub(super) fn reflect_columns<F: Field>(mut a: ViewMut<F>, reflectors: &[SmallRe
         let (mut left, mut right) = a.reborrow().split_columns(h.at + 2);
         let [x, y] = left.column_pair(h.at, h.at + 1);
         // Plain loops, which are sure to inline into the caller's instruction set.
-        let (rows, y) = (x.len(), &mut y[..x.len()]);
+        let rows = x.len();
+        let y = &mut y[..x.len()];
         if h.third.is_some() {
             let z = &mut right.column_mut(0)[..rows];
             for i in 0..rows {

@@ -13,7 +13,8 @@ fn compare<F: Rounded>(
     terms: usize,
     call: impl Fn(&dyn Kernels<F>, &mut Matrix<F>),
 ) {
-    let (mut got, mut want) = (start.clone(), start.clone());
+    let mut got = start.clone();
+    let mut want = start.clone();
     call(kernels, &mut got);
     call(&Plain, &mut want);
     got.validate().unwrap();
@@ -32,7 +33,9 @@ fn check_products<F: Rounded>(kernels: &dyn Kernels<F>, context: &F::Context, (m
     let mut random = Seeded::new(1);
     let [a, b, c, square] =
         [(m, k), (k, n), (m, n), (m, m)].map(|(rows, cols)| random.matrix::<F>(context, rows, cols));
-    let (a_adjoint, b_adjoint, other) = (a.adjoint(), b.adjoint(), random.matrix::<F>(context, m, k));
+    let a_adjoint = a.adjoint();
+    let b_adjoint = b.adjoint();
+    let other = random.matrix::<F>(context, m, k);
     for (update, a) in
         UPDATES.into_iter().flat_map(|update| [(update, (&a).into()), (update, a_adjoint.view().adjoint())])
     {
@@ -49,7 +52,8 @@ fn check_products<F: Rounded>(kernels: &dyn Kernels<F>, context: &F::Context, (m
 
 fn check_vectors<F: Rounded>(kernels: &dyn Kernels<F>, context: &F::Context, n: usize) {
     let mut random = Seeded::new(2);
-    let (a, v) = (random.matrix::<F>(context, n, n), random.matrix::<F>(context, n, 2));
+    let a = random.matrix::<F>(context, n, n);
+    let v = random.matrix::<F>(context, n, 2);
     let (x, y) = (v.column(0), v.column(1));
     compare(kernels, &a, n, |kernels, a| a[(0, 0)] = kernels.dot(context, x, y));
     compare(kernels, &v, 1, |kernels, v| kernels.add_multiple(v.column_mut(0), &x[0], y));
@@ -69,7 +73,8 @@ fn check_sequences<F: Rounded>(kernels: &dyn Kernels<F>, context: &F::Context, n
     compare(kernels, &a, 11, |kernels, a| kernels.rotate_columns(a.block_mut(0..n, 0..12), &rotations));
     for count in [1, 11, 40] {
         let reflector = |k: usize| {
-            let (second, third) = (random.number::<F>(context), (k % 11 < 10).then(|| random.number::<F>(context)));
+            let second = random.number::<F>(context);
+            let third = (k % 11 < 10).then(|| random.number::<F>(context));
             let length = third.iter().fold(second.modulus_squared(), |sum, x| sum.plus(&x.modulus_squared()));
             SmallReflector {
                 at: k % 11,
@@ -127,7 +132,8 @@ mod multiprecision {
 
     /// Entries with all their bits in use, spread over `spread` binary orders of magnitude.
     fn graded<F: Field<Real = Float, Context = Precision>>(seed: u64, bits: u32, n: usize, spread: u32) -> Matrix<F> {
-        let (mut random, context) = (Seeded::new(seed), Precision::new(bits));
+        let mut random = Seeded::new(seed);
+        let context = Precision::new(bits);
         Matrix::from_fn_in(&context, n, n, |_, _| {
             random.number::<F>(&context).scaled(&Float::power_of_two(&context, random.integer(spread / 2)))
         })
@@ -169,11 +175,14 @@ mod multiprecision {
         for ((name, engine), spread) in
             Engine::available().flat_map(|engine| [1, 60, 700, 400_000_000].map(|spread| (engine, spread)))
         {
-            let (a, b) = (graded::<Complex<Float>>(5, 200, 11, spread), graded::<Complex<Float>>(6, 200, 11, spread));
-            let (mut got, mut want) = (a.clone(), Matrix::zeros_in(&Precision::new(600), 11, 11));
+            let a = graded::<Complex<Float>>(5, 200, 11, spread);
+            let b = graded::<Complex<Float>>(6, 200, 11, spread);
+            let mut got = a.clone();
+            let mut want = Matrix::zeros_in(&Precision::new(600), 11, 11);
             assert!(engine.product(
-                (got.view_mut(), Update::Set, false),
-                (11, 200),
+                crate::kernels::packed::Target { c: got.view_mut(), update: Update::Set, is_lower: false },
+                11,
+                200,
                 |i, j| (&a[(i, j)], false),
                 |i, j| (&b[(i, j)], false)
             ));
@@ -190,10 +199,16 @@ mod multiprecision {
         for (_, engine) in Engine::available() {
             let mut a = Matrix::from_fn_in(&Precision::new(100), 9, 2, |i, _| Float::with_val(100, i as i32 - 4) / 3);
             a[(7, 1)] = Float::with_val(100, f64::INFINITY);
-            let (x, mut y) = ([1, -1].map(|x| Float::with_val(100, x)), a.column(0).to_vec());
+            let x = [1, -1].map(|x| Float::with_val(100, x));
+            let mut y = a.column(0).to_vec();
             assert!(engine.product(
-                (ViewMut::from_column(&mut y), Update::Set, false),
-                (2, 100),
+                crate::kernels::packed::Target {
+                    c: ViewMut::from_column(&mut y),
+                    update: Update::Set,
+                    is_lower: false
+                },
+                2,
+                100,
                 |i, j| (&a[(i, j)], false),
                 |i, _| (&x[i], false)
             ));
@@ -216,7 +231,8 @@ mod multiprecision {
         {
             let (a, b) = (graded::<Complex<Float>>(3, 300, n, spread), graded(4, 300, n, spread));
             let wide = Precision::new(12000);
-            let (mut exact, mut got) = (Matrix::zeros_in(&wide, n, n), Matrix::zeros_in(&wide, n, n));
+            let mut exact = Matrix::zeros_in(&wide, n, n);
+            let mut got = Matrix::zeros_in(&wide, n, n);
             Plain.product(exact.view_mut(), Update::Set, (&a).into(), (&b).into());
             Multiprecision(Some(engine)).truncated_product(
                 got.view_mut(),

@@ -2,11 +2,17 @@
 
 use crate::ViewMut;
 
+/// The multiply-adds of hardware floats that pay for handing work to one more thread.
+const PER_THREAD: usize = 1 << 18;
+/// What a software multiply-add costs at least, in hardware ones.
+pub(super) const SOFTWARE_COST: usize = 64;
+/// A job must have this many times the work of a single fork before its steps are large enough to fork.
+const POOL_MARGIN: usize = 16;
+
 /// The threads worth using for `work` multiply-adds of hardware floats. Small jobs do not start the thread pool.
 #[doc(hidden)]
 #[inline]
 pub fn threads_for(work: usize) -> usize {
-    const PER_THREAD: usize = 1 << 18;
     if work < 2 * PER_THREAD { 1 } else { rayon::current_num_threads().min(work / PER_THREAD) }
 }
 
@@ -20,7 +26,7 @@ pub const fn is_software<F>() -> bool {
 #[doc(hidden)]
 #[inline]
 pub fn cost<F>(work: usize) -> usize {
-    work.saturating_mul(if is_software::<F>() { 64 } else { 1 })
+    work.saturating_mul(if is_software::<F>() { SOFTWARE_COST } else { 1 })
 }
 
 // These two take dynamic jobs, so that rayon's machinery is compiled once and not for each field and caller.
@@ -36,9 +42,10 @@ fn join(is_parallel: bool, a: &mut (dyn FnMut() + Send), b: &mut (dyn FnMut() + 
 #[doc(hidden)]
 #[inline]
 pub fn in_pool<T: Send>(work: usize, job: impl FnOnce() -> T + Send) -> T {
-    let (mut job, mut result) = (Some(job), None);
+    let mut job = Some(job);
+    let mut result = None;
     let mut run = || result = job.take().map(|job| job());
-    if threads_for(work / 16) > 1 {
+    if threads_for(work / POOL_MARGIN) > 1 {
         enter_pool(&mut run)
     } else {
         run()
@@ -50,7 +57,10 @@ pub fn in_pool<T: Send>(work: usize, job: impl FnOnce() -> T + Send) -> T {
 #[doc(hidden)]
 #[inline]
 pub fn both<A: Send, B: Send>(work: usize, a: impl FnOnce() -> A + Send, b: impl FnOnce() -> B + Send) -> (A, B) {
-    let (mut a, mut b, mut first, mut second) = (Some(a), Some(b), None, None);
+    let mut a = Some(a);
+    let mut b = Some(b);
+    let mut first = None;
+    let mut second = None;
     join(threads_for(work) > 1, &mut || first = a.take().map(|a| a()), &mut || second = b.take().map(|b| b()));
     first.zip(second).expect("both jobs have run")
 }

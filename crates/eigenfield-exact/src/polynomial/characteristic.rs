@@ -1,13 +1,18 @@
+//! The characteristic polynomial, modulo primes where the entries are rational.
+
 use super::Polynomial;
 use super::dense::Dense;
 use super::integer::clear_denominators;
-use super::residue::{Remainders, Small, large_primes};
+use super::residue::{BITS_PER_PRIME, BITS_PER_WORK, PRIME_WORK, Remainders, Small, large_primes};
 use crate::{Budget, Exact, ExactField, Surd, complexify};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use eigenfield_core::{Complex, Field, Matrix, Result, formula, memory};
 use eigenfield_linalg::finite::characteristic_coefficients;
+
+/// The work of a characteristic polynomial modulo a prime, in the units of a [`Budget`], over the cube of the order.
+const IMAGE_WORK: u64 = 3;
 
 /// det(xI - A). For rational and complex rational entries it is computed modulo primes.
 ///
@@ -22,7 +27,8 @@ use eigenfield_linalg::finite::characteristic_coefficients;
 /// If the matrix is not square, or the budget is exceeded.
 pub fn characteristic_polynomial<F: ExactField>(a: &Matrix<F>) -> Result<Polynomial> {
     memory::ensure_matrices::<Exact>(a.context(), 2, a.rows(), a.cols())?;
-    let (n, a) = (a.checked_order()?, complexify(a));
+    let n = a.checked_order()?;
+    let a = complexify(a);
     let parts: Option<Vec<RBig>> = a.iter().flat_map(|z| [z.re.as_rational(), z.im.as_rational()]).collect();
     let leading_first = match parts {
         Some(parts) => modular(n, &parts, a.context())?,
@@ -40,10 +46,10 @@ fn modular(n: usize, parts: &[RBig], budget: &Budget) -> Result<Vec<Exact>> {
     let length =
         |column: &[IBig]| column.iter().map(|x| x.unsigned_abs().sqr()).sum::<UBig>().bit_len().div_ceil(2) + 1;
     let bits = 1 + parts.chunks(2 * n.max(1)).map(length).sum::<usize>();
-    budget.afford(
-        (bits as u64 / 30 + 1)
-            .saturating_mul(n.pow(3) as u64 * if is_real { 3 } else { 6 } + (bits * n / 16) as u64 + 50_000),
-    )?;
+    let primes = bits / BITS_PER_PRIME + 1;
+    let images = if is_real { 1 } else { 2 };
+    let work_per_prime = n.pow(3) as u64 * IMAGE_WORK * images + (bits * n / BITS_PER_WORK + PRIME_WORK) as u64;
+    budget.afford((primes as u64).saturating_mul(work_per_prime))?;
     let mut known = Remainders::new(2 * (n + 1));
     for prime in large_primes() {
         if known.modulus.bit_len() > bits {

@@ -19,7 +19,8 @@ pub(super) fn closed_forms(p: &Dense<Exact>) -> Result<Option<Vec<Exact>>> {
         [c, _] => vec![c.negated()],
         [c, b, _] => quadratic(b, c)?.into(),
         [_, _, _, cubic, _] => {
-            let (centre, slope) = (cubic.over(&cubic.constant(-4)), p.derivative());
+            let centre = cubic.over(&cubic.constant(-4));
+            let slope = p.derivative();
             if !slope.at(&centre).is_zero() {
                 return Ok(None);
             }

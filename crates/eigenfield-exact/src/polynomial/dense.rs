@@ -76,9 +76,14 @@ impl<F: Field> Dense<F> {
     /// The quotient and the remainder, for a divisor that is not zero.
     pub(crate) fn divide(&self, divisor: &Self) -> (Self, Self) {
         let (lead, lower) = divisor.terms.split_last().expect("the divisor is not zero");
-        let (inverse, mut rest, mut quotient) = (lead.constant(1).over(lead), self.terms.clone(), Vec::new());
-        while let Some(top) = (rest.len() > lower.len()).then(|| rest.pop()).flatten() {
-            let (factor, start) = (top.times(&inverse), rest.len() - lower.len());
+        let inverse = lead.constant(1).over(lead);
+        let mut rest = self.terms.clone();
+        let mut quotient = Vec::new();
+        while rest.len() > lower.len()
+            && let Some(top) = rest.pop()
+        {
+            let factor = top.times(&inverse);
+            let start = rest.len() - lower.len();
             F::kernels().add_multiple(&mut rest[start..], &factor.negated(), lower);
             quotient.push(factor);
         }
@@ -96,7 +101,9 @@ impl<F: Field> Dense<F> {
 
     /// Monic, coprime factors with simple roots, each with the multiplicity of those roots, in characteristic 0 (Yun, 1976).
     pub(crate) fn square_free(&self, gcd: fn(&Self, &Self) -> Result<Self>) -> Result<Vec<(Self, usize)>> {
-        let (mut rest, mut slope, mut factors) = (self.clone(), self.derivative(), Vec::new());
+        let mut rest = self.clone();
+        let mut slope = self.derivative();
+        let mut factors = Vec::new();
         for multiplicity in 0.. {
             if rest.degree() == 0 {
                 break;
@@ -104,7 +111,9 @@ impl<F: Field> Dense<F> {
             let factor = gcd(&rest, &slope)?;
             rest = rest.divide(&factor).0;
             slope = slope.divide(&factor).0.minus(&rest.derivative());
-            factors.extend((multiplicity > 0 && factor.degree() > 0).then_some((factor, multiplicity)));
+            if multiplicity > 0 && factor.degree() > 0 {
+                factors.push((factor, multiplicity));
+            }
         }
         Ok(factors)
     }
@@ -112,10 +121,14 @@ impl<F: Field> Dense<F> {
     /// s and t with s·self + t·other = 1, for coprime polynomials.
     pub(crate) fn bezout(&self, other: &Self) -> (Self, Self) {
         let one = Self::monomial(&self.context, 0);
-        let (mut a, mut b, mut s, mut next) = (self.clone(), other.clone(), one.clone(), Self::new(&self.context, []));
+        let mut a = self.clone();
+        let mut b = other.clone();
+        let mut s = one.clone();
+        let mut next = Self::new(&self.context, []);
         while !b.is_zero() {
             let (quotient, rest) = a.divide(&b);
-            (a, b, next, s) = (b, rest, s.minus(&quotient.times(&next)), next);
+            (a, b) = (b, rest);
+            (next, s) = (s.minus(&quotient.times(&next)), next);
         }
         let s = s.divide(&a).0;
         let t = one.minus(&s.times(self)).divide(other).0;

@@ -89,7 +89,8 @@ impl Dyadic {
     }
 
     pub(super) fn times(&self, other: &Self, bits: usize) -> Self {
-        let (re, im) = (&self.re * &other.re - &self.im * &other.im, &self.re * &other.im + &self.im * &other.re);
+        let re = &self.re * &other.re - &self.im * &other.im;
+        let im = &self.re * &other.im + &self.im * &other.re;
         Self { re, im, exponent: self.exponent + other.exponent }.trimmed(bits)
     }
 
@@ -99,7 +100,64 @@ impl Dyadic {
             return Self::default();
         }
         let z = self.clone().trimmed(bits);
-        let (square, shift) = (z.re.sqr() + z.im.sqr(), bits + z.length());
+        let square = z.re.sqr() + z.im.sqr();
+        let shift = bits + z.length();
         Self { re: (z.re << shift) / &square, im: -(z.im << shift) / &square, exponent: -z.exponent - shift as i64 }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use eigenfield_core::{Field, Seeded};
+
+    /// Parts of unrelated lengths and signs, at an exponent within ±150.
+    fn random(seeded: &mut Seeded) -> Dyadic {
+        let mut part = || {
+            let long = (IBig::from(seeded.bits()) << 64) + seeded.bits() - (IBig::ONE << 127);
+            long >> (seeded.bits() % 120) as usize
+        };
+        let (re, im) = (part(), part());
+        Dyadic { re, im, exponent: (seeded.bits() % 301) as i64 - 150 }
+    }
+
+    #[track_caller]
+    fn assert_accurate(computed: &Dyadic, truth: &Exact, bits: usize) {
+        let bound = Surd::from_rational(&Budget::unlimited(), power(4, 3 - bits as i64));
+        let error = computed.to_exact().minus(truth).modulus_squared();
+        assert!(error <= truth.modulus_squared() * bound, "{computed:?} is not {truth:?} to {bits} bits");
+    }
+
+    #[test]
+    fn every_operation_keeps_the_error_bound_that_the_proofs_assume() {
+        let mut seeded = Seeded::new(1);
+        for bits in [8, 24, 60, 100, 200] {
+            for _ in 0..200 {
+                let (x, y) = (random(&mut seeded), random(&mut seeded));
+                let (a, b) = (x.to_exact(), y.to_exact());
+                assert_accurate(&x.plus(&y, bits), &a.plus(&b), bits);
+                assert_accurate(&x.minus(&y, bits), &a.minus(&b), bits);
+                assert_accurate(&x.times(&y, bits), &a.times(&b), bits);
+                assert_accurate(&x.reciprocal(bits), &a.constant(1).over(&a), bits);
+                assert_accurate(&Dyadic::of(&a.over(&b), bits), &a.over(&b), bits);
+            }
+        }
+    }
+
+    #[test]
+    fn cancellation_loses_nothing() {
+        let x = Dyadic { re: (IBig::ONE << 200) + 3, im: (IBig::ONE << 199) - 5, exponent: -7 };
+        let y = Dyadic { re: 2.into(), im: 1.into(), exponent: 192 };
+        let difference = Dyadic { re: 3.into(), im: (-5).into(), exponent: -7 };
+        assert_eq!(x.minus(&y, 10).to_exact(), difference.to_exact());
+        assert!(x.minus(&x, 10).is_zero());
+    }
+
+    #[test]
+    fn logarithms_reach_beyond_the_range_of_f64() {
+        let z = Dyadic { re: IBig::from(-3) << 5000, im: IBig::from(4) << 5000, exponent: -9000 };
+        assert!((z.log_modulus() - (5f64.log2() - 4000.0)).abs() < 1e-11);
+        assert!((Dyadic::polar(-3000.25, 2.0).log_modulus() + 3000.25).abs() < 1e-11);
+        assert_eq!(Dyadic::default().log_modulus(), f64::NEG_INFINITY);
     }
 }

@@ -56,7 +56,8 @@ impl Integral {
 
     /// The quotient, if there is no remainder.
     pub(super) fn divided_by(&self, divisor: &Self) -> Option<Self> {
-        let (mut rest, mut quotient) = (self.0.clone(), Vec::new());
+        let mut rest = self.0.clone();
+        let mut quotient = Vec::new();
         while rest.len() > divisor.degree() {
             let (factor, remainder) = rest.pop()?.div_rem(divisor.lead());
             if !remainder.is_zero() {
@@ -73,7 +74,8 @@ impl Integral {
     /// The greatest common divisor from its images modulo primes, which spares the growth of Euclid's algorithm.
     pub(super) fn gcd(&self, other: &Self) -> Self {
         let lead = IBig::from(self.lead().gcd(other.lead()));
-        let (mut known, mut previous) = (Remainders::new(self.0.len() + 1), Vec::new());
+        let mut known = Remainders::new(self.0.len() + 1);
+        let mut previous = Vec::new();
         for prime in large_primes() {
             let (Some(a), Some(b)) = (self.modulo(prime), other.modulo(prime)) else { continue };
             let image = a.gcd(&b).scaled(&Small::of(prime, &lead));
@@ -86,7 +88,10 @@ impl Integral {
             }
             if image.terms.len() == known.len() {
                 known.include(prime, &image.terms);
-                if std::mem::replace(&mut previous, known.integers()) == previous {
+                let integers = known.integers();
+                let has_settled = integers == previous;
+                previous = integers;
+                if has_settled {
                     let candidate = Self::primitive(previous.clone());
                     if self.divided_by(&candidate).is_some() && other.divided_by(&candidate).is_some() {
                         return candidate;

@@ -1,4 +1,9 @@
 //! Polynomials with exact coefficients.
+//!
+//! `dense` is the arithmetic over any field, `residue` has the integers modulo a prime or its power, and `integer` the primitive
+//! polynomials that `factor` splits. `characteristic` and `nullity` work on matrices modulo primes. Roots come in `closed_form`, or
+//! in the discs that `isolate` proves with `dyadic` numbers; `order` sorts them, and `rounded` takes them into a rounded field.
+//! `interpolation` finds a polynomial from its values, and `print` writes one.
 
 mod characteristic;
 mod closed_form;
@@ -6,6 +11,7 @@ pub(crate) mod dense;
 mod dyadic;
 mod factor;
 mod integer;
+mod interpolation;
 mod isolate;
 mod nullity;
 pub(crate) mod order;
@@ -14,6 +20,7 @@ mod residue;
 mod rounded;
 
 pub use characteristic::characteristic_polynomial;
+pub use interpolation::interpolate;
 pub use nullity::{has_nullity, structural_rank};
 pub use rounded::Roots;
 
@@ -25,6 +32,8 @@ use integer::Integral;
 
 /// The highest degree of a rational multiple that is formed to factor a polynomial with roots in its coefficients.
 const MOST_NORM_DEGREE: usize = 1024;
+/// The work of factoring, in the units of a [`Budget`], over the cube of the degree.
+const FACTORING_WORK: u64 = 100;
 
 /// A polynomial with exact complex coefficients that is not zero.
 ///
@@ -126,7 +135,8 @@ impl Polynomial {
 
     /// The companion matrix, whose eigenvalues are the roots: ones below the diagonal, and the coefficients in the last column.
     pub fn companion(&self) -> Matrix<Exact> {
-        let (n, monic) = (self.degree(), self.0.monic());
+        let n = self.degree();
+        let monic = self.0.monic();
         let entry = |i: usize, j: usize| {
             if j + 1 == n { monic.terms[i].negated() } else { Exact::integer(&monic.context, (i == j + 1).into()) }
         };
@@ -155,15 +165,13 @@ impl Polynomial {
             let multiple = rational_multiple(&part)?;
             let simple = multiple.divide(&gcd(&multiple, &multiple.derivative())?).0;
             simple.validate()?;
-            part.context.afford(100 * simple.degree().pow(3) as u64)?;
+            part.context.afford(FACTORING_WORK * simple.degree().pow(3) as u64)?;
             for minimal in Integral::of(&simple).map(factor::irreducible_factors).transpose()?.into_iter().flatten() {
                 let minimal = minimal.to_monic(&part.context);
                 let factor = if multiple.degree() == part.degree() { minimal.clone() } else { gcd(&minimal, &part)? };
-                pieces.extend((factor.degree() > 0).then_some(Piece {
-                    factor: Self(factor),
-                    minimal: Self(minimal),
-                    multiplicity,
-                }));
+                if factor.degree() > 0 {
+                    pieces.push(Piece { factor: Self(factor), minimal: Self(minimal), multiplicity });
+                }
             }
         }
         pieces.sort_by(|x, y| {

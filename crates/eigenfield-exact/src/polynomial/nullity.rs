@@ -1,7 +1,7 @@
 //! Whether a matrix has a kernel of some dimension, by the cheapest argument that decides it exactly.
 
 use super::integer::clear_denominators;
-use super::residue::{Small, large_primes};
+use super::residue::{BITS_PER_PRIME, BITS_PER_WORK, PRIME_WORK, Small, large_primes};
 use crate::{ExactField, Surd};
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_int::{IBig, UBig};
@@ -9,12 +9,18 @@ use dashu_ratio::RBig;
 use eigenfield_core::{Field, Matrix, Result};
 use eigenfield_linalg::factor::{kernel, rank};
 
+/// The work on each entry of a matrix modulo a prime, zero or not, in the units of a budget.
+const ENTRY_WORK: usize = 20;
+/// About √(p/2), up to which a residue determines the numerator and the denominator of a fraction.
+const MOST_NUMERATOR: i64 = 1 << 15;
+
 /// Whether the kernel of the square matrix `a` has at least this dimension.
 ///
 /// # Errors
 /// If the budget is exceeded.
 pub fn has_nullity<F: ExactField>(a: &Matrix<F>, nullity: usize) -> Result<bool> {
-    let (n, most) = (a.rows(), a.rows().saturating_sub(nullity));
+    let n = a.rows();
+    let most = a.rows().saturating_sub(nullity);
     if structural_rank(a) <= most {
         return Ok(true);
     }
@@ -36,15 +42,21 @@ pub fn has_nullity<F: ExactField>(a: &Matrix<F>, nullity: usize) -> Result<bool>
 
 /// The most entries that are not zero with no two in a row or column, by augmenting paths. No rank is higher.
 pub fn structural_rank<F: Field>(a: &Matrix<F>) -> usize {
-    let places: Vec<Vec<usize>> = a.columns().map(|x| (0..x.len()).filter(|&i| !x[i].is_zero()).collect()).collect();
-    let (mut column_of, mut row_of) = (vec![None; a.rows()], vec![None; a.cols()]);
+    let pattern: Vec<Vec<usize>> = a.columns().map(|x| (0..x.len()).filter(|&i| !x[i].is_zero()).collect()).collect();
+    let mut column_of = vec![None; a.rows()];
+    let mut row_of = vec![None; a.cols()];
     for start in 0..a.cols() {
-        let (mut reached_from, mut queue, mut free) = (vec![None; a.rows()], vec![start], None);
+        let mut reached_from = vec![None; a.rows()];
+        let mut queue = vec![start];
+        let mut free = None;
         while let (None, Some(j)) = (free, queue.pop()) {
-            for &i in &places[j] {
+            for &i in &pattern[j] {
                 if reached_from[i].is_none() {
                     reached_from[i] = Some(j);
-                    column_of[i].map_or_else(|| free = Some(i), |next| queue.push(next));
+                    match column_of[i] {
+                        Some(next) => queue.push(next),
+                        None => free = Some(i),
+                    }
                 }
             }
         }
@@ -76,10 +88,10 @@ fn has_rank_at_most(entries: &[RBig], n: usize, most: usize, budget: &crate::Bud
     let length = |x: &Vec<IBig>| x.iter().map(|x| x.unsigned_abs().sqr()).sum::<UBig>().bit_len().div_ceil(2);
     let mut lengths: Vec<usize> = columns.iter().map(length).collect();
     lengths.sort_unstable();
-    let count = lengths[n - most - 1..].iter().sum::<usize>() / 30 + 1;
+    let count = lengths[n - most - 1..].iter().sum::<usize>() / BITS_PER_PRIME + 1;
     let filled = entries.iter().filter(|x| !x.is_zero()).count();
     for prime in large_primes().take(count) {
-        budget.afford((filled * (n + lengths[n - 1] / 16) + 20 * n * n + 50_000) as u64)?;
+        budget.afford((filled * (n + lengths[n - 1] / BITS_PER_WORK) + ENTRY_WORK * n * n + PRIME_WORK) as u64)?;
         if rank(&Matrix::from_fn_in(&prime, n, n, |i, j| Small::of(prime, &columns[j][i])))? > most {
             return Ok(false);
         }
@@ -98,9 +110,11 @@ fn modulo(entries: &[RBig], n: usize, prime: u32) -> Option<Matrix<Small>> {
 
 /// Whether the kernel modulo the prime consists of small fractions that are a kernel over the rationals too.
 fn has_small_kernel<'a>(image: &Matrix<Small>, prime: u32, entry: impl Fn(usize, usize) -> &'a RBig) -> Result<bool> {
+    // Rational reconstruction, by the extended Euclidean algorithm.
     let fraction = |x: &Small| {
-        let (mut rests, mut factors) = ([i64::from(prime), x.value.into()], [0, 1]);
-        while rests[1] > 1 << 15 {
+        let mut rests = [i64::from(prime), x.value.into()];
+        let mut factors = [0, 1];
+        while rests[1] > MOST_NUMERATOR {
             let quotient = rests[0] / rests[1];
             [rests, factors] = [rests, factors].map(|[before, last]| [last, before - quotient * last]);
         }

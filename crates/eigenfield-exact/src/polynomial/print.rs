@@ -1,3 +1,5 @@
+//! Polynomials as text.
+
 use super::Polynomial;
 use crate::Notation;
 use crate::formula::{complex_text, polynomial_text};

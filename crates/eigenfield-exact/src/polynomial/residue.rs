@@ -93,6 +93,13 @@ impl Field for Small {
     }
 }
 
+/// Each of the [`large_primes`] that is ever reached adds at least so many bits to a modulus.
+pub(super) const BITS_PER_PRIME: usize = 30;
+/// The work of finding one of them, in the units of a budget.
+pub(super) const PRIME_WORK: usize = 50_000;
+/// So many bits of a long integer are reduced modulo a prime in one unit of work.
+pub(super) const BITS_PER_WORK: usize = 16;
+
 /// The primes of the form 4k + 1 below 2³¹, from the top. Modulo these, -1 has a square root.
 pub(super) fn large_primes() -> impl Iterator<Item = u32> {
     (0..1 << 29)
@@ -187,5 +194,61 @@ impl Remainders {
     /// The representatives nearest zero.
     pub(super) fn integers(&self) -> Vec<IBig> {
         self.values.iter().map(|value| balanced(value, &self.modulus)).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn word_sized_residues_agree_with_the_integers() {
+        let prime = large_primes().next().unwrap();
+        let p = i64::from(prime);
+        let integers = [1, 2, -1, -2, p / 2, p / 2 + 1, 123_456_789];
+        for (a, b) in integers.iter().flat_map(|&a| integers.map(|b| (a, b))) {
+            let [x, y] = [a, b].map(|x| Small::of(prime, &x.into()));
+            assert_eq!(i64::from(x.plus(&y).value), (a + b).rem_euclid(p));
+            assert_eq!(i64::from(x.minus(&y).value), (a - b).rem_euclid(p));
+            assert_eq!(i64::from(x.times(&y).value), (a * b).rem_euclid(p));
+            assert_eq!(x.over(&y).times(&y), x);
+            let mut sum = x;
+            sum.add_mul(&x, &y);
+            assert_eq!(i64::from(sum.value), (a + a * b).rem_euclid(p));
+        }
+    }
+
+    #[test]
+    fn the_large_primes_are_those_with_a_root_of_minus_one() {
+        let primes: Vec<u32> = large_primes().take(3).collect();
+        assert_eq!(primes, [2_147_483_629, 2_147_483_549, 2_147_483_497]);
+        for prime in primes {
+            assert_eq!(Small::integer(&prime, -1).power(prime / 2).value, 1);
+        }
+    }
+
+    #[test]
+    fn units_modulo_a_prime_power_have_inverses() {
+        let modulus = Arc::new(UBig::from(101u8).pow(30));
+        for value in [1, -1, 2, -100, 102, i64::MAX] {
+            let x = Large::integer(&modulus, value);
+            assert_eq!(x.balanced(), IBig::from(value));
+            assert_eq!(x.constant(1).over(&x).times(&x), x.constant(1));
+        }
+    }
+
+    #[test]
+    fn chinese_remainders_recover_every_integer_up_to_half_the_modulus() {
+        let primes: Vec<u32> = large_primes().take(5).collect();
+        let half = primes.iter().map(|&p| IBig::from(p)).product::<IBig>() >> 1usize;
+        let integers =
+            [IBig::ZERO, IBig::NEG_ONE, IBig::from(primes[2]), IBig::from(-7).pow(51), -&half, half.clone(), &half + 1];
+        let mut known = Remainders::new(integers.len());
+        for prime in primes {
+            known.include(prime, &integers.each_ref().map(|x| Small::of(prime, x)));
+        }
+        let found = known.integers();
+        assert_eq!(found[..6], integers[..6]);
+        assert_eq!(found[6], -half);
     }
 }

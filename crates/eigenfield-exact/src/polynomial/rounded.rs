@@ -9,6 +9,12 @@ use eigenfield_linalg::{Monitor, ascending};
 
 /// The work, in the units of a [`Budget`], that is spent on roots which the field's own precision does not resolve.
 const EFFORT: u64 = 3_000_000_000;
+/// Roots are proven to so many bits beyond the field, so that their centres nearly always round as they would.
+const GUARD_BITS: usize = 16;
+/// Up to this degree, and [`SMALL_BITS`], a proof is cheap enough to try first.
+const SMALL_DEGREE: usize = 32;
+/// The precision up to which that holds.
+const SMALL_BITS: usize = 4096;
 
 /// The roots of a polynomial in a rounded field.
 #[derive(Clone, Debug)]
@@ -60,7 +66,7 @@ impl Polynomial {
         let proven = || -> Result<Option<Roots<R>>> {
             let effort = Budget::unlimited().work(EFFORT);
             let limited = Self(self.0.map(&effort, |z| z.clone().adopt(&effort)));
-            match limited.balls(bits + 16, &effort, monitor) {
+            match limited.balls(bits + GUARD_BITS, &effort, monitor) {
                 Err(error) if error.kind() == ErrorKind::Limit => Ok(None),
                 balls => {
                     let values = balls?.iter().map(|ball| rounded(ball, context)).collect::<Result<_>>()?;
@@ -69,14 +75,17 @@ impl Polynomial {
             }
         };
         // Rounding proven roots costs little here, and gives 2 for 2.
-        let is_small = self.degree() <= 32 && bits <= 4096;
-        if let Some(found) = if is_small { proven()? } else { None } {
+        let is_small = self.degree() <= SMALL_DEGREE && bits <= SMALL_BITS;
+        if is_small && let Some(found) = proven()? {
             return Ok(found);
         }
         let zeros = self.0.terms.iter().take_while(|z| z.is_zero()).count();
         let found = roots(&wide_terms::<R>(&self.0.terms[zeros..], context)?, monitor)?;
         let is_resolved = found.errors.is_some_and(|errors| errors.iter().all(|&error| error < -(bits as f64) / 2.0));
-        if let Some(found) = if is_small || is_resolved { None } else { proven()? } {
+        if !is_small
+            && !is_resolved
+            && let Some(found) = proven()?
+        {
             return Ok(found);
         }
         let mut values = found.values.iter().map(|z| z.narrowed()).collect::<Result<Vec<_>>>()?;

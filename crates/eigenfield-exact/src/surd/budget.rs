@@ -1,6 +1,13 @@
+//! Limits on the size of exact numbers and on the work with them.
+
 use eigenfield_core::{Error, ErrorKind};
 use std::sync::Arc;
 use std::sync::atomic::{AtomicU64, Ordering};
+
+/// The work of an operation on the shortest numbers.
+const OPERATION_WORK: u64 = 150;
+/// What each word adds to that, beside the quadratic work of a greatest common divisor.
+const WORD_WORK: u64 = 120;
 
 /// The context of [`Surd`](super::Surd): how large numbers may grow, and how much work may be done on them.
 ///
@@ -81,7 +88,7 @@ impl Budget {
     /// Pays for one operation on terms with this many bits between them. Greatest common divisors dominate the cost.
     pub(super) fn charge(&self, bits: usize) -> Budgeted<()> {
         let words = bits as u64 / 64;
-        self.spend(150 + 120 * words + words * words)
+        self.spend(OPERATION_WORK + WORD_WORK * words + words * words)
     }
 
     #[doc(hidden)]

@@ -1,4 +1,7 @@
 //! The real numbers that square roots reach from the rationals.
+//!
+//! A `sum` of roots of integers is the ground of a `tower` of nested roots. A `number` is such a value with its `budget`, and has
+//! `operators`, `rounding` into other fields, and a form to `print`.
 
 mod budget;
 mod number;

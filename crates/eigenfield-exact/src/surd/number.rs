@@ -1,3 +1,5 @@
+//! `Surd` as a field.
+
 use super::budget::{Budget, Budgeted, Exceeded};
 use super::print::{Notation, root, simplified, write};
 use super::tower::Value;
@@ -6,6 +8,11 @@ use dashu_ratio::RBig;
 use eigenfield_core::{Error, ErrorKind, Field, Ordered, Result};
 use std::cmp::Ordering;
 use std::fmt;
+
+/// An error message cuts a radicand of more characters.
+const LONGEST_QUOTED: usize = 60;
+/// The characters that it then keeps.
+const QUOTED_START: usize = 40;
 
 /// An exact real number, built from the rationals by + - × ÷ and square roots, nested ones included.
 /// Equality and order are exact. Division by zero panics, as it does for integers.
@@ -54,10 +61,8 @@ impl Surd {
         use dashu_int::ops::Gcd;
         let contents = numbers.filter(|x| !x.is_zero()).filter_map(|x| x.value.as_ref().ok()).map(Value::content);
         let common = contents.reduce(|x, y| {
-            let (top, bottom) = (
-                x.numerator().gcd(y.numerator()),
-                x.denominator() / x.denominator().gcd(y.denominator()) * y.denominator(),
-            );
+            let top = x.numerator().gcd(y.numerator());
+            let bottom = x.denominator() / x.denominator().gcd(y.denominator()) * y.denominator();
             RBig::from_parts(top.into(), bottom)
         })?;
         Some(Self::from_rational(&Budget::unlimited(), common).absolute())
@@ -238,7 +243,11 @@ impl Ordered for Surd {
 fn short_root(radicand: &Surd) -> String {
     let text = radicand.to_string();
     root(
-        &if text.chars().count() > 60 { text.chars().take(40).chain(['…']).collect() } else { text },
+        &if text.chars().count() > LONGEST_QUOTED {
+            text.chars().take(QUOTED_START).chain(['…']).collect()
+        } else {
+            text
+        },
         Notation::Unicode,
     )
 }

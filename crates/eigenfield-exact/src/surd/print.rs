@@ -78,7 +78,8 @@ fn product(integer: &IBig, term: &Monomial, notation: Notation) -> String {
 }
 
 pub(super) fn write(value: &Value, notation: Notation) -> String {
-    let (terms, denominator) = (monomials(value), value.content().denominator().clone());
+    let terms = monomials(value);
+    let denominator = value.content().denominator().clone();
     if terms.is_empty() {
         return "0".into();
     }
@@ -107,7 +108,8 @@ pub(super) fn write(value: &Value, notation: Notation) -> String {
 
 /// A short product of nested roots as the root of its square, where that denests: √(2+√2)√(2-√2) is √2.
 pub(super) fn simplified(value: &Value) -> Option<Value> {
-    let (terms, budget) = (monomials(value), Budget::unlimited().work(10_000_000));
+    let terms = monomials(value);
+    let budget = Budget::unlimited().work(10_000_000);
     if !terms.iter().all(|term| term.nested.len() > 1 && term.nested == terms[0].nested) || terms.is_empty() {
         return None;
     }

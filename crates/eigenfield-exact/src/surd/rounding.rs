@@ -8,6 +8,11 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use eigenfield_core::{Approximate, Error, ErrorKind, Field, Ordered, Result, vector};
 
+/// The bits below the point in the first interval around a number.
+const FIRST_BITS: usize = 32;
+/// A number within 2 to minus this of an integer may be that integer, which only an exact sign can tell.
+const NEAR_INTEGER_BITS: usize = 16;
+
 const UNLIMITED: &str = "an unlimited budget is never exceeded";
 
 impl Surd {
@@ -24,14 +29,14 @@ impl Surd {
         let budget = Budget::unlimited();
         let scaled =
             self.value.as_ref().unwrap_or(&Value::ZERO).mul(&Value::rational(scale), &budget).expect(UNLIMITED);
-        let mut bits = 32;
+        let mut bits = FIRST_BITS;
         loop {
             let (low, high) = scaled.interval(bits, &budget).expect(UNLIMITED);
             let candidate = &high >> bits;
             if low > &candidate << bits {
                 return (candidate, false);
             }
-            if (high - low).bit_len() + 16 < bits {
+            if (high - low).bit_len() + NEAR_INTEGER_BITS < bits {
                 let side = scaled
                     .clone()
                     .add(&Value::rational(-&candidate), &budget)
@@ -64,7 +69,9 @@ impl Surd {
     pub fn round<R: Approximate>(&self, context: &R::Context) -> Result<R> {
         self.value.as_ref().map_err(|_| self.budget.error())?;
         let Some(size) = self.binary_size() else { return Ok(R::zero_in(context)) };
-        let (bits, (min, _), free) = (i64::from(R::significand_bits(context)), R::exponent_range(context), self.free());
+        let bits = i64::from(R::significand_bits(context));
+        let (min, _) = R::exponent_range(context);
+        let free = self.free();
         let scale = bits + 4 - size;
         let (floor, is_exact) = free.absolute().scaled_floor(power(2, scale));
         let floor = floor.unsigned_abs();
@@ -76,7 +83,8 @@ impl Surd {
             significand += 1u8;
         }
         // Built from the low end as a fraction, so that no partial sum can overflow.
-        let (mut result, step) = ([R::zero_in(context)], R::power_of_two(context, -32));
+        let mut result = [R::zero_in(context)];
+        let step = R::power_of_two(context, -32);
         let bytes = significand.to_le_bytes();
         for chunk in bytes.chunks(4) {
             result[0].mul_in(&step);

@@ -10,6 +10,13 @@ use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
 use std::sync::LazyLock;
 
+/// The class of a term uses the 64 odd primes below this one.
+const FIRST_PRIME_BEYOND_CLASS: u64 = 317;
+/// A shorter number is divided only by about as many primes as its square root, which covers all that can divide it twice.
+const SHORT_BITS: usize = 26;
+/// The trial divisions of a root are charged as so many operations.
+const OPERATIONS_PER_ROOT: usize = 20;
+
 /// Square factors of these primes are pulled out of radicands, which makes those below 10¹² square-free.
 static PRIMES: LazyLock<Vec<u64>> = LazyLock::new(|| (2..10_000).filter(|&p| is_prime(p)).collect());
 
@@ -31,10 +38,16 @@ fn is_nonresidue(r: &UBig, p: u64) -> bool {
         r.remove(&p.into());
         rest = r % p;
     }
-    (0..u64::BITS - (p / 2).leading_zeros())
-        .rev()
-        .fold(1, |x, bit| x * x % p * if (p / 2) >> bit & 1 == 1 { rest } else { 1 } % p)
-        != 1
+    // Euler's criterion: rest^((p-1)/2) is 1 for a square.
+    let exponent = p / 2;
+    let mut power = 1;
+    for bit in (0..u64::BITS - exponent.leading_zeros()).rev() {
+        power = power * power % p;
+        if exponent >> bit & 1 == 1 {
+            power = power * rest % p;
+        }
+    }
+    power != 1
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -57,7 +70,8 @@ impl Term {
     }
 
     fn times(&self, other: &Self) -> Self {
-        let (mut coefficient, class) = (&self.coefficient * &other.coefficient, self.class ^ other.class);
+        let mut coefficient = &self.coefficient * &other.coefficient;
+        let class = self.class ^ other.class;
         if self.radicand.is_one() || other.radicand.is_one() {
             return Self { class, radicand: &self.radicand * &other.radicand, coefficient };
         }
@@ -65,8 +79,11 @@ impl Term {
             if self.radicand == other.radicand { self.radicand.clone() } else { (&self.radicand).gcd(&other.radicand) };
         let mut radicand = (&self.radicand / &common) * (&other.radicand / &common);
         coefficient /= RBig::from(common);
-        if let Some(root) = (class == 0).then(|| exact_root(&radicand)).flatten() {
-            (coefficient, radicand) = (coefficient / RBig::from(root), UBig::ONE);
+        if class == 0
+            && let Some(root) = exact_root(&radicand)
+        {
+            coefficient /= RBig::from(root);
+            radicand = UBig::ONE;
         }
         Self { class, radicand, coefficient }
     }
@@ -90,7 +107,8 @@ impl Term {
 
     /// ⌊2^bits·|q|/√r⌋
     fn scaled_magnitude(&self, bits: usize) -> UBig {
-        let (numerator, denominator) = (self.coefficient.numerator().unsigned_abs(), self.coefficient.denominator());
+        let numerator = self.coefficient.numerator().unsigned_abs();
+        let denominator = self.coefficient.denominator();
         if self.radicand.is_one() {
             (numerator << bits) / denominator
         } else {
@@ -141,8 +159,10 @@ impl Sum {
     /// √q for q > 0.
     pub(super) fn root_of(q: &RBig, budget: &Budget) -> Budgeted<Self> {
         let split = |mut x: UBig| {
-            let (mut outside, mut inside) = (UBig::ONE, UBig::ONE);
-            for &p in PRIMES.iter().take(if x.bit_len() < 26 { 1 << (x.bit_len() / 2) } else { usize::MAX }) {
+            let mut outside = UBig::ONE;
+            let mut inside = UBig::ONE;
+            let candidates = if x.bit_len() < SHORT_BITS { 1 << (x.bit_len() / 2) } else { usize::MAX };
+            for &p in PRIMES.iter().take(candidates) {
                 if &x % p == 0 {
                     let count = x.remove(&p.into()).unwrap_or(0);
                     (outside, inside) = (outside * UBig::from(p).pow(count / 2), inside * UBig::from(p).pow(count % 2));
@@ -150,8 +170,10 @@ impl Sum {
             }
             exact_root(&x).map_or_else(|| (outside.clone(), x * &inside), |root| (root * &outside, inside.clone()))
         };
-        (0..20).try_for_each(|_| budget.charge(q.numerator().bit_len() + q.denominator().bit_len()))?;
-        let ((top, above), (bottom, below)) = (split(q.numerator().unsigned_abs()), split(q.denominator().clone()));
+        (0..OPERATIONS_PER_ROOT)
+            .try_for_each(|_| budget.charge(q.numerator().bit_len() + q.denominator().bit_len()))?;
+        let (top, above) = split(q.numerator().unsigned_abs());
+        let (bottom, below) = split(q.denominator().clone());
         let radicand = &above * below;
         let class =
             PRIMES[1..=64].iter().enumerate().map(|(bit, &p)| u64::from(is_nonresidue(&radicand, p)) << bit).sum();
@@ -195,7 +217,9 @@ impl Sum {
     pub(super) fn character(&self) -> Option<Character> {
         let term = self.0.iter().rfind(|term| !term.radicand.is_one())?;
         Some(match term.class {
-            0 => Character::Prime((317..).find(|&p| is_prime(p) && is_nonresidue(&term.radicand, p))?),
+            0 => Character::Prime(
+                (FIRST_PRIME_BEYOND_CLASS..).find(|&p| is_prime(p) && is_nonresidue(&term.radicand, p))?,
+            ),
             class => Character::Bit(class.ilog2()),
         })
     }

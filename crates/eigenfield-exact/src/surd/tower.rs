@@ -11,6 +11,11 @@ use dashu_ratio::RBig;
 use std::cmp::Ordering;
 use std::sync::Arc;
 
+/// The bits below the point in the first interval that is tried for a sign. Most signs need no more.
+const FIRST_BITS: usize = 64;
+/// The factor by which the precision then rises, so that the last interval takes most of the time.
+const GROWTH: usize = 4;
+
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum Value {
     Sum(Sum),
@@ -103,7 +108,8 @@ impl Value {
             (Self::Sum(x), Self::Sum(y)) => x.add(y, budget).map(Self::Sum),
             (x, y) => {
                 let root = x.top().max(y.top()).expect("one of the two is nested");
-                let ((a, b), (c, d)) = (x.split(root), y.split(root));
+                let (a, b) = x.split(root);
+                let (c, d) = y.split(root);
                 Ok(Self::join(a.clone().add(c, budget)?, b.clone().add(d, budget)?, root))
             }
         }
@@ -115,7 +121,8 @@ impl Value {
             (Self::Sum(x), Self::Sum(y)) => x.mul(y, budget).map(Self::Sum),
             (x, y) => {
                 let root = x.top().max(y.top()).expect("one of the two is nested");
-                let ((a, b), (c, d)) = (x.split(root), y.split(root));
+                let (a, b) = x.split(root);
+                let (c, d) = y.split(root);
                 let plain = a.mul(c, budget)?.add(&b.mul(d, budget)?.mul(&root.radicand, budget)?, budget)?;
                 Ok(Self::join(plain, a.mul(d, budget)?.add(&b.mul(c, budget)?, budget)?, root))
             }
@@ -153,7 +160,8 @@ impl Value {
             }
             Self::Nested(nested) => nested,
         };
-        let ((a_low, a_high), (b_low, b_high)) = (nested.a.interval(bits, budget)?, nested.b.interval(bits, budget)?);
+        let (a_low, a_high) = nested.a.interval(bits, budget)?;
+        let (b_low, b_high) = nested.b.interval(bits, budget)?;
         let (low, high) = nested.root.radicand.interval(bits, budget)?;
         let [low, high] = [low, high].map(|end| IBig::from((end.max(IBig::ZERO).unsigned_abs() << bits).sqrt()));
         let high = high + 1;
@@ -171,7 +179,7 @@ impl Value {
             Self::Nested(nested) if nested.a.is_empty() => return nested.b.sign(budget),
             _ => {}
         }
-        let mut bits = 64;
+        let mut bits = FIRST_BITS;
         loop {
             let (low, high) = self.interval(bits, budget)?;
             if low > IBig::ZERO || high < IBig::ZERO {
@@ -180,14 +188,15 @@ impl Value {
             if let Self::Nested(nested) = self
                 && bits > self.bits()
             {
-                let (first, second) = (nested.a.sign(budget)?, nested.b.sign(budget)?);
+                let first = nested.a.sign(budget)?;
+                let second = nested.b.sign(budget)?;
                 if first != second.reverse() || first.is_eq() {
                     return Ok(first.then(second));
                 }
                 let larger = nested.norm(budget)?.sign(budget)?;
                 return Ok(if first.is_gt() { larger } else { larger.reverse() });
             }
-            bits *= 4;
+            bits *= GROWTH;
         }
     }
 
@@ -263,5 +272,80 @@ impl Nested {
     fn norm(&self, budget: &Budget) -> Budgeted<Value> {
         let second = self.b.mul(&self.b, budget)?.mul(&self.root.radicand, budget)?;
         self.a.mul(&self.a, budget)?.add(&second.negated(), budget)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    static FREE: Budget = Budget::unlimited();
+
+    fn root(x: &Value) -> Value {
+        x.root(&FREE).unwrap()
+    }
+
+    fn root_of(n: impl Into<RBig>) -> Value {
+        root(&Value::rational(n))
+    }
+
+    fn sum(terms: &[Value]) -> Value {
+        terms.iter().fold(Value::ZERO, |sum, term| sum.add(term, &FREE).unwrap())
+    }
+
+    fn sign(terms: &[Value]) -> Ordering {
+        sum(terms).sign(&FREE).unwrap()
+    }
+
+    #[test]
+    fn the_convergents_of_root_two_lie_on_alternate_sides() {
+        // p² - 2q² = ±1, so the last ones agree with √2 to some 500 bits.
+        let (mut p, mut q) = (IBig::ONE, IBig::ONE);
+        for k in 0..200 {
+            let convergent = Value::rational(RBig::from_parts_signed(p.clone(), q.clone()));
+            let side = if k % 2 == 0 { Ordering::Less } else { Ordering::Greater };
+            assert_eq!(sign(&[convergent, root_of(2).negated()]), side);
+            (p, q) = (&p + 2 * &q, p + q);
+        }
+    }
+
+    #[test]
+    fn the_square_root_is_concave_however_flat() {
+        for digits in [1, 20, 100] {
+            let n = IBig::from(10).pow(digits);
+            let middle = root_of(n.clone()).negated();
+            assert_eq!(
+                sign(&[root_of(&n - IBig::ONE), root_of(&n + IBig::ONE), middle.clone(), middle]),
+                Ordering::Less
+            );
+        }
+    }
+
+    #[test]
+    fn like_roots_cancel_though_their_square_factor_is_never_found() {
+        let prime = (IBig::ONE << 61usize) - IBig::ONE;
+        let other = IBig::from(1_000_003);
+        let hidden = root_of(&prime * &prime * &other);
+        let plain = root_of(other).mul(&Value::rational(prime), &FREE).unwrap();
+        assert!(sum(&[hidden, plain.negated()]).is_empty());
+    }
+
+    #[test]
+    fn dependent_nested_roots_have_an_exact_sign() {
+        // √(2+√2)·√(2-√2) = √2, which the form of the product does not show.
+        let [above, below] = [root_of(2), root_of(2).negated()].map(|x| root(&sum(&[Value::rational(2), x])));
+        let zero = sum(&[above.mul(&below, &FREE).unwrap(), root_of(2).negated()]);
+        assert!(!zero.is_empty());
+        assert_eq!(zero.sign(&FREE).unwrap(), Ordering::Equal);
+        let tiny = Value::rational(RBig::from_parts(IBig::ONE, UBig::ONE << 1000));
+        assert_eq!(sign(&[zero.clone(), tiny.negated()]), Ordering::Less);
+        assert_eq!(sign(&[zero, tiny]), Ordering::Greater);
+    }
+
+    #[test]
+    fn roots_are_denested_where_they_can_be() {
+        assert_eq!(root(&sum(&[Value::rational(5), root_of(24)])), sum(&[root_of(2), root_of(3)]));
+        assert_eq!(root(&sum(&[Value::rational(3), root_of(8).negated()])), sum(&[root_of(2), Value::rational(-1)]));
+        assert!(root(&sum(&[Value::rational(1), root_of(2)])).top().is_some());
     }
 }

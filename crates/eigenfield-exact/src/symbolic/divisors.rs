@@ -27,9 +27,11 @@ impl Multivariate {
             return common;
         }
         let letter = self.letters().max(other.letters()) - 1;
-        let ((left, mut a), (right, mut b)) = (self.split_content(letter), other.split_content(letter));
+        let (left, mut a) = self.split_content(letter);
+        let (right, mut b) = other.split_content(letter);
         while !b.is_zero() {
-            let (degree, budget) = (b.degree(letter), b.lead().context());
+            let degree = b.degree(letter);
+            let budget = b.lead().context();
             let lead = b.coefficient(letter, degree);
             while let Some(excess) = a.degree(letter).checked_sub(degree).filter(|_| !a.is_zero()) {
                 let top = a
@@ -64,7 +66,8 @@ impl Multivariate {
             return [vec![(single, lowest as usize)], self.over(&whole).pieces()].concat();
         }
         let mut repeated = self.gcd(&self.derivative(letter));
-        let (mut distinct, mut pieces) = (self.over(&repeated), Vec::new());
+        let mut distinct = self.over(&repeated);
+        let mut pieces = Vec::new();
         for power in 1..=self.degree(letter) as usize {
             let again = distinct.gcd(&repeated);
             pieces.extend(Some((distinct.over(&again).monic(), power)).filter(|piece| piece.0.letters() > 0));

@@ -53,7 +53,9 @@ fn candidates(p: &Dense<Symbolic>, parameters: &Parameters) -> Option<Result<Vec
         (IBig::from(3) << (height.bit_len() + degrees.iter().sum::<usize>() + p.degree() + 2)) + IBig::from(7);
     let mut values = Vec::new();
     for degree in degrees {
-        (next.clone().unsigned_abs().bit_len() * (degree + 1) <= MOST_BITS).then_some(())?;
+        if next.clone().unsigned_abs().bit_len() * (degree + 1) > MOST_BITS {
+            return None;
+        }
         values.push(next.clone());
         next = next.pow(degree + 1) * IBig::from(5) + IBig::from(11);
     }
@@ -85,15 +87,22 @@ fn candidates(p: &Dense<Symbolic>, parameters: &Parameters) -> Option<Result<Vec
 /// Monic, coprime factors with simple roots, with their powers. They are irreducible if the coefficients have no roots in them,
 /// but for an unlucky choice of the values.
 pub(super) fn factors(p: &Dense<Symbolic>) -> Result<Vec<(Dense<Symbolic>, usize)>> {
-    let (mut rest, mut found) = (p.clone(), Vec::new());
-    for candidate in (p.degree() > 1).then(|| candidates(p, &p.context)).flatten().transpose()?.into_iter().flatten() {
+    let mut rest = p.clone();
+    let mut found = Vec::new();
+    let guesses = if p.degree() > 1 { candidates(p, &p.context).transpose()? } else { None };
+    for candidate in guesses.unwrap_or_default() {
         let mut power = 0;
-        while let Some((quotient, _)) =
-            Some(rest.divide(&candidate)).filter(|(quotient, left)| left.is_zero() && !quotient.is_zero())
-        {
-            (rest, power) = (quotient, power + 1);
+        loop {
+            let (quotient, remainder) = rest.divide(&candidate);
+            if !remainder.is_zero() || quotient.is_zero() {
+                break;
+            }
+            rest = quotient;
+            power += 1;
         }
-        found.extend((power > 0).then_some((candidate, power)));
+        if power > 0 {
+            found.push((candidate, power));
+        }
     }
     rest.validate()?;
     found.extend(rest.square_free(gcd)?);

@@ -11,6 +11,8 @@ use eigenfield_core::Field;
 
 /// The longest value of a polynomial.
 pub(super) const MOST_BITS: usize = 200_000;
+/// The points that are tried before Euclid's algorithm takes over.
+const ATTEMPTS: usize = 4;
 
 pub(super) fn integer(x: &Surd) -> Option<IBig> {
     x.as_rational().filter(|q| q.denominator().is_one()).map(|q| q.numerator().clone())
@@ -35,18 +37,23 @@ fn split_content(p: &Multivariate) -> Option<(Surd, Multivariate)> {
 /// The gcd of two integer polynomials that are not zero, with that of their contents.
 fn integral(a: &Multivariate, b: &Multivariate, budget: &Budget) -> Option<Multivariate> {
     let number = |x: IBig| Surd::from_rational(budget, x.into());
-    let ((left, a), (right, b)) = (split_content(a)?, split_content(b)?);
+    let (left, a) = split_content(a)?;
+    let (right, b) = split_content(b)?;
     let content = number(integer(&left)?.gcd(integer(&right)?).into());
     if a.letters().min(b.letters()) == 0 {
         return Some(Multivariate::constant(content));
     }
     let letter = a.letters().max(b.letters()) - 1;
     let height = |p: &Multivariate| p.0.values().map(|x| integer(x).map(UnsignedAbs::unsigned_abs)).max().flatten();
+    // The offset and the ratio are arbitrary: they keep the points from sharing structure with the coefficients.
     let mut base: IBig = IBig::from(height(&a)?.min(height(&b)?)) * 2 + 29;
-    for _ in 0..4 {
+    for _ in 0..ATTEMPTS {
         base = base * 73 / 27 + 1;
-        let (point, bits) = (number(base.clone()), base.bit_len());
-        (bits * a.degree(letter).max(b.degree(letter)) as usize <= MOST_BITS).then_some(())?;
+        let point = number(base.clone());
+        let bits = base.bit_len();
+        if bits * a.degree(letter).max(b.degree(letter)) as usize > MOST_BITS {
+            return None;
+        }
         let [x, y] = [&a, &b].map(|p| {
             let horner = |sum: Multivariate, power| sum.scaled(&point).plus(&p.coefficient(letter, power));
             (0..=p.degree(letter)).rev().fold(Multivariate::default(), horner)

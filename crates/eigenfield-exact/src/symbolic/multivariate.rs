@@ -93,7 +93,8 @@ impl Multivariate {
 
     /// The quotient by a divisor that divides it.
     pub(super) fn over(&self, divisor: &Self) -> Self {
-        let (mut rest, mut quotient) = (self.clone(), Self::default());
+        let mut rest = self.clone();
+        let mut quotient = Self::default();
         let Some((highest, lead)) = divisor.0.last_key_value() else { return quotient };
         while let Some((own, x)) = rest.0.last_key_value().map(|(own, x)| (own.clone(), x.over(lead))) {
             let monomial = trimmed((0..own.len()).map(|k| own[k].saturating_sub(exponent(highest, k))).collect());
@@ -124,7 +125,8 @@ impl Multivariate {
 
     pub(super) fn derivative(&self, letter: usize) -> Self {
         let term = |(monomial, x): (&Monomial, &Surd)| {
-            let (power, mut lower) = (exponent(monomial, letter), monomial.clone());
+            let power = exponent(monomial, letter);
+            let mut lower = monomial.clone();
             *lower.get_mut(letter)? = power.checked_sub(1)?;
             Some((trimmed(lower), x.times(&i64::from(power).into())))
         };

@@ -1,3 +1,5 @@
+//! `Symbolic`, the field of rational functions in named parameters.
+
 use super::multivariate::Multivariate;
 use crate::formula::{bracketed, is_sum, power_text, product_text, sum_text};
 use crate::{Budget, Computable, Formula, Notation, Surd};
@@ -259,7 +261,8 @@ impl Field for Symbolic {
 
     fn add_in(&mut self, x: &Self) {
         let common = if self.bottom == x.bottom { x.bottom.clone() } else { self.bottom.gcd(&x.bottom) };
-        let (own, other) = (self.bottom.over(&common), x.bottom.over(&common));
+        let own = self.bottom.over(&common);
+        let other = x.bottom.over(&common);
         // Only what the two denominators share can cancel.
         let sum = Self::ratio(&self.parameters, &self.top.times(&other).plus(&x.top.times(&own)), &common);
         self.bottom = if sum.is_zero() { sum.bottom } else { sum.bottom.times(&own).times(&other) };

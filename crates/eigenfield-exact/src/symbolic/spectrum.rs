@@ -1,3 +1,5 @@
+//! Eigenvalues and eigenvectors of a matrix with letters.
+
 use super::factor::{factors, gcd};
 use super::multivariate::Multivariate;
 use super::number::{Parameters, Symbolic, quotient_text};
@@ -55,16 +57,20 @@ struct Extension {
 impl Extension {
     /// The extension by the root of `square`, and the y for which that root is ±y√r.
     fn new(square: &Symbolic) -> Result<(Self, Symbolic)> {
-        let (parameters, one) = (square.context(), Multivariate::constant(1.into()));
-        let (whole, mut outside, mut inside) = (square.top.times(&square.bottom), one.clone(), one);
+        let parameters = square.context();
+        let one = Multivariate::constant(1.into());
+        let whole = square.top.times(&square.bottom);
+        let mut outside = one.clone();
+        let mut inside = one;
         for (piece, power) in whole.pieces() {
             outside = (0..power / 2).fold(outside, |product, _| product.times(&piece));
             inside = if power % 2 == 1 { inside.times(&piece) } else { inside };
         }
         let content = Surd::common_content(inside.0.values()).unwrap_or_else(|| 1.into());
-        let (constant, mut radicand) = (whole.lead().times(&content), inside.scaled(&Surd::from(1).over(&content)));
-        let (is_imaginary, mut root) =
-            (constant.is_below_zero() && radicand.letters() == 0, constant.absolute().square_root()?);
+        let constant = whole.lead().times(&content);
+        let mut radicand = inside.scaled(&Surd::from(1).over(&content));
+        let is_imaginary = constant.is_below_zero() && radicand.letters() == 0;
+        let mut root = constant.absolute().square_root()?;
         if radicand.letters() > 0 {
             // √2·√(a+1) is written √(2a+2).
             let rational = Surd::common_content([&root].into_iter()).unwrap_or_else(|| 1.into());
@@ -78,7 +84,8 @@ impl Extension {
         if y.is_zero() || (self.radicand.letters() == 0 && !self.is_imaginary) {
             return x.plus(y).to_formula();
         }
-        let (parameters, bottom) = (&self.parameters, x.bottom.times(&y.bottom.over(&x.bottom.gcd(&y.bottom))));
+        let parameters = &self.parameters;
+        let bottom = x.bottom.times(&y.bottom.over(&x.bottom.gcd(&y.bottom)));
         let parts = [x.top.times(&bottom.over(&x.bottom)), y.top.times(&bottom.over(&y.bottom)), bottom.clone()];
         let content = Surd::common_content(parts.iter().flat_map(|p| p.0.values())).unwrap_or_else(|| 1.into());
         let text = |notation| {
@@ -108,9 +115,11 @@ impl Extension {
 
 /// The resultant up to its sign, by Euclid's algorithm.
 fn resultant(a: &Dense<Symbolic>, b: &Dense<Symbolic>) -> Result<Symbolic> {
-    let (mut a, mut b, mut product) = (a.clone(), b.clone(), Symbolic::one_in(&a.context));
+    let mut product = Symbolic::one_in(&a.context);
+    let (mut a, mut b) = (a.clone(), b.clone());
     while b.degree() > 0 {
-        let (rest, lead) = (a.divide(&b).1, &b.terms[b.degree()]);
+        let rest = a.divide(&b).1;
+        let lead = &b.terms[b.degree()];
         (rest.degree()..a.degree()).for_each(|_| product.mul_in(lead));
         product.validate()?;
         (a, b) = (b, rest);
@@ -128,7 +137,8 @@ impl SymbolicSpectrum {
         a.checked_order()?;
         // The polynomial holds wherever the entries do, whatever was divided by on the way.
         let scratch = a.context().afresh();
-        let (mut polynomial, mut all) = (Dense::monomial(&scratch, 0), Vec::<(Dense<Symbolic>, usize)>::new());
+        let mut polynomial = Dense::monomial(&scratch, 0);
+        let mut all = Vec::<(Dense<Symbolic>, usize)>::new();
         for part in graph::components(a) {
             let own = Dense::new(
                 &scratch,
@@ -200,12 +210,15 @@ impl SymbolicSpectrum {
     /// # Errors
     /// If the budget is exceeded.
     pub fn eigenvalues(&self) -> Result<Vec<SymbolicEigenvalue>> {
-        let (context, n, mut all) = (self.a.context(), self.a.rows(), Vec::new());
+        let context = self.a.context();
+        let n = self.a.rows();
+        let mut all = Vec::new();
         for (p, algebraic) in &self.factors {
-            let (p, degree) = (p.map(context, |x| x.clone().adopt(context)), p.degree());
+            let degree = p.degree();
+            let p = p.map(context, |x| x.clone().adopt(context));
             let basis = (degree <= 2 || *algebraic > 1).then(|| kernel(&p.at_matrix(&self.a))).transpose()?;
-            let (factor, geometric) =
-                (p.terms.iter().rev().cloned().collect(), basis.as_ref().map_or(1, |basis| basis.cols() / degree));
+            let factor = p.terms.iter().rev().cloned().collect();
+            let geometric = basis.as_ref().map_or(1, |basis| basis.cols() / degree);
             let common =
                 SymbolicEigenvalue { value: None, factor, algebraic: *algebraic, geometric, eigenspace: Vec::new() };
             match (&p.terms[..], basis) {
@@ -217,8 +230,9 @@ impl SymbolicSpectrum {
                     let centre = formula!(-linear / 2);
                     let (extension, multiple) = Extension::new(&formula!(centre * centre - constant))?;
                     // For u in the kernel of p(A), (A - λ̄I)u is an eigenvector of λ, where λ̄ is the other root.
-                    let (images, mut taken, mut chosen) =
-                        (self.a.clone().shifted(&centre) * &basis, Vec::new(), Vec::new());
+                    let images = self.a.clone().shifted(&centre) * &basis;
+                    let mut taken = Vec::new();
+                    let mut chosen = Vec::new();
                     for j in (0..basis.cols()).rev() {
                         let wider = [&taken[..], basis.column(j), images.column(j)].concat();
                         if chosen.len() < geometric
@@ -235,8 +249,8 @@ impl SymbolicSpectrum {
                                 .map(|i| extension.formula(&images[(i, j)], &basis[(i, j)].times(&multiple)))
                                 .collect()
                         };
-                        let (value, eigenspace) =
-                            (Some(extension.formula(&centre, &multiple)), chosen.iter().map(vector).collect());
+                        let value = Some(extension.formula(&centre, &multiple));
+                        let eigenspace = chosen.iter().map(vector).collect();
                         all.push(SymbolicEigenvalue { value, eigenspace, ..common.clone() });
                     }
                 }

@@ -29,7 +29,8 @@ impl Run for Charpoly {
         if let Some(parameters) = job.parameters.clone() {
             return with_letters(job, &parameters);
         }
-        let (is_exact, a) = (job.source.is_exact(), job.exact_matrix()?);
+        let is_exact = job.source.is_exact();
+        let a = job.exact_matrix()?;
         let polynomial = characteristic_polynomial(&a)?;
         let coefficients = polynomial.coefficients();
         if !is_exact {
@@ -82,7 +83,8 @@ impl Run for Charpoly {
 
 fn with_letters(job: &mut Job, parameters: &Parameters) -> Result<()> {
     let spectrum = SymbolicSpectrum::new(&job.matrix(parameters)?)?;
-    let (coefficients, minimal) = (spectrum.coefficients(), spectrum.minimal_coefficients()?);
+    let coefficients = spectrum.coefficients();
+    let minimal = spectrum.minimal_coefficients()?;
     let record = |(factor, power): (Vec<_>, usize)| {
         let mut record = Record::default();
         record

@@ -47,7 +47,8 @@ impl Run for Deflate {
 impl Deflate {
     fn run_in<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
         let x = self.vector.as_ref().ok_or_else(|| Error::invalid("give the eigenvector with --vector"))?;
-        let (x, a) = (x.vector::<F>(context, &mut job.report.notes)?, job.matrix::<F>(context)?);
+        let x = x.vector::<F>(context, &mut job.report.notes)?;
+        let a = job.matrix::<F>(context)?;
         let usual = if self.row.is_none() && (a.is_hermitian() || self.eigenvalue.is_some()) {
             Kind::Hotelling
         } else {

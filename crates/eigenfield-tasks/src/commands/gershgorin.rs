@@ -1,6 +1,6 @@
 //! `gershgorin`: the discs |z - aᵢᵢ| ≤ Σⱼ≠ᵢ|aᵢⱼ|
 
-use super::shared::pictures::rough_eigenvalues;
+use super::shared::pictures::eigenvalues_in_f64;
 use crate::command::{Command, Group, Run};
 use crate::job::{Job, in_field};
 use crate::options::options;
@@ -64,7 +64,7 @@ impl Gershgorin {
                 .map(|disc| (to_f64(&disc.centre.to_number()), to_f64(&disc.radius.to_number()).re))
                 .collect();
             job.report.plot =
-                Some(Plot::Plane { name: "eigenvalues", points: rough_eigenvalues(job).unwrap_or_default(), discs });
+                Some(Plot::Plane { name: "eigenvalues", points: eigenvalues_in_f64(job).unwrap_or_default(), discs });
         }
         Ok(())
     }

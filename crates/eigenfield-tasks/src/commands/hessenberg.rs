@@ -95,7 +95,8 @@ impl Hessenberg {
                 result: "A",
                 has_scalars: job.is_checked && kind == Kind::Householder,
             },
-            (self.last, 0),
+            self.last,
+            0,
             steps.by_ref(),
         )?;
         let (q, h) = steps.finish()?;

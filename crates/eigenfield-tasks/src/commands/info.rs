@@ -80,7 +80,8 @@ fn exact_info(job: &mut Job) -> Result<()> {
         Arithmetic::Bits(bits) => bits as usize / 3,
         _ => 20,
     };
-    let (properties, spectrum) = (Properties::of(&a)?, Spectrum::with_digits(&a, digits + 10)?);
+    let properties = Properties::of(&a)?;
+    let spectrum = Spectrum::with_digits(&a, digits + 10)?;
     let determinant = spectrum.determinant();
     let (radius, is_exact) = spectrum.radius()?;
     let mut numbers = [properties.trace.clone(), determinant, Complex::from_real(radius.clone())]
@@ -110,7 +111,8 @@ fn rounded_info<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Res
 
 fn with_letters(job: &mut Job, parameters: &Parameters) -> Result<()> {
     let a = job.matrix(parameters)?;
-    let (properties, spectrum) = (Properties::of(&a)?, SymbolicSpectrum::new(&a)?);
+    let properties = Properties::of(&a)?;
+    let spectrum = SymbolicSpectrum::new(&a)?;
     let is_diagonalizable =
         spectrum.eigenvalues()?.iter().all(|eigenvalue| eigenvalue.geometric == eigenvalue.algebraic);
     put_kinds(job, &properties, Some(is_diagonalizable));

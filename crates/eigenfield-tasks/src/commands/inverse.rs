@@ -31,7 +31,8 @@ impl Run for Inverse {
         in_any_field!(job, |F, context| self.vector.run::<F>(
             job,
             context,
-            (VectorIteration::inverse(), &self.shift),
+            VectorIteration::inverse(),
+            self.shift.as_ref(),
             &|job| rate(job, self.shift.as_ref(), Rates::inverse)
         ))
     }

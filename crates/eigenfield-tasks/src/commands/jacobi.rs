@@ -71,7 +71,8 @@ impl<F: Scalar> Shown<JacobiStep<F>> for Jacobi {
 
 impl Jacobi {
     fn run_in<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
-        let (stop, a) = (self.iteration.stop(job, context)?, job.matrix::<F>(context)?);
+        let stop = self.iteration.stop(job, context)?;
+        let a = job.matrix::<F>(context)?;
         let put = |result: &mut Record, a: &Matrix<F>, vectors| {
             _ = result.put("eigenvalues", Value::vector(a.diagonal())).put("eigenvectors", Value::matrix(vectors))
         };

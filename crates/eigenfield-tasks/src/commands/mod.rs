@@ -1,4 +1,5 @@
 //! One file for each command: its options, its call of the library, and the items of its report.
+//! `eig` has a folder, and `shared` holds what several commands use.
 
 mod charpoly;
 mod deflate;

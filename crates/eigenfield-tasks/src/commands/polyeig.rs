@@ -78,7 +78,8 @@ impl Polyeig {
     fn exact(&self, job: &mut Job) -> Result<()> {
         let all = coefficients::<Exact>(job, &job.budget.clone())?;
         let pencil = ExactPencil::of_polynomial(&all)?;
-        let (spectrum, rows) = (Spectrum::new(pencil.matrix())?, self.vectors.then_some(all[0].rows()));
+        let spectrum = Spectrum::new(pencil.matrix())?;
+        let rows = self.vectors.then_some(all[0].rows());
         if let Some(x) = pencils::put_exact(job, &pencil, (&spectrum, 0..pencil.matrix().rows()), rows)? {
             job.result().put("eigenvectors", Value::matrix(x));
         }

@@ -31,7 +31,8 @@ impl Run for Power {
         in_any_field!(job, |F, context| self.vector.run::<F>(
             job,
             context,
-            (VectorIteration::power(), &self.shift),
+            VectorIteration::power(),
+            self.shift.as_ref(),
             &|job| rate(job, self.shift.as_ref(), Rates::power)
         ))
     }

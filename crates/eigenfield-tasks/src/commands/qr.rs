@@ -73,7 +73,8 @@ impl Qr {
                 result,
                 has_scalars: job.is_checked && self.method == Some(Kind::Householder),
             },
-            (self.last, 0),
+            self.last,
+            0,
             steps.by_ref(),
         )?;
         let (q, r) = steps.finish()?;

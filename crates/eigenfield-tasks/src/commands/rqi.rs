@@ -31,7 +31,8 @@ impl Run for Rqi {
         in_any_field!(job, |F, context| self.vector.run::<F>(
             job,
             context,
-            (VectorIteration::rayleigh(), &self.shift),
+            VectorIteration::rayleigh(),
+            self.shift.as_ref(),
             &rayleigh_order
         ))
     }

@@ -123,12 +123,11 @@ impl Schur {
     }
 
     fn exact_pencil(&self, job: &mut Job, b: &Operand) -> Result<()> {
-        let (b, a) = (b.get::<Exact>(&job.budget, &mut job.report.notes)?, job.exact_matrix()?);
+        let b = b.get::<Exact>(&job.budget, &mut job.report.notes)?;
+        let a = job.exact_matrix()?;
         let pencil = ExactPencil::new(&a, &b)?;
-        let ([s, t, q, z], spectrum) = (
-            pencil.schur([&a, &b], !self.complex, |z| self.is_selected_or_infinite(z))?,
-            Spectrum::new(pencil.matrix())?,
-        );
+        let [s, t, q, z] = pencil.schur([&a, &b], !self.complex, |z| self.is_selected_or_infinite(z))?;
+        let spectrum = Spectrum::new(pencil.matrix())?;
         let is_selected = |(k, eigenvalue): &(usize, &eigenfield_exact::Eigenvalue)| {
             self.is_selected_or_infinite(eigenvalue.value.as_ref().filter(|_| k + pencil.infinite() < a.rows()))
         };

@@ -73,7 +73,8 @@ impl<F: Scalar> Shown<SimultaneousStep<F>> for Simultaneous {
 impl Simultaneous {
     fn run_in<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
         let start = self.start.as_ref().map(|start| start.get(context, &mut job.report.notes)).transpose()?;
-        let (stop, a) = (self.iteration.stop(job, context)?, job.matrix::<F>(context)?);
+        let stop = self.iteration.stop(job, context)?;
+        let a = job.matrix::<F>(context)?;
         let start = start.unwrap_or_else(|| Matrix::identity_in(context, a.rows()));
         let steps = simultaneous_iteration(&a, &start, &stop)?;
         let has_stepped = self

@@ -67,7 +67,8 @@ impl Sturm {
     fn run_in<R: Scalar + Ordered>(&self, job: &mut Job, sturm: iterate::Sturm<R>, context: &R::Context) -> Result<()> {
         if let Some(x) = &self.at {
             let x = x.get(context)?;
-            let (count, sequence) = (sturm.count_below(&x)?, sturm.sequence(&x));
+            let count = sturm.count_below(&x)?;
+            let sequence = sturm.sequence(&x);
             if sequence.is_err() && job.arithmetic.is_rounded() {
                 job.note("The sequence is beyond the range of this field, which does not affect the count. --bits 53 or more has it.");
             }

@@ -146,7 +146,8 @@ impl Subspace {
     }
 
     fn rounded<F: Scalar + Rounded>(&self, job: &mut Job, context: &F::Context) -> Result<()> {
-        let (iteration, a) = (self.configured::<F>(job, context)?, operator(job, context)?);
+        let iteration = self.configured::<F>(job, context)?;
+        let a = operator(job, context)?;
         self.follow(job, iteration.steps(&*a)?)
     }
 
@@ -157,7 +158,8 @@ impl Subspace {
         if let Some(option) = self.near.as_ref().map(|_| "near").or(self.max_angle.as_ref().map(|_| "max-angle")) {
             return Err(Error::invalid(format!("--{option} needs a rounded field; use --bits, such as --bits 256")));
         }
-        let (iteration, a) = (self.configured::<F>(job, context)?, operator(job, context)?);
+        let iteration = self.configured::<F>(job, context)?;
+        let a = operator(job, context)?;
         self.follow(job, iteration.exact_steps(&*a)?)
     }
 }

@@ -109,9 +109,10 @@ impl Svd {
 
     fn exact(&self, job: &mut Job) -> Result<()> {
         let svd = ExactSvd::new(&job.exact_matrix()?)?;
-        let (values, number) = (svd.values(), |(closed, near): &(Option<Surd>, Enclosure)| {
+        let values = svd.values();
+        let number = |(closed, near): &(Option<Surd>, Enclosure)| {
             closed.as_ref().map_or_else(|| Number::centre(near), Scalar::to_number)
-        });
+        };
         job.result().put("singular_values", Value::numbers(values.iter().map(number).collect()));
         if values.iter().any(|value| value.0.is_none()) {
             if job.arithmetic == Arithmetic::Rational {

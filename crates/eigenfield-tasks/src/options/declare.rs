@@ -1,6 +1,7 @@
 //! The types that an option may have, and the macros that declare a command's options with them.
 
 use super::given::{Reader, load};
+use crate::advice::on_underflow;
 use eigenfield_core::{Error, Field, Matrix, Result};
 use eigenfield_io::{Scalar, Source, parse_value};
 
@@ -92,7 +93,8 @@ macro_rules! options {
         #[allow(unused_variables)]
         impl $crate::options::Declared for $name {
             fn declare(_: $crate::options::Setting, all: &mut Vec<$crate::options::Setting>) {$(
-                let (name, takes) = ($crate::options::dashed(stringify!($field)), $crate::options::Takes::Value(concat!($($placeholder)?)));
+let name = $crate::options::dashed(stringify!($field));
+let takes = $crate::options::Takes::Value(concat!($($placeholder)?));
                 <$type as $crate::options::Declared>::declare($crate::options::Setting { name, takes, help: concat!($($help)?).trim() }, all);
             )*}
 
@@ -251,7 +253,8 @@ impl Operand {
     ) -> Result<T> {
         let again = |error: Error| {
             let mut source = self.source.clone();
-            notes.push(format!("{}: {}", self.name, source.flush_negligible::<F>(context).ok_or(error)?));
+            let note = source.flush_negligible::<F>(context).ok_or(error)?;
+            notes.push(format!("{}: {}", self.name, on_underflow(&note)));
             round(&source, context)
         };
         round(&self.source, context).or_else(again).map_err(|error| error.at(&self.name))

@@ -1,5 +1,6 @@
 //! Options as the user gave them, before they have types.
 
+use crate::advice::with_remedy_as_option;
 use eigenfield_core::{Error, Result};
 use eigenfield_io::{Letters, Source};
 use std::collections::BTreeMap;
@@ -36,7 +37,7 @@ pub fn load(argument: &str, folder: &Path, letters: &Letters) -> Result<Source> 
             Some(name) => error.advise(format!(
                 "if {name} is a parameter, declare it with --symbols {name}, or give it a value with --let"
             )),
-            None => error,
+            None => with_remedy_as_option(error),
         }
     })
 }

@@ -1,3 +1,5 @@
+//! What a report holds.
+
 use super::value::{Cells, Item, Record, Value};
 use crate::options::Arithmetic;
 use crate::plot::Plot;
@@ -33,7 +35,8 @@ pub struct Report {
 
 impl Report {
     pub(crate) fn new() -> Self {
-        let (steps, result) = (Vec::new(), Record::default());
+        let steps = Vec::new();
+        let result = Record::default();
         Self {
             has_subscripts: false,
             steps,

@@ -1,3 +1,5 @@
+//! Matrices of floating-point numbers, handed over without a copy.
+
 use eigenfield_core::{Complex, Field, Matrix};
 use std::any::Any;
 

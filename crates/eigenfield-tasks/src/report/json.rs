@@ -1,3 +1,5 @@
+//! A report as JSON.
+
 use super::{Record, Report, Value};
 use eigenfield_exact::Notation;
 use std::io::{Result, Write};

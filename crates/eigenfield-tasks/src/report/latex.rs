@@ -1,8 +1,15 @@
+//! A report as a LaTeX document.
+
 use super::table::Table;
 use super::{Cells, Item, Record, Report, Value, tabular, wants_decimals};
 use eigenfield_exact::Notation;
 use eigenfield_io::Number;
 use std::io::{Result, Write};
+
+/// The digits of the decimals beside an exact scalar.
+const SCALAR_DIGITS: usize = 12;
+/// The same beside a matrix, which has to fit the page.
+const MATRIX_DIGITS: usize = 4;
 
 /// `fitted` is a displayed formula that shrinks to the width of the page.
 const PREAMBLE: &str = r"\documentclass{article}
@@ -70,12 +77,12 @@ fn formula(report: &Report, item: &Item, k: Option<usize>) -> String {
     let (exact, decimals) = match &item.value {
         Value::Scalar(x) | Value::Size(x) => {
             let x = report.shown(x.clone());
-            (x.text(Notation::Latex), wants_decimals(&x).then(|| x.rounded(12).text(Notation::Latex)))
+            (x.text(Notation::Latex), wants_decimals(&x).then(|| x.rounded(SCALAR_DIGITS).text(Notation::Latex)))
         }
         Value::Vector(cells) | Value::Matrix(cells) => {
             let (rows, cols) = cells.shape();
             let says_more = (0..rows * cols).any(|at| wants_decimals(&report.shown(cells.get(at / cols, at % cols))));
-            (matrix(&**cells, |x| report.shown(x)), says_more.then(|| matrix(&**cells, |x| x.rounded(4))))
+            (matrix(&**cells, |x| report.shown(x)), says_more.then(|| matrix(&**cells, |x| x.rounded(MATRIX_DIGITS))))
         }
         Value::Polynomial(p) => (p.to_text(Notation::Latex), None),
         Value::Written(p, _) => (p.to_text(Notation::Latex).into(), None),
@@ -100,17 +107,20 @@ fn write_broken(name: &str, text: &str, out: &mut dyn Write) -> Result<()> {
 
 /// A matrix in blocks that fit a page, or entry by entry if these are long.
 fn write_tiles(report: &Report, name: &str, cells: &dyn Cells, out: &mut dyn Write) -> Result<()> {
-    let ((rows, cols), text) = (cells.shape(), |i, j| report.shown(cells.get(i, j)).text(Notation::Latex));
-    let places = (0..rows * cols).map(|at| (at / cols, at % cols));
-    let widest = places.clone().map(|(i, j)| text(i, j).len()).max().unwrap_or(0);
+    let (rows, cols) = cells.shape();
+    let text = |i, j| report.shown(cells.get(i, j)).text(Notation::Latex);
+    let positions = (0..rows * cols).map(|at| (at / cols, at % cols));
+    let widest = positions.clone().map(|(i, j)| text(i, j).len()).max().unwrap_or(0);
     if widest > 2 * LINE {
-        return { places }.try_for_each(|(i, j)| {
+        return { positions }.try_for_each(|(i, j)| {
             write_broken(&format!("({name})_{{{},{}}}", i + 1, j + 1), &report.ascii(cells, i, j), out)
         });
     }
-    let (height, width) = (TALLEST * 2 / 3, (3 * LINE / 2 / (widest + 3)).max(1));
+    let height = TALLEST * 2 / 3;
+    let width = (3 * LINE / 2 / (widest + 3)).max(1);
     for (left, top) in (0..cols).step_by(width).flat_map(|left| (0..rows).step_by(height).map(move |top| (left, top))) {
-        let (bottom, right) = (rows.min(top + height), cols.min(left + width));
+        let bottom = rows.min(top + height);
+        let right = cols.min(left + width);
         let row = |i: usize| (left..right).map(|j| text(i, j)).collect::<Vec<_>>().join(" & ");
         let tile = (top..bottom).map(row).collect::<Vec<_>>().join(" \\\\\n");
         fitted(
@@ -153,7 +163,8 @@ fn write_table(report: &Report, table: &Table, out: &mut dyn Write) -> Result<()
         .map(|row| columns.iter().map(|column| &*column[row]).collect::<Vec<_>>().join(" & "))
         .collect();
     rows.chunks(TALLEST * 2 / 3).try_for_each(|rows| {
-        let (layout, heading) = ("r".repeat(columns.len()), heading.join(" & "));
+        let layout = "r".repeat(columns.len());
+        let heading = heading.join(" & ");
         fitted(
             &format!("\\begin{{array}}{{{layout}}}\n{heading} \\\\ \\hline\n{}\n\\end{{array}}", rows.join(" \\\\\n")),
             out,
@@ -175,7 +186,8 @@ pub(super) fn aligned(report: &Report) -> Option<String> {
             })
             .collect()
     }
-    let steps = report.steps.iter().filter(|_| report.steps.last().is_some_and(|step| step.0 <= 10));
+    let steps =
+        report.steps.iter().filter(|_| report.steps.last().is_some_and(|step| step.0 <= super::table::MOST_FULL_STEPS));
     let items: Vec<_> = steps
         .flat_map(|(k, step)| step.shown().map(|item| (item, Some(*k))))
         .chain(flattened(&report.result).into_iter().map(|item| (item, None)))

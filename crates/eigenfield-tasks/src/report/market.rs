@@ -75,8 +75,10 @@ pub(super) fn write(report: &Report, out: &mut dyn Write) -> Result<()> {
     let (rows, cols) = cells.as_deref().map_or((0, 1), Cells::shape);
     let numbers =
         || cells.iter().flat_map(|cells| (0..rows * cols).map(|at| report.shown(cells.get(at % rows, at / rows))));
-    let (is_complex, is_empty) = (numbers().any(|x| x.is_complex()), rows * cols == 0);
-    let (layout, field) = (if is_empty { "coordinate" } else { "array" }, if is_complex { "complex" } else { "real" });
+    let is_complex = numbers().any(|x| x.is_complex());
+    let is_empty = rows * cols == 0;
+    let layout = if is_empty { "coordinate" } else { "array" };
+    let field = if is_complex { "complex" } else { "real" };
     writeln!(out, "%%MatrixMarket matrix {layout} {field} general")?;
     let is_other = |name: &String| body.as_ref().is_none_or(|(main, _)| main != name);
     for (name, item) in report.named_items().filter(|(name, item)| !matches!(item.value, Value::Null) && is_other(name))

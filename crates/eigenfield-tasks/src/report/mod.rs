@@ -1,4 +1,7 @@
-//! What a command found: the `content` of a report, its `value`s, and a file for each format that it is written in.
+//! What a command found: the `content` of a report, its `value`s, and the formats that it is written in.
+//!
+//! These are `text`, `json`, `latex`, `tabular` (CSV) and `market` (Matrix Market). `table` lays out the steps of an iteration.
+//! `export` and `floats` hand the values to another language.
 
 mod content;
 pub mod export;

@@ -4,6 +4,13 @@ use super::{Report, Value};
 use eigenfield_exact::Notation;
 use eigenfield_io::Number;
 
+/// A longer iteration is shown as a table, and not step by step.
+pub(super) const MOST_FULL_STEPS: usize = 10;
+/// The digits of a rounded norm or error, of which only the size matters.
+const SIZE_DIGITS: usize = 3;
+/// The digits of any other rounded column.
+const VALUE_DIGITS: usize = 10;
+
 /// A longer vector is left out of a table for people.
 const LONGEST_VECTOR: usize = 10;
 /// If an exact number of a column is longer, they are all shown as decimals.
@@ -27,7 +34,12 @@ impl Column {
         let is_long = |x: &Number| x.text(Notation::Unicode).chars().count() > LONGEST_NUMBER;
         let rounds = !is_full && report.decimals.is_none() && self.numbers.iter().flatten().any(is_long);
         let text = |x: &Number| {
-            if rounds { x.rounded(if self.is_size { 3 } else { 10 }) } else { report.shown(x.clone()) }.text(notation)
+            if rounds {
+                x.rounded(if self.is_size { SIZE_DIGITS } else { VALUE_DIGITS })
+            } else {
+                report.shown(x.clone())
+            }
+            .text(notation)
         };
         self.numbers.iter().map(|x| x.as_ref().map_or(String::new(), text)).collect()
     }

@@ -1,3 +1,5 @@
+//! A report as text for people.
+
 use super::table::Table;
 use super::{Cells, Item, Record, Report, Value, tabular, wants_decimals};
 use eigenfield_exact::Notation;
@@ -19,6 +21,14 @@ const LONGEST_NUMBER: usize = 150;
 const MOST_ROWS: usize = 100;
 /// The same for a result.
 const MOST_RESULT_ROWS: usize = 5000;
+/// What is left at each end of a run of digits that is cut.
+const KEPT_DIGITS: usize = 6;
+/// What is left at each end of a number that is cut as a whole.
+const KEPT_CHARACTERS: usize = 24;
+/// The room that is kept for the sign between a matrix and its decimals, and a margin.
+const BESIDE_WIDTH: usize = 5;
+/// Records are written one to a line if all are narrower than this.
+const RECORD_WIDTH: usize = 80;
 
 fn width(text: &str) -> usize {
     text.chars().filter(|&c| c != '\u{303}').count()
@@ -102,7 +112,8 @@ impl Page<'_> {
             Value::Bool(truth) => return vec![format!("{label}: {}", if *truth { "yes" } else { "no" })],
             other => (vec![tabular::inline(self.report, other)], None),
         };
-        let (middle, lead) = ((exact.len() - 1) / 2, width(&label));
+        let middle = (exact.len() - 1) / 2;
+        let lead = width(&label);
         let beside = |at: usize, sign: &str| if at == middle { format!(" {sign} ") } else { "   ".into() };
         let margin = |at: usize, name: &str, sign: &str| {
             format!(
@@ -113,7 +124,7 @@ impl Page<'_> {
         };
         let mut lines: Vec<String> = exact.iter().enumerate().map(|(at, row)| margin(at, &label, "=") + row).collect();
         match decimals {
-            Some(rows) if width(&lines[0]) + width(&rows[0]) + 5 <= PAGE_WIDTH => {
+            Some(rows) if width(&lines[0]) + width(&rows[0]) + BESIDE_WIDTH <= PAGE_WIDTH => {
                 lines.iter_mut().zip(rows).enumerate().for_each(|(at, (line, row))| *line += &(beside(at, "≈") + &row));
             }
             Some(rows) => lines.extend(rows.iter().enumerate().map(|(at, row)| margin(at, "", "≈") + row)),
@@ -154,7 +165,8 @@ impl Page<'_> {
 
     fn table(&mut self, table: &Table) -> Result<()> {
         let heading = table.columns.iter().map(|column| self.label(&column.name, None));
-        let (is_full, report) = (self.is_full, self.report);
+        let is_full = self.is_full;
+        let report = self.report;
         let columns = table.columns.iter().map(|column| column.texts(report, Notation::Unicode, is_full));
         let columns: Vec<Vec<String>> =
             heading.zip(columns).map(|(name, texts)| [vec![name], texts].concat()).collect();
@@ -180,7 +192,7 @@ impl Page<'_> {
         let fits = parts
             .iter()
             .zip(records)
-            .all(|(lines, record)| lines.len() == record.shown().count() && width(&lines.join(",  ")) < 80);
+            .all(|(lines, record)| lines.len() == record.shown().count() && width(&lines.join(",  ")) < RECORD_WIDTH);
         let mut lines = vec![format!("{key}:")];
         for (at, part) in parts.iter().enumerate() {
             let number = if ["discs", "intervals"].contains(&key) { format!("{}: ", at + 1) } else { String::new() };
@@ -205,8 +217,8 @@ fn shortened(text: &str) -> String {
     let chars: Vec<char> = text.chars().collect();
     let runs = chars.chunk_by(|a, b| a.is_ascii_digit() == b.is_ascii_digit());
     let chars: Vec<char> =
-        runs.flat_map(|run| if run.len() > LONGEST_INTEGER { cut(run, 6) } else { run.to_vec() }).collect();
-    if chars.len() > LONGEST_NUMBER { cut(&chars, 24) } else { chars }.into_iter().collect()
+        runs.flat_map(|run| if run.len() > LONGEST_INTEGER { cut(run, KEPT_DIGITS) } else { run.to_vec() }).collect();
+    if chars.len() > LONGEST_NUMBER { cut(&chars, KEPT_CHARACTERS) } else { chars }.into_iter().collect()
 }
 
 /// Right-aligned columns between brackets.
@@ -233,8 +245,9 @@ fn bracketed(cells: Vec<String>, cols: usize) -> Vec<String> {
 
 pub(super) fn write(report: &Report, is_full: bool, out: &mut dyn Write) -> Result<()> {
     let mut page = Page { report, is_full, has_shortened: false, out };
-    let table =
-        report.table.filter(|&is_asked| is_asked || (!is_full && report.steps.last().is_some_and(|step| step.0 > 10)));
+    let table = report.table.filter(|&is_asked| {
+        is_asked || (!is_full && report.steps.last().is_some_and(|step| step.0 > super::table::MOST_FULL_STEPS))
+    });
     if let Some(table) = table.and_then(|_| Table::of(report, false)) {
         page.table(&table)?;
     }

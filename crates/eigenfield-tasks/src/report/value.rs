@@ -7,6 +7,9 @@ use eigenfield_exact::{Formula, Polynomial, Symbolic, SymbolicSpectrum};
 use eigenfield_io::{Number, Scalar};
 use std::sync::Arc;
 
+/// The digits of a norm that the exact field lacks: enough to determine an f64.
+const NORM_DIGITS: usize = 17;
+
 /// Numbers in rows and columns, which are turned into text only as they are written.
 pub trait Cells: Send + Sync {
     /// The rows and the columns.
@@ -135,7 +138,7 @@ impl Value {
         let free = norm.map(|x| if let Number::Exact(z) = x.to_number() { z.re } else { 0.into() });
         let keeps_form = |value: &eigenfield_exact::Surd| R::from_exact(&value.to_complex(), &norm.context()).is_ok();
         free.value().map_or(Self::Null, |value| {
-            Self::Size(if keeps_form(&value) { value.to_number() } else { value.to_number().rounded(17) })
+            Self::Size(if keeps_form(&value) { value.to_number() } else { value.to_number().rounded(NORM_DIGITS) })
         })
     }
 

@@ -8,6 +8,21 @@ use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, formula};
 use eigenfield_exact::{Decimal, Exact, Surd};
 use eigenfield_io::{Claim, Number};
 
+/// The digits of a fitted number that are trusted.
+const FITTED_DIGITS: usize = 70;
+/// A fraction that agrees with a fitted number to so many decimals is taken for it, if it is short.
+const MATCHED_DIGITS: i64 = 50;
+/// A fraction of fewer characters cannot agree so far by chance.
+const SHORT_FRACTION: usize = 20;
+/// A number of fewer characters has not been fitted, and is shown as it is.
+const SHORT_SURD: usize = 40;
+/// The leading digits of a claim that no rounding error of the result excuses.
+const STRICT_DIGITS: i64 = 4;
+/// A claim with more decimals is a formula that was evaluated to 300 digits, which nobody has claimed.
+const MOST_WRITTEN_DIGITS: i64 = 250;
+/// The right value of a wrong entry is shown to at least so many digits.
+const LEAST_SHOWN_DIGITS: usize = 12;
+
 pub(super) fn power_of_ten(exponent: i64) -> Surd {
     Decimal::new(1.into(), exponent).to_surd()
 }
@@ -22,7 +37,7 @@ pub(super) struct Known {
     pub(super) slacks: Vec<Option<Surd>>,
 }
 
-/// The claimed entries in the places of the true ones.
+/// The claimed entries in the positions of the true ones.
 #[derive(Clone)]
 pub(super) struct Comparison {
     pub(super) key: &'static str,
@@ -56,12 +71,12 @@ impl Fit {
 /// A fitted number, which has very many digits, as the fraction or the root of one that it seems to be.
 fn recognised(z: &Exact, digits: usize) -> Number {
     let simple = |x: &Surd| {
-        let reach = power_of_ten(-50);
-        Surd::simplest_between(&(x - &reach), &(x + &reach)).filter(|q| q.to_string().len() < 20)
+        let reach = power_of_ten(-MATCHED_DIGITS);
+        Surd::simplest_between(&(x - &reach), &(x + &reach)).filter(|q| q.to_string().len() < SHORT_FRACTION)
     };
     let part = |x: &Surd| {
-        let near = x.to_decimal(70).to_surd();
-        let own = || (x.to_string().chars().count() < 40).then(|| x.clone());
+        let near = x.to_decimal(FITTED_DIGITS).to_surd();
+        let own = || (x.to_string().chars().count() < SHORT_SURD).then(|| x.clone());
         own().or_else(|| simple(&near)).or_else(|| Some(simple(&(&near * &near))?.square_root().ok()?.times_sign(x)))
     };
     part(&z.re)
@@ -95,19 +110,20 @@ impl Comparison {
     /// The verdict on the claim at (i, j), if the truth were `value`.
     pub(super) fn verdict_for(&self, i: usize, j: usize, value: &Exact) -> Verdict {
         let Some(claim) = self.claim(i, j) else { return Verdict::Exact };
-        let (value, slack) =
-            (self.factor.as_ref().map_or(value.clone(), |factor| value.over(factor)), self.slack(i, j, value));
+        let slack = self.slack(i, j, value);
+        let value = self.factor.as_ref().map_or(value.clone(), |factor| value.over(factor));
         if slack.is_none() && claim.value == value {
             return Verdict::Exact;
         }
         let slack = slack.map_or(0.into(), |slack| {
             self.factor.as_ref().map_or(slack.clone(), |factor| slack.over(&factor.magnitude()))
         });
-        // Rounding errors may be in proportion to a far larger entry. They never excuse one of a claim's first four digits.
+        // Rounding errors may be in proportion to a far larger entry. They never excuse a claim's first digits.
         let size = Some(claim.value.magnitude()).filter(|size| !size.is_zero()).unwrap_or_else(|| 1.into());
-        let slack = slack.smaller(size.times(&power_of_ten(-4)));
+        let slack = slack.smaller(size.times(&power_of_ten(-STRICT_DIGITS)));
         let agrees = |claimed: &Surd, truth: &Surd, place: Option<i64>| {
-            let (error, unit) = (truth.minus(claimed), place.map_or(0.into(), power_of_ten));
+            let error = truth.minus(claimed);
+            let unit = place.map_or(0.into(), power_of_ten);
             // Cutting digits off moves a number towards zero.
             let beyond = if claimed.is_zero() { error.absolute() } else { error.times_sign(claimed) };
             error.absolute() <= formula!(unit / 2 + slack) || (!beyond.is_below_zero() && beyond < unit)
@@ -135,7 +151,7 @@ impl Comparison {
     }
 
     /// Row after row.
-    pub(super) fn places(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
+    pub(super) fn positions(&self) -> impl Iterator<Item = (usize, usize)> + use<> {
         let (rows, cols) = (self.rows(), self.cols);
         (0..rows * cols).map(move |at| (at / cols, at % cols))
     }
@@ -143,27 +159,32 @@ impl Comparison {
     /// A remark if the computed numbers are known to fewer digits than some claim has, and it differs from them by less than that.
     fn doubt(&self, values: &Matrix<Exact>) -> Option<String> {
         let uncertainty = |(i, j): (usize, usize)| {
-            let (claim, slack) = (self.claim(i, j)?, self.slack(i, j, &values[(i, j)])?);
-            // A formula has 300 digits, which nobody has claimed.
-            let unit = power_of_ten(claim.last_places[0].filter(|&place| place > -250).unwrap_or(-4));
+            let claim = self.claim(i, j)?;
+            let slack = self.slack(i, j, &values[(i, j)])?;
+            let unit = power_of_ten(
+                claim.last_places[0].filter(|&place| place > -MOST_WRITTEN_DIGITS).unwrap_or(-STRICT_DIGITS),
+            );
             let error = self.claimed(i, j)?.minus(&values[(i, j)]).magnitude();
             (unit < error && error <= slack).then_some(slack)
         };
-        let most = self.places().filter_map(uncertainty).reduce(Ordered::larger)?;
+        let most = self.positions().filter_map(uncertainty).reduce(Ordered::larger)?;
         Some(format!("the result is known only to within {}; give the sheet more bits or digits", most.to_decimal(1)))
     }
 
     /// The verdict if the truth were `values`, with each wrong entry.
     pub(super) fn against(&self, values: &Matrix<Exact>) -> Outcome {
-        let verdicts: Vec<_> = self.places().map(|(i, j)| ((i, j), self.verdict_for(i, j, &values[(i, j)]))).collect();
+        let verdicts: Vec<_> =
+            self.positions().map(|(i, j)| ((i, j), self.verdict_for(i, j, &values[(i, j)]))).collect();
         let mistake = |&((i, j), _): &((usize, usize), Verdict)| {
-            let (value, own) = (&values[(i, j)], i + j * self.rows());
+            let value = &values[(i, j)];
+            let own = i + j * self.rows();
             let known = [own]
                 .into_iter()
                 .chain(0..self.truth.numbers.len())
                 .find(|&at| self.truth.values.as_slice()[at] == *value);
             // Enough to differ from the longest claim.
-            let digits = self.claims.iter().flatten().map(|claim| claim.text.len() + 2).fold(12, usize::max);
+            let digits =
+                self.claims.iter().flatten().map(|claim| claim.text.len() + 2).fold(LEAST_SHOWN_DIGITS, usize::max);
             let right = match (
                 known.map_or_else(|| recognised(value, digits), |at| self.truth.numbers[at].clone()),
                 &self.factor,

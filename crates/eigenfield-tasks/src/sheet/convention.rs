@@ -4,10 +4,19 @@ use super::comparison::{Comparison, Fit, power_of_ten};
 use super::signs::{listed, unit};
 use eigenfield_core::{Complex, Field, Matrix};
 use eigenfield_exact::{Exact, Notation, Surd, complex_text};
+use eigenfield_linalg::optimize::maximum_matching;
+
+/// Just inside the ends of what a rounded and a cut decimal stand for, in thousandths of the last digit.
+const INTERVAL_ENDS: [i64; 4] = [499, -499, 999, -999];
+/// A factor of more characters is named by its decimals.
+const LONGEST_FACTOR: usize = 24;
+/// The digits of those decimals.
+const FACTOR_DIGITS: usize = 4;
 
 /// A factor that turns the true column `from` into the claimed column `j`.
 fn scale(comparison: &Comparison, j: usize, from: usize) -> Option<Exact> {
-    let (rows, truth) = (comparison.rows(), comparison.truth.values.column(from));
+    let rows = comparison.rows();
+    let truth = comparison.truth.values.column(from);
     let mut candidates = vec![unit(0), unit(2)];
     // Some factor fits any single entry, which would explain nothing.
     if (0..rows).filter(|&i| comparison.claim(i, j).is_some()).count() > 1 || comparison.is_whole {
@@ -23,9 +32,9 @@ fn scale(comparison: &Comparison, j: usize, from: usize) -> Option<Exact> {
                 continue;
             }
             // A decimal stands for an interval, and if any factor fits then so does one near an end of one of them.
-            let offsets = claim.last_places[0].into_iter().flat_map(|place| {
-                [499, -499, 999, -999].map(|share| Surd::from(share).times(&power_of_ten(place - 3)))
-            });
+            let offsets = claim.last_places[0]
+                .into_iter()
+                .flat_map(|place| INTERVAL_ENDS.map(|share| Surd::from(share).times(&power_of_ten(place - 3))));
             let front = comparison.factor.clone().unwrap_or_else(|| unit(0)).over(entry);
             candidates.extend(
                 std::iter::once(0.into())
@@ -37,37 +46,19 @@ fn scale(comparison: &Comparison, j: usize, from: usize) -> Option<Exact> {
     candidates.into_iter().find(|factor| (0..rows).all(|i| comparison.fits(i, j, &truth[i].times(factor))))
 }
 
-/// For as many of `count` claims as can have one, a different one of `count` truths that fits it, by augmenting paths.
-fn matching(count: usize, fits: impl Fn(usize, usize) -> bool) -> Vec<Option<usize>> {
-    fn assign(claim: usize, table: &[Vec<bool>], owners: &mut [Option<usize>], seen: &mut [bool]) -> bool {
-        (claim..table.len()).chain(0..claim).any(|truth| {
-            let is_taken = table[claim][truth]
-                && !std::mem::replace(&mut seen[truth], true)
-                && owners[truth].is_none_or(|owner| assign(owner, table, owners, seen));
-            owners[truth] = if is_taken { Some(claim) } else { owners[truth] };
-            is_taken
-        })
-    }
-    let table: Vec<Vec<bool>> = (0..count).map(|claim| (0..count).map(|truth| fits(claim, truth)).collect()).collect();
-    let (mut owners, mut claims) = (vec![None; count], Vec::from_iter(0..count));
-    // A claim that fits everything, as * does, must not take the place of one that says something.
-    claims.sort_by_key(|&claim| table[claim].iter().filter(|&&fits| fits).count());
-    claims.into_iter().for_each(|claim| _ = assign(claim, &table, &mut owners, &mut vec![false; count]));
-    (0..count).map(|claim| owners.iter().position(|owner| *owner == Some(claim))).collect()
-}
-
 pub(super) fn scales(comparison: &Comparison, any_order: bool) -> Option<Fit> {
-    let (cols, truth) = (comparison.cols, &comparison.truth.values);
+    let cols = comparison.cols;
+    let truth = &comparison.truth.values;
     let sources: Vec<usize> =
-        matching(cols, |j, from| (any_order || j == from) && scale(comparison, j, from).is_some())
+        maximum_matching(cols, &|j, from| (any_order || j == from) && scale(comparison, j, from).is_some())
             .into_iter()
             .collect::<Option<_>>()?;
     let factors: Vec<Exact> =
         sources.iter().enumerate().map(|(j, &from)| scale(comparison, j, from)).collect::<Option<_>>()?;
     let describe = |(j, factor): (usize, &Exact)| {
         let text = Some(complex_text(&factor.re, &factor.im, Notation::Unicode)).filter(|text| text != "1")?;
-        let text = if text.chars().count() > 24 {
-            eigenfield_io::Number::Exact(factor.clone()).rounded(4).text(Notation::Unicode)
+        let text = if text.chars().count() > LONGEST_FACTOR {
+            eigenfield_io::Number::Exact(factor.clone()).rounded(FACTOR_DIGITS).text(Notation::Unicode)
         } else {
             text
         };
@@ -85,12 +76,11 @@ pub(super) fn scales(comparison: &Comparison, any_order: bool) -> Option<Fit> {
 /// the others by distance.
 pub(super) fn nearest_order(comparison: &Comparison) -> Fit {
     let truth = &comparison.truth.values;
-    let (place, count) = (
-        |k: usize| (k, if truth.cols() == 1 { 0 } else { k }),
-        if truth.cols() == 1 { truth.rows() } else { truth.rows().min(truth.cols()) },
-    );
+    let place = |k: usize| (k, if truth.cols() == 1 { 0 } else { k });
+    let count = if truth.cols() == 1 { truth.rows() } else { truth.rows().min(truth.cols()) };
     let is_claimed = |k: usize| comparison.claim(k, place(k).1).is_some();
-    let mut sources = matching(count, |k, from| is_claimed(k) && comparison.fits(k, place(k).1, &truth[place(from)]));
+    let mut sources =
+        maximum_matching(count, &|k, from| is_claimed(k) && comparison.fits(k, place(k).1, &truth[place(from)]));
     let distance = |k: usize, from: usize| {
         comparison.claimed(k, place(k).1).map(|claim| claim.minus(&truth[place(from)]).modulus_squared())
     };
@@ -113,7 +103,7 @@ pub(super) fn nearest_order(comparison: &Comparison) -> Fit {
 pub(super) fn other_parity(comparison: &Comparison) -> Option<Fit> {
     let truth = &comparison.truth.values;
     let misfits = |sign: usize| {
-        comparison.places().filter(|&(i, j)| !comparison.fits(i, j, &truth[(i, j)].times(&unit(sign)))).count()
+        comparison.positions().filter(|&(i, j)| !comparison.fits(i, j, &truth[(i, j)].times(&unit(sign)))).count()
     };
     (truth.rows().is_multiple_of(2) && misfits(2) < misfits(0)).then(|| Fit::single(-truth, "as det(A - λI)".into()))
 }

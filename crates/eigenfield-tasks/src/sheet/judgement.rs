@@ -1,3 +1,5 @@
+//! The verdict on a claim with its details, and the report of `check`.
+
 use super::mistake::{Mistake, Outcome};
 use super::verdict::Verdict;
 use crate::report::{Record, Report, Value};

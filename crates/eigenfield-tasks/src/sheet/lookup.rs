@@ -38,15 +38,14 @@ fn names(report: &Report) -> Vec<(String, Truth)> {
                 value @ (Value::Scalar(_) | Value::Count(_)) => Some(value.cells()?.get(0, 0)),
                 _ => None,
             };
-            records
-                .iter()
-                .map(single)
-                .collect::<Option<Vec<Number>>>()
-                .into_iter()
-                .for_each(|numbers| add(first.key, None, Value::numbers(numbers)));
-            (1..).zip(records).for_each(|(place, record)| {
-                record.get(first.key).into_iter().for_each(|value| add(first.key, Some(place), value.clone()))
-            });
+            if let Some(numbers) = records.iter().map(single).collect::<Option<Vec<Number>>>() {
+                add(first.key, None, Value::numbers(numbers));
+            }
+            for (place, record) in (1..).zip(records) {
+                if let Some(value) = record.get(first.key) {
+                    add(first.key, Some(place), value.clone());
+                }
+            }
         }
     }
     names

@@ -6,6 +6,11 @@ use eigenfield_exact::Notation;
 use eigenfield_io::Number;
 use std::fmt;
 
+/// The digits of the decimals beside a right value.
+const DIGITS: usize = 12;
+/// An exact value of more characters would not fit a line, so only its decimals are shown.
+const LONGEST_EXACT: usize = 80;
+
 #[derive(Clone)]
 pub(super) struct Mistake {
     /// From 1.
@@ -30,12 +35,13 @@ impl fmt::Display for Mistake {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.right {
             Value::Scalar(right) => {
-                let (exact, decimal) = (right.text(Notation::Unicode), right.rounded(12).text(Notation::Unicode));
+                let exact = right.text(Notation::Unicode);
+                let decimal = right.rounded(DIGITS).text(Notation::Unicode);
                 let right = if exact == decimal {
                     exact
                 } else if matches!(right, Number::Rounded { .. }) {
-                    if self.claimed.len() < 12 && decimal != self.claimed { decimal } else { exact }
-                } else if exact.chars().count() > 80 {
+                    if self.claimed.len() < DIGITS && decimal != self.claimed { decimal } else { exact }
+                } else if exact.chars().count() > LONGEST_EXACT {
                     format!("≈ {decimal}")
                 } else {
                     format!("{exact} ≈ {decimal}")

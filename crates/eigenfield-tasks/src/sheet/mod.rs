@@ -1,18 +1,18 @@
 //! Worksheets: a command, and what a book claims that it gives.
 //!
 //! `lookup` finds the item that a claim names, `samples` gives its letters values, and `reading` turns the claim, with a book's
-//! `habits`, into a `comparison`. The `trial` then seeks a true result that fits the claims: by `signs`, by another `convention`, or by
+//! `shorthand`, into a `comparison`. The `trial` then seeks a true result that fits the claims: by `signs`, by another `convention`, or by
 //! solving the equations of a `law`. A `judgement` has the `verdict` and each `mistake`.
 
 mod comparison;
 mod convention;
-mod habits;
 mod judgement;
 mod law;
 mod lookup;
 mod mistake;
 mod reading;
 mod samples;
+mod shorthand;
 mod signs;
 mod trial;
 mod verdict;
@@ -20,6 +20,7 @@ mod verdict;
 pub use judgement::Judgement;
 pub use verdict::Verdict;
 
+use crate::advice::with_remedy_as_option;
 use crate::options::{Arithmetic, load};
 use crate::task::Task;
 use eigenfield_core::{Error, Result};
@@ -32,6 +33,10 @@ use toml::de::{DeTable, DeValue};
 
 /// The newest sheet format that this release reads.
 const VERSION: &str = "1";
+/// The digits that are proven beyond the longest number in a claim.
+const GUARD_DIGITS: usize = 3;
+/// No claim raises the proven digits beyond this.
+const MOST_DIGITS: usize = 1_000_000;
 
 /// A worksheet, in the format of docs/worksheets.md.
 ///
@@ -149,9 +154,11 @@ impl Sheet {
         let [symbols, values] = ["symbols", "let"].map(|name| {
             options.iter().find(|entry| entry.0 == name).map_or(String::new(), |entry| written(text, entry.1))
         });
-        let (command, letters) = (required("command")?, Letters::new(&symbols, &values)?);
+        let command = required("command")?;
+        let letters = Letters::new(&symbols, &values)?;
         let mut task = Task::new(&command, load(&matrices[0], folder, &letters).map_err(|error| error.at("matrix"))?)?;
-        (task.folder, task.letters) = (folder.into(), letters);
+        task.folder = folder.into();
+        task.letters = letters;
         task = matrices[1..].iter().try_fold(task, |task, matrix| task.and_argument(matrix))?;
         for (key, value, line) in options {
             task = task.option(key, &written(text, value)).map_err(|error| error.at(format!("line {line}")))?;
@@ -189,11 +196,15 @@ impl Sheet {
             && let Ok(asked @ 1..) = digits.parse::<usize>()
         {
             let numbers = self.claims.iter().flat_map(|claim| claim.1.split(|c: char| c != '.' && !c.is_ascii_digit()));
-            *digits = numbers.map(|number| (number.len() + 3).min(1_000_000)).fold(asked, usize::max).to_string();
+            *digits = numbers
+                .map(|number| (number.len() + GUARD_DIGITS).min(MOST_DIGITS))
+                .fold(asked, usize::max)
+                .to_string();
         }
         let (command, mut job) = task.prepare(Arithmetic::Exact).map_err(|error| error.at(&self.name))?;
         job.is_checked = true;
-        let (arithmetic, outcome) = (job.arithmetic, command.run(&mut job));
+        let arithmetic = job.arithmetic;
+        let outcome = command.run(&mut job);
         let report = job.finish(outcome).map_err(|error| error.at(&self.name))?;
         let mut outcomes: Vec<Option<Outcome>> = vec![None; self.claims.len()];
         for sample in samples::all(&report, &self.task.letters, self.task.command.name) {
@@ -202,13 +213,17 @@ impl Sheet {
                 let truth = lookup::find(&report, name);
                 let read =
                     truth.and_then(|truth| style.read(&truth, text, command.freedom(truth.key, truth.k, arithmetic)));
-                read.map_err(|error| error.at(format!("{}: line {line}: claim {name:?}", self.name)))
+                read.map_err(|error| {
+                    with_remedy_as_option(error).at(format!("{}: line {line}: claim {name:?}", self.name))
+                })
             };
             let claims = self.claims.iter().map(read).collect::<Result<_>>()?;
             let found = trial::judge(claims, &command.laws(), &|key| style.known(&report, key), &self.task.monitor)
                 .map_err(|error| error.at(&self.name))?;
             for (worst, new) in outcomes.iter_mut().zip(found) {
-                *worst = worst.take().filter(|worst| worst.verdict >= new.verdict).or(Some(new));
+                if worst.as_ref().is_none_or(|worst| worst.verdict < new.verdict) {
+                    *worst = Some(new);
+                }
             }
         }
         let judgement = |((name, ..), outcome): (&(String, String, usize), Outcome)| Judgement {

@@ -3,7 +3,7 @@
 use super::comparison::{Comparison, Known, power_of_ten};
 use super::lookup::Truth;
 use super::mistake::{Mistake, Outcome};
-use super::{Verdict, habits};
+use super::{Verdict, shorthand};
 use crate::freedom::Freedom;
 use crate::options::Arithmetic;
 use crate::report::{Cells, Report, Value};
@@ -26,7 +26,8 @@ pub(super) struct Style<'a> {
     pub(super) sample: &'a Letters,
 }
 
-/// The relative error of the numbers that the task gives as decimals.
+/// The relative error of the numbers that the task gives as decimals: about a hundred roundoffs in a rounded field,
+/// and the last digit where digits are proven.
 fn accuracy(arithmetic: Arithmetic) -> Surd {
     power_of_ten(match arithmetic {
         Arithmetic::Bits(bits) => 2 - i64::from(bits) * 3 / 10,
@@ -43,9 +44,8 @@ fn without_infinite(
     claimed: &mut Claimed,
     entry: Option<(usize, usize)>,
 ) -> std::result::Result<Arc<dyn Cells>, Outcome> {
-    let (rows, is_infinite) = (if cells.shape().1 == 0 { 0 } else { cells.shape().0 }, |claim: &Option<Claim>| {
-        claim.as_ref().is_some_and(|claim| claim.is_infinite)
-    });
+    let rows = if cells.shape().1 == 0 { 0 } else { cells.shape().0 };
+    let is_infinite = |claim: &Option<Claim>| claim.as_ref().is_some_and(|claim| claim.is_infinite);
     let finite: Vec<Number> = (0..rows).map(|i| cells.get(i, 0)).take_while(|x| !x.is_infinite()).collect();
     let said = claimed.entries.iter().filter(|claim| is_infinite(claim)).count();
     let right = entry.map_or(rows - finite.len(), |(i, _)| usize::from(i >= finite.len()));
@@ -88,7 +88,8 @@ impl Known {
 
 impl Style<'_> {
     fn evaluated(&self, cells: &dyn Cells) -> Result<Known> {
-        let ((rows, cols), numbers) = (cells.shape(), cells.numbers());
+        let (rows, cols) = cells.shape();
+        let numbers = cells.numbers();
         // The value, and the power of ten of its error if it has a function in it.
         let value = |number: &Number| match number {
             Number::Exact(z) => Ok((z.clone(), None)),
@@ -126,13 +127,13 @@ impl Style<'_> {
         let is_polynomial =
             matches!(truth.value, Value::Polynomial(_) | Value::Written(..)) || truth.key == "coefficients";
         let replaced = self.sample.replaced(text);
-        let habit = match truth.entry {
-            None if is_polynomial => habits::polynomial(text, self.sample, rows),
-            None if cols == 1 => habits::both_signs(&replaced),
+        let expanded = match truth.entry {
+            None if is_polynomial => shorthand::polynomial(text, self.sample, rows),
+            None if cols == 1 => shorthand::both_signs(&replaced),
             _ => None,
         };
         let mut claimed =
-            habit.unwrap_or_else(|| Claimed::parse(&replaced, truth.entry.is_some() || (rows, cols) == (1, 1)))?;
+            expanded.unwrap_or_else(|| Claimed::parse(&replaced, truth.entry.is_some() || (rows, cols) == (1, 1)))?;
         let is_count = matches!(truth.value, Value::Count(_) | Value::Counts(_));
         for claim in claimed.entries.iter_mut().flatten() {
             if self.is_rounded
@@ -163,7 +164,8 @@ impl Style<'_> {
         if claimed.factor.as_ref().is_some_and(Field::is_zero) {
             return Err(Error::invalid("the factor in front is zero"));
         }
-        let (is_whole, is_line) = (truth.entry.is_none(), claimed.rows.min(claimed.cols) == 1);
+        let is_whole = truth.entry.is_none();
+        let is_line = claimed.rows.min(claimed.cols) == 1;
         if is_whole
             && is_line
             && freedom == Some(Freedom::Order)
@@ -175,7 +177,7 @@ impl Style<'_> {
                 .unwrap_or(known);
         }
         let (rows, mut cols) = (known.values.rows(), known.values.cols());
-        if let (true, Some(Freedom::Within(_))) = (is_whole, freedom) {
+        if is_whole && matches!(freedom, Some(Freedom::Within(_))) {
             cols = if is_line { 1 } else { claimed.cols }.min(cols);
         }
         let expected = if is_whole { (rows, cols) } else { (1, 1) };

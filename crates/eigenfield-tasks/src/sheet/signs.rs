@@ -11,26 +11,31 @@ pub(super) fn unit(quarters: usize) -> Exact {
     Complex::new(re.into(), im.into())
 }
 
-pub(super) fn listed(places: impl Iterator<Item = usize>) -> String {
-    places.map(|k| (k + 1).to_string()).collect::<Vec<_>>().join(", ")
+pub(super) fn listed(indices: impl Iterator<Item = usize>) -> String {
+    indices.map(|k| (k + 1).to_string()).collect::<Vec<_>>().join(", ")
 }
 
 /// `None` if there are none, or an item has another kind of freedom.
 pub(super) fn fit(group: &[Comparison]) -> Option<Fit> {
     let labels: Vec<_> = group
         .iter()
-        .map(|one| if let Some(Freedom::Signs(rows, cols)) = one.freedom { Some((rows, cols)) } else { None })
+        .map(
+            |comparison| {
+                if let Some(Freedom::Signs(rows, cols)) = comparison.freedom { Some((rows, cols)) } else { None }
+            },
+        )
         .collect::<Option<_>>()?;
-    let size = group.iter().map(|one| one.rows().max(one.cols)).max()?;
+    let size = group.iter().map(|comparison| comparison.rows().max(comparison.cols)).max()?;
     // Node 0 stands for the rows and columns that are not free.
     let node = |label: Option<u8>, k: usize| label.map_or(0, |label| 1 + usize::from(label) * size + k);
-    let stride = if group.iter().flat_map(|one| &one.truth.values).all(|z| z.im.is_zero()) { 2 } else { 1 };
+    let stride =
+        if group.iter().flat_map(|comparison| &comparison.truth.values).all(|z| z.im.is_zero()) { 2 } else { 1 };
     let mut ties = Vec::new();
-    for (one, &(rows, cols)) in group.iter().zip(&labels) {
-        for (i, j) in one.places().filter(|&(i, j)| one.claim(i, j).is_some()) {
+    for (comparison, &(rows, cols)) in group.iter().zip(&labels) {
+        for (i, j) in comparison.positions().filter(|&(i, j)| comparison.claim(i, j).is_some()) {
             match (0..4)
                 .step_by(stride)
-                .filter(|&quarters| one.fits(i, j, &one.truth.values[(i, j)].times(&unit(quarters))))
+                .filter(|&quarters| comparison.fits(i, j, &comparison.truth.values[(i, j)].times(&unit(quarters))))
                 .collect::<Vec<_>>()[..]
             {
                 [] => return None,
@@ -53,19 +58,21 @@ pub(super) fn fit(group: &[Comparison]) -> Option<Fit> {
             turns[node] = Some(turn);
         }
     }
-    let (mut fit, turn) =
-        (Fit { values: Vec::new(), notes: Vec::new() }, |label, k| turns[node(label, k)].unwrap_or(0));
-    for (one, &(rows, cols)) in group.iter().zip(&labels) {
-        let truth = &one.truth.values;
-        let values = Matrix::from_fn_in(truth.context(), one.rows(), one.cols, |i, j| {
+    let mut fit = Fit { values: Vec::new(), notes: Vec::new() };
+    let turn = |label, k| turns[node(label, k)].unwrap_or(0);
+    for (comparison, &(rows, cols)) in group.iter().zip(&labels) {
+        let truth = &comparison.truth.values;
+        let values = Matrix::from_fn_in(truth.context(), comparison.rows(), comparison.cols, |i, j| {
             truth[(i, j)].times(&unit(4 + turn(cols, j) - turn(rows, i)))
         });
-        one.places().all(|(i, j)| one.fits(i, j, &values[(i, j)])).then_some(())?;
-        let [changed_rows, changed_columns] = [(rows, one.rows()), (cols, one.cols)]
+        if !comparison.positions().all(|(i, j)| comparison.fits(i, j, &values[(i, j)])) {
+            return None;
+        }
+        let [changed_rows, changed_columns] = [(rows, comparison.rows()), (cols, comparison.cols)]
             .map(|(label, count)| listed((0..count).filter(|&k| turn(label, k) != 0)));
         let what = if stride == 2 { "sign" } else { "phase" };
         fit.notes.push(match (changed_rows.is_empty(), changed_columns.is_empty()) {
-            _ if one.cols == 1 && rows.is_none() => format!("with the other {what}"),
+            _ if comparison.cols == 1 && rows.is_none() => format!("with the other {what}"),
             (true, _) => format!("with another {what} in column {changed_columns}"),
             (_, true) => format!("with another {what} in row {changed_rows}"),
             _ => format!("with another {what} in row {changed_rows} and in column {changed_columns}"),

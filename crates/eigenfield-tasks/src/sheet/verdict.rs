@@ -1,3 +1,5 @@
+//! The four verdicts on a claim.
+
 use std::fmt;
 
 /// How a claim compares with the mathematics.

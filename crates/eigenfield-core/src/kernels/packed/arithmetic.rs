@@ -59,8 +59,8 @@ pub(super) unsafe fn run<V: Register>(
     slots: *mut i64,
     scratch: *mut i64,
 ) {
-    let (limbs, machine) =
-        (program.format.limbs, Machine::<V>::new(program.format.limbs, slots, scratch, program.limbs.as_ptr()));
+    let limbs = program.format.limbs;
+    let machine = Machine::<V>::new(program.format.limbs, slots, scratch, program.limbs.as_ptr());
     // SAFETY: the caller's promise. A program names only its own slots and coefficients.
     unsafe {
         for slot in given {
@@ -108,11 +108,11 @@ pub(super) unsafe fn fixed_tile<V: Register>(tile: &Tile, slots: *mut i64, scrat
     };
     // SAFETY: the caller's promise, and the assertion.
     unsafe {
-        let (zero, all, low_bits) = (V::splat(0), V::splat(-1), V::splat((1 << V::LIMB_BITS) - 1));
-        let (row, column) = (
-            |i: usize, t: usize| rows.as_ptr().add((i * (inner + 1) + t) * V::LANES),
-            |i: usize, t: usize| columns.as_ptr().add((i * (inner + 1) + t) * BLOCK),
-        );
+        let zero = V::splat(0);
+        let all = V::splat(-1);
+        let low_bits = V::splat((1 << V::LIMB_BITS) - 1);
+        let row = |i: usize, t: usize| rows.as_ptr().add((i * (inner + 1) + t) * V::LANES);
+        let column = |i: usize, t: usize| columns.as_ptr().add((i * (inner + 1) + t) * BLOCK);
         for c in 0..limbs {
             for first in (0..inner).step_by(V::MOST_PRODUCTS / (c + 1)) {
                 let mut sums = [V::empty_sum(); BLOCK];
@@ -125,7 +125,8 @@ pub(super) unsafe fn fixed_tile<V: Register>(tile: &Tile, slots: *mut i64, scrat
                     }
                 }
                 for j in 0..BLOCK {
-                    let ((low, high), sum) = (V::split(sums[j]), machine(j).sum.from(ABOVE + c - 2));
+                    let (low, high) = V::split(sums[j]);
+                    let sum = machine(j).sum.from(ABOVE + c - 2);
                     sum.add(0, high.shift_right(V::LIMB_BITS).shift_left(1), zero, all);
                     sum.add(1, high.and(low_bits).add(low.shift_right(V::LIMB_BITS)).shift_left(1), zero, all);
                     sum.add(2, low.and(low_bits).shift_left(1), zero, all);
@@ -141,7 +142,8 @@ pub(super) unsafe fn fixed_tile<V: Register>(tile: &Tile, slots: *mut i64, scrat
             }
         }
         for j in 0..BLOCK {
-            let (machine, target) = (machine(j), machine(j).slot(j as u32));
+            let target = machine(j).slot(j as u32);
+            let machine = machine(j);
             machine.finish(zero, target);
             join::<V>(target.from(HEAD).0, limbs + 1);
         }
@@ -176,7 +178,8 @@ impl<V: Register> Machine<V> {
     unsafe fn step(&self, step: &Step, terms: &[Term]) {
         // SAFETY: see the type.
         unsafe {
-            let (zero, columns) = (V::splat(0), V::splat(self.columns as i64));
+            let zero = V::splat(0);
+            let columns = V::splat(self.columns as i64);
             let mut top = if let Some(addend) = step.addend { self.slot(addend).get(0) } else { V::splat(ZERO) };
             for term in terms {
                 top = top.max(self.slot(term.slot).get(0).add(V::splat(term.exponent)));
@@ -184,7 +187,8 @@ impl<V: Register> Machine<V> {
             // A lane of zeros must not take part.
             top = top.max(V::splat(ZERO / 2));
             if let Some(addend) = step.addend {
-                let (x, depth) = (self.slot(addend), top.sub(self.slot(addend).get(0)));
+                let x = self.slot(addend);
+                let depth = top.sub(self.slot(addend).get(0));
                 self.scatter(x.from(HEAD), ABOVE, self.limbs, x.get(1), depth, columns.greater(depth));
             }
             // Each term adds less than 2·limbs·B to a column.
@@ -199,7 +203,8 @@ impl<V: Register> Machine<V> {
                     if !live.any() {
                         continue;
                     }
-                    let (sign, mut least) = (x.get(1).xor(V::splat(term.sign.into())), 0);
+                    let sign = x.get(1).xor(V::splat(term.sign.into()));
+                    let mut least = 0;
                     while !depth.equal(V::splat(least as i64)).any() {
                         least += 1;
                     }
@@ -230,12 +235,14 @@ impl<V: Register> Machine<V> {
     ) {
         // SAFETY: see the type. An index of the coefficient is at most BLOCK - 1 outside its limbs, where it has zeros.
         unsafe {
-            let (coefficient, mut pending, mut first) =
-                (self.coefficients.add(term.first_limb as usize), V::splat(0), 0);
+            let coefficient = self.coefficients.add(term.first_limb as usize);
+            let mut pending = V::splat(0);
+            let mut first = 0;
             while first < count {
                 let mut sums = [V::empty_sum(); BLOCK];
                 for i in (first + 1).saturating_sub(term.limbs as usize)..self.limbs.min(first + BLOCK) {
-                    let (limb, partners) = (x.get(i), coefficient.offset(first as isize - i as isize));
+                    let limb = x.get(i);
+                    let partners = coefficient.offset(first as isize - i as isize);
                     for k in 0..BLOCK {
                         sums[k] = V::add_product(sums[k], limb, V::splat_factor(partners.add(k)));
                     }
@@ -279,7 +286,8 @@ impl<V: Register> Machine<V> {
     unsafe fn propagate(&self, sign: V) -> V {
         // SAFETY: see the type.
         unsafe {
-            let (mut carry, low_bits) = (V::splat(0), V::splat((1 << V::LIMB_BITS) - 1));
+            let mut carry = V::splat(0);
+            let low_bits = V::splat((1 << V::LIMB_BITS) - 1);
             for k in (1..ABOVE + self.columns).rev() {
                 let column = self.sum.get(k).xor(sign).sub(sign).add(carry);
                 self.sum.set(k, column.and(low_bits));
@@ -296,7 +304,8 @@ impl<V: Register> Machine<V> {
     unsafe fn finish(&self, top: V, target: Registers<V>) {
         // SAFETY: see the type. The sum is followed by more zeros than a number has limbs.
         unsafe {
-            let (zero, len) = (V::splat(0), ABOVE + self.columns);
+            let zero = V::splat(0);
+            let len = ABOVE + self.columns;
             for k in len..len + BLOCK {
                 self.sum.set(k, zero);
             }
@@ -304,7 +313,9 @@ impl<V: Register> Machine<V> {
             if sign.any() {
                 self.propagate(sign);
             }
-            let (mut open, mut exponent, mut is_first) = (V::splat(-1), V::splat(ZERO), true);
+            let mut open = V::splat(-1);
+            let mut exponent = V::splat(ZERO);
+            let mut is_first = true;
             for lead in 0..len {
                 let mask = self.sum.get(lead).greater(zero).and(open);
                 if mask.any() {

@@ -13,6 +13,18 @@ use std::sync::OnceLock;
 
 /// Lanes hold x·2^SCALE, so that numbers of ordinary size share one exponent.
 const SCALE: i64 = -10;
+/// Fewer vectors do not repay packing the coefficients.
+const FEWEST_VECTORS: usize = 3;
+/// Pairs of registers are faster, as long as they add at most one idle lane for so many in use.
+const VECTORS_PER_IDLE_LANE: usize = 4;
+/// The time of a term apart from its products of limbs, which all lanes share.
+const TERM_NS: f64 = 6.0;
+/// A term on l limbs costs l(l + this)/2 products of limbs: the upper half of a full product, and work in proportion to l.
+const LINEAR_WORK: f64 = 7.0;
+/// The time to convert a number, apart from its words.
+const CONVERSION_NS: f64 = 6.0;
+/// The time to convert each word.
+const CONVERSION_WORD_NS: f64 = 0.7;
 
 /// An instruction set that this processor has.
 #[derive(Clone, Copy)]
@@ -22,7 +34,7 @@ pub(crate) struct Engine {
     /// Beyond this precision MPFR is faster, or a column could overflow.
     most_bits: u32,
     /// The nanoseconds for one product of limbs in one lane.
-    pub(super) pace: f64,
+    pub(super) limb_product_ns: f64,
     run: Run,
     /// The same on twice the lanes.
     run_pair: Run,
@@ -32,7 +44,7 @@ pub(crate) struct Engine {
 type Run = unsafe fn(&Program, [Range<usize>; 2], *mut i64, *mut i64);
 
 macro_rules! engine {
-    ($register:ty, $most_bits:expr, $pace:expr $(, $feature:tt)*) => {{
+    ($register:ty, $most_bits:expr, $limb_product_ns:expr $(, $feature:tt)*) => {{
         $(#[target_feature(enable = $feature)])*
         unsafe fn run<V: Register>(program: &Program, dense: [Range<usize>; 2], slots: *mut i64, scratch: *mut i64) {
             // SAFETY: the caller's promise, which is the same.
@@ -43,7 +55,7 @@ macro_rules! engine {
             // SAFETY: the caller's promise, which is the same.
             unsafe { arithmetic::fixed_tile::<Pair<$register>>(tile, slots, scratch) }
         }
-        let engine = Engine { fixed_tile, lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, pace: $pace, run: run::<$register>, run_pair: run::<Pair<$register>> };
+        let engine = Engine { fixed_tile, lanes: <$register>::LANES, limb_bits: <$register>::LIMB_BITS, most_bits: $most_bits, limb_product_ns: $limb_product_ns, run: run::<$register>, run_pair: run::<Pair<$register>> };
         (true $(&& is_x86_feature_detected!($feature))*).then_some(engine)
     }};
 }
@@ -76,20 +88,24 @@ impl Engine {
     /// The format for this precision, if that is within reach and there are enough `vectors` to fill the lanes.
     pub(super) fn format(self, bits: u32, vectors: usize) -> Option<Format> {
         let has_wide_words = size_of::<gmp_mpfr_sys::gmp::limb_t>() == 8;
-        (has_wide_words && bits <= self.most_bits && vectors >= 3).then(|| Format::new(bits, self.limb_bits))
+        (has_wide_words && bits <= self.most_bits && vectors >= FEWEST_VECTORS)
+            .then(|| Format::new(bits, self.limb_bits))
     }
 
     /// The engine for a long chain of steps on so many vectors.
     pub(super) fn for_chains(self, vectors: usize) -> Self {
-        let is_wide =
-            self.lanes > 1 && 4 * vectors.next_multiple_of(2 * self.lanes) <= 5 * vectors.next_multiple_of(self.lanes);
+        let single = vectors.next_multiple_of(self.lanes);
+        let paired = vectors.next_multiple_of(2 * self.lanes);
+        let is_wide = self.lanes > 1 && VECTORS_PER_IDLE_LANE * (paired - single) <= single;
         if is_wide { Self { lanes: 2 * self.lanes, run: self.run_pair, ..self } } else { self }
     }
 
     /// About the nanoseconds for a term in one lane, and for converting a number.
     pub(super) fn times(self, format: Format) -> (f64, f64) {
         let limbs = format.limbs as f64;
-        (6.0 / self.lanes as f64 + self.pace * limbs * (limbs + 7.0) / 2.0, 6.0 + 0.7 * format.dense_len() as f64)
+        let term = TERM_NS / self.lanes as f64 + self.limb_product_ns * limbs * (limbs + LINEAR_WORK) / 2.0;
+        let conversion = CONVERSION_NS + CONVERSION_WORD_NS * format.dense_len() as f64;
+        (term, conversion)
     }
 }
 
@@ -135,7 +151,8 @@ impl<'a> Lanes<'a> {
         let dense = [given, wanted]
             .map(|numbers| numbers.start << usize::from(F::COMPLEX)..numbers.end << usize::from(F::COMPLEX));
         assert!(dense.iter().all(|slots| slots.end <= self.program.slots));
-        let (lanes, size) = (self.engine.lanes, self.program.format.len() * self.engine.lanes);
+        let lanes = self.engine.lanes;
+        let size = self.program.format.len() * self.engine.lanes;
         for slot in dense[0].clone().filter(|_| used < lanes) {
             self.words[self.start + slot * size..][used..lanes].fill(ZERO);
         }
@@ -149,9 +166,10 @@ impl<'a> Lanes<'a> {
     #[inline(always)]
     pub(super) fn get<F: Field<Real = Float>>(&mut self, number: usize, lane: usize, x: &mut F, update: Update) {
         for part in 0..=usize::from(F::COMPLEX) {
-            let (at, x) = (self.place::<F>(number, part, lane), if part == 0 { Some(x.re_mut()) } else { x.im_mut() });
+            let at = self.place::<F>(number, part, lane);
+            let x = if part == 0 { Some(x.re_mut()) } else { x.im_mut() };
             let Some(x) = x else { continue };
-            self.program.format.unpack((&self.words[at..], self.engine.lanes), SCALE, &mut self.scratch, x, update);
+            self.program.format.unpack(&self.words[at..], self.engine.lanes, SCALE, &mut self.scratch, x, update);
             if self.spoilt >> lane & 1 == 1 || !self.program.is_finite {
                 x.assign(Special::Nan);
             }

@@ -49,7 +49,8 @@ impl Format {
     /// Writes ±x·2^`scale` in dense form into every `stride`-th word. False if it is not finite.
     #[inline(always)]
     pub(super) fn pack(self, x: &Float, negate: bool, scale: i64, words: &mut [i64], stride: usize) -> bool {
-        let (len, bits) = (self.dense_len(), u64::from(self.limb_bits));
+        let len = self.dense_len();
+        let bits = u64::from(self.limb_bits);
         assert!((HEAD + len - 1) * stride < words.len());
         // SAFETY: the assertion, for k below HEAD + len.
         let mut put = |k: usize, word: u64| unsafe { *words.get_unchecked_mut(k * stride) = word as i64 };
@@ -64,7 +65,8 @@ impl Format {
         let exponent = ((u128::from(leading) * u128::from(self.reciprocal)) >> 64) as u64;
         put(0, exponent.wrapping_sub(OFFSET));
         put(1, u64::from(x.is_sign_negative() != negate).wrapping_neg());
-        let (shift, mut above) = (((exponent + 1) * bits - 1 - leading) as u32 % 64, 0);
+        let shift = ((exponent + 1) * bits - 1 - leading) as u32 % 64;
+        let mut above = 0;
         // A rotation and masks, because the shift of a double word is slow on some processors.
         let low = u64::MAX >> shift;
         for k in 0..len {
@@ -81,7 +83,8 @@ impl Format {
     #[inline(always)]
     pub(super) fn unpack(
         self,
-        (words, stride): (&[i64], usize),
+        words: &[i64],
+        stride: usize,
         scale: i64,
         scratch: &mut [u64],
         x: &mut Float,
@@ -96,13 +99,15 @@ impl Format {
                 x.assign(Special::Zero)
             };
         }
-        let (shift, sign) = (word(0).leading_zeros() % 64, (words[stride] | 1) as _);
+        let shift = word(0).leading_zeros() % 64;
+        let sign = (words[stride] | 1) as _;
         let exponent = (words[0] + 1) * i64::from(self.limb_bits) - i64::from(shift) - scale;
         let high = u64::MAX << shift;
         let normal = |k: usize| word(k).rotate_left(shift) & high | word(k + 1).rotate_left(shift) & !high;
         // MPFR's default range is wider than this on both sides.
         let is_moderate = exponent.abs() < 1 << 29;
-        let (own_len, unused) = (x.prec().div_ceil(64) as usize, x.prec().wrapping_neg() % 64);
+        let own_len = x.prec().div_ceil(64) as usize;
+        let unused = x.prec().wrapping_neg() % 64;
         let half =
             if unused == 0 { normal(own_len) >> 63 } else { (normal(own_len - 1) >> (unused - 1) & 1) << unused };
         let (last, carries) = (normal(own_len - 1) >> unused << unused).overflowing_add(half);
@@ -148,7 +153,8 @@ pub(super) unsafe fn cut<V: Register>(limbs: *mut i64, count: usize, bits: u32) 
     // SAFETY: the caller's promise. From the last limb up, none is written before it has been read.
     unsafe {
         for i in (0..count).rev() {
-            let (k, skipped) = (i * bits as usize / 64, i as u32 * bits % 64);
+            let k = i * bits as usize / 64;
+            let skipped = i as u32 * bits % 64;
             let mut limb = V::load(limbs.add(k * V::LANES)).shift_left(skipped);
             if skipped + bits > 64 {
                 limb = limb.xor(V::load(limbs.add((k + 1) * V::LANES)).shift_right(64 - skipped));
@@ -166,7 +172,9 @@ pub(super) unsafe fn cut<V: Register>(limbs: *mut i64, count: usize, bits: u32) 
 pub(super) unsafe fn join<V: Register>(limbs: *mut i64, count: usize) {
     // SAFETY: the caller's promise. A word is written only after the limb in its place has been read.
     unsafe {
-        let (mut open, mut filled, mut k) = (V::splat(0), 0, 0);
+        let mut open = V::splat(0);
+        let mut filled = 0;
+        let mut k = 0;
         for i in 0..count {
             let limb = V::load(limbs.add(i * V::LANES)).shift_left(64 - V::LIMB_BITS);
             open = open.xor(limb.shift_right(filled));

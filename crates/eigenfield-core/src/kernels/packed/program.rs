@@ -62,7 +62,8 @@ impl Program {
         let parts = 1 + usize::from(F::COMPLEX);
         let mut limbs = Vec::with_capacity(coefficients * parts * (format.limbs + BLOCK) + format.len() + 2 * BLOCK);
         limbs.resize(BLOCK, 0);
-        let (terms, steps) = (Vec::with_capacity(coefficients * parts * parts), Vec::with_capacity(8));
+        let terms = Vec::with_capacity(coefficients * parts * parts);
+        let steps = Vec::with_capacity(8);
         Self { format, slots: numbers * parts, limbs, terms, steps, is_finite: true, parts }
     }
 
@@ -79,7 +80,8 @@ impl Program {
         assert!(words.len() >= self.format.len());
         // SAFETY: a word is a register on any processor, and the limbs are there.
         unsafe { cut::<i64>(words[HEAD..].as_mut_ptr(), self.format.limbs, self.format.limb_bits) };
-        let (exponent, sign) = (std::mem::take(&mut words[0]), std::mem::take(&mut words[1]) as i32);
+        let exponent = std::mem::take(&mut words[0]);
+        let sign = std::mem::take(&mut words[1]) as i32;
         let limbs = words[HEAD..HEAD + self.format.limbs].iter().rposition(|&limb| limb != 0)? + 1;
         self.limbs.truncate(first_limb + limbs + BLOCK);
         Some(Term {
@@ -99,7 +101,8 @@ impl Program {
     /// Adds the step `target ← addend + Σ coefficient·number`. A complex target must not be among the numbers.
     #[inline]
     pub(super) fn step(&mut self, target: usize, addend: Option<usize>, terms: &[(Coefficient, usize)]) {
-        let (parts, slots) = (self.parts, self.slots);
+        let parts = self.parts;
+        let slots = self.slots;
         let slot = |number: usize, part: usize| {
             assert!(number * parts + part < slots);
             (number * parts + part) as u32
@@ -113,7 +116,8 @@ impl Program {
                     self.terms.push(Term { slot: slot(number, 1 - part), ..if part == 0 { flipped(im) } else { im } });
                 }
             }
-            let (target, addend) = (slot(target, part), addend.map(|number| slot(number, part)));
+            let target = slot(target, part);
+            let addend = addend.map(|number| slot(number, part));
             self.steps.push(Step { target, addend, end: self.terms.len() as u32 });
         }
     }

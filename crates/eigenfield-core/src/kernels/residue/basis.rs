@@ -12,6 +12,12 @@ const EXACT: u32 = 52;
 pub(super) const MOST_BITS: u64 = 120_000;
 /// Entries that are converted by one f64 product.
 pub(super) const BATCH: usize = 256;
+/// Longer sums need primes so small that there are too few of them.
+const MOST_TERMS: usize = 1 << 16;
+/// The test for primes is exact up to this length.
+const MOST_PRIME_BITS: u32 = 24;
+/// No digit is shorter, which bounds their number before their length is chosen.
+const LEAST_DIGIT_BITS: usize = 14;
 
 /// Column l holds the weight of each digit modulo prime l.
 pub(super) struct DigitTable {
@@ -70,16 +76,17 @@ fn primes_below(bits: u32) -> impl Iterator<Item = u32> {
 impl Basis {
     /// Whether sums of this length leave enough primes.
     pub(super) fn suits(terms: usize) -> bool {
-        (1..=1 << 16).contains(&terms)
+        (1..=MOST_TERMS).contains(&terms)
     }
 
     /// For sums of `terms` complex products of integers with these many bits.
     pub(super) fn new(left_bits: u64, right_bits: u64, terms: usize) -> Self {
         // 2·terms·(p/2)² ≤ 2^EXACT
-        let prime_bits = ((EXACT + 1 - ceil_log2(terms)) / 2).min(24);
+        let prime_bits = ((EXACT + 1 - ceil_log2(terms)) / 2).min(MOST_PRIME_BITS);
         // M exceeds the largest sum four times over, so that rounding Σ y/p finds the right multiple of M.
         let needed = left_bits + right_bits + u64::from(ceil_log2(terms)) + 3;
-        let (mut modulus, mut primes) = (Integer::from(1), Vec::new());
+        let mut modulus = Integer::from(1);
+        let mut primes = Vec::new();
         for p in primes_below(prime_bits) {
             if u64::from(modulus.significant_bits()) > needed {
                 break;
@@ -101,10 +108,11 @@ impl Basis {
         split_digits(modulus.as_limbs(), 0, cofactor_bits, -1.0, cofactors.column_mut(primes.len()));
         let primes: Vec<f64> = primes.into_iter().map(f64::from).collect();
         let table = |bits: u64, first: &dyn Fn(usize) -> f64| {
-            let digit_bits = digit_bits(bits as usize / 14 + 1);
+            let digit_bits = digit_bits(bits as usize / LEAST_DIGIT_BITS + 1);
             let mut weights = Matrix::zeros(bits.div_ceil(digit_bits.into()).max(1) as usize, primes.len());
             for (l, &p) in primes.iter().enumerate() {
-                let (mut weight, inverse) = (first(l), 1.0 / p);
+                let mut weight = first(l);
+                let inverse = 1.0 / p;
                 for entry in weights.column_mut(l) {
                     *entry = reduce(weight, p, inverse);
                     weight = *entry * (1u64 << digit_bits) as f64;
@@ -150,12 +158,14 @@ impl Basis {
     /// Hands `take` the index and exact value of each integer, given its residues in the columns of `residues`.
     /// One more column follows these, as scratch space.
     pub(super) fn reconstruct(&self, residues: &mut [f64], mut take: impl FnMut(usize, &mut Float)) {
-        let (primes, digit_count) = (self.len(), self.cofactors.rows());
+        let primes = self.len();
+        let digit_count = self.cofactors.rows();
         let count = residues.len() / (primes + 1);
         let mut all = ViewMut::new(residues, count, primes + 1, count);
         let mut digits = vec![0.0; digit_count * BATCH];
         let mut limbs = vec![0; (digit_count * self.cofactor_bits as usize).div_ceil(64) + 1];
-        let (mut integer, mut value) = (Integer::new(), Float::new(64 * limbs.len() as u32));
+        let mut integer = Integer::new();
+        let mut value = Float::new(64 * limbs.len() as u32);
         for first in (0..count).step_by(BATCH) {
             let len = BATCH.min(count - first);
             let mut batch = all.block_mut(first..first + len, 0..primes + 1);
@@ -185,8 +195,11 @@ impl Basis {
 pub(super) fn split_digits<L: Copy + Into<u64>>(limbs: &[L], start: i64, bits: u32, sign: f64, digits: &mut [f64]) {
     let limb_bits = 8 * size_of::<L>() as i64;
     let limb = |index: i64| u128::from(limbs.get(index as usize).map_or(0, |&limb| limb.into()));
-    let (mut index, skipped, mask) = (start.div_euclid(limb_bits), start.rem_euclid(limb_bits), (1 << bits) - 1);
-    let (mut window, mut filled) = (limb(index) >> skipped, limb_bits - skipped);
+    let mut index = start.div_euclid(limb_bits);
+    let skipped = start.rem_euclid(limb_bits);
+    let mask = (1 << bits) - 1;
+    let mut window = limb(index) >> skipped;
+    let mut filled = limb_bits - skipped;
     for digit in digits {
         while filled < i64::from(bits) {
             index += 1;
@@ -201,7 +214,9 @@ pub(super) fn split_digits<L: Copy + Into<u64>>(limbs: &[L], start: i64, bits: u
 /// Sums oversized signed digits into the magnitude `limbs`, and tells whether the sum is negative.
 #[inline]
 fn carry(digits: &[f64], bits: u32, limbs: &mut [u64]) -> bool {
-    let (mut sum, mut shift, mut done) = (0i128, 0, 0);
+    let mut sum = 0i128;
+    let mut shift = 0;
+    let mut done = 0;
     for &digit in digits {
         sum += i128::from(digit as i64) << shift;
         shift += bits;

@@ -35,7 +35,8 @@ impl<'a, F: Field<Real = Float>> Lines<'a, F> {
             for (i, x) in stored.column(j).iter().enumerate() {
                 has_imaginary |= x.im().is_some_and(|im| !im.is_zero());
                 for part in std::iter::once(x.re()).chain(x.im()).filter(|part| !part.is_zero()) {
-                    let (top, significand) = (i64::from(part.get_exp()?), part.get_significand()?);
+                    let top = i64::from(part.get_exp()?);
+                    let significand = part.get_significand()?;
                     let length = size_of_val(significand.as_limbs()) as i64 * 8 - i64::from(significand.find_one(0)?);
                     let span = &mut spans[if along_columns { j } else { i }];
                     *span = (span.0.max(top), span.1.min(top - length));
@@ -92,19 +93,20 @@ impl Panel {
         basis: &Basis,
         table: &DigitTable,
     ) -> Self {
-        let (len, digit_count) = (lines.len(), table.weights.rows());
+        let len = lines.len();
+        let digit_count = table.weights.rows();
         let entries = which.len() * len;
         let mut digits = Matrix::zeros(digit_count, BATCH);
         let part = |imaginary: bool| {
             let mut residues = Matrix::zeros(entries, basis.len());
-            let mut places = which.clone().flat_map(|line| (0..len).map(move |t| (line, t)));
+            let mut positions = which.clone().flat_map(|line| (0..len).map(move |t| (line, t)));
             for first in (0..entries).step_by(BATCH) {
                 let end = entries.min(first + BATCH);
-                for (column, (line, t)) in (0..end - first).zip(places.by_ref()) {
+                for (column, (line, t)) in (0..end - first).zip(positions.by_ref()) {
                     lines.write_digits(line, t, imaginary, table.digit_bits, digits.column_mut(column));
                 }
-                let (mut batch, digits) =
-                    (residues.block_mut(first..end, 0..basis.len()), digits.block(0..digit_count, 0..end - first));
+                let mut batch = residues.block_mut(first..end, 0..basis.len());
+                let digits = digits.block(0..digit_count, 0..end - first);
                 product::parallel(batch.reborrow(), Update::Set, digits.adjoint(), (&table.weights).into(), 1);
                 basis.reduce(batch);
             }
@@ -124,7 +126,8 @@ impl Panel {
 
     /// One part of the product with `right`, modulo each prime in turn, and one more column of scratch space.
     pub(super) fn multiply(&self, right: &Self, imaginary: bool, residues: &mut Vec<f64>) {
-        let (size, primes) = (self.count * right.count, self.parts[0].cols());
+        let size = self.count * right.count;
+        let primes = self.parts[0].cols();
         residues.resize(size * (primes + 1), 0.0);
         for (l, sums) in residues.chunks_exact_mut(size).take(primes).enumerate() {
             let mut update = Update::Set;

@@ -3,6 +3,9 @@
 use crate::{Complex, Field};
 use pulp::Simd;
 
+/// With so many vector registers, as AVX-512 and NEON have, a kernel can keep twice the sums without spilling.
+pub(super) const MANY_REGISTERS: usize = 32;
+
 /// A scalar that fills SIMD registers.
 pub(crate) trait Lanes: Field<Context = (), Real: Copy> + Copy {
     type Register<S: Simd>: Copy;

@@ -1,4 +1,8 @@
 //! Kernels for f32, f64 and their complex types, with the instruction set chosen at run time.
+//!
+//! `lanes` is one interface over the registers. `vectors` has the kernels that read their operands once, and `sequences` those for
+//! rotations and reflectors. `product` shares a matrix product among threads, each of which runs `tiles`. `staging` has the
+//! scratch space and the transposed copies.
 #![allow(unsafe_code)]
 
 mod lanes;
@@ -52,6 +56,10 @@ const SHORT: usize = 8;
 
 /// An entry that is read once from memory costs about this many multiply-adds of a matrix product.
 const STREAMING_COST: usize = 8;
+/// Fewer reflectors do not pay for a transposed copy of the rows that they act on.
+const FEWEST_REFLECTORS: usize = 4;
+/// Nor do they if there are more rows than this for each.
+const ROWS_PER_REFLECTOR: usize = 2;
 
 impl Simd {
     /// `y += Ax` or `y -= Ax`.
@@ -59,7 +67,9 @@ impl Simd {
     fn add_matvec<T: Lanes>(&self, y: &mut [T], subtract: bool, a: Factor<T>, x: &[T], threads: usize) {
         if threads > 1 && a.stored().cols() > 1 {
             // Each thread takes whole columns, which then stay in its own cache from call to call.
-            let (rows, cols, left) = (a.rows(), a.cols(), threads / 2);
+            let rows = a.rows();
+            let cols = a.cols();
+            let left = threads / 2;
             let middle = a.stored().cols() * left / threads;
             if a.is_adjoint() {
                 let (top, bottom) = y.split_at_mut(middle);
@@ -92,7 +102,9 @@ impl Simd {
     #[inline(never)]
     fn add_hermitian_matvec<T: Lanes>(&self, y: &mut [T], a: View<T>, x: &[T], threads: usize) {
         if threads > 1 {
-            let (rows, cols, left) = (a.rows(), a.cols(), threads / 2);
+            let rows = a.rows();
+            let cols = a.cols();
+            let left = threads / 2;
             let middle = equal_area_column(rows, cols, left, threads);
             let mut rest = vec![T::zero_in(&()); rows - middle];
             rayon::join(
@@ -178,7 +190,7 @@ impl<T: Lanes> Kernels<T> for Simd {
             return self.matvec(c.column_mut(0), update, a, b.stored().column(0));
         }
         let threads = threads_for(c.rows() * c.cols() * a.cols());
-        product::whole(self.arch(), c, update, (a, b), threads);
+        product::whole(self.arch(), c, update, a, b, threads);
     }
 
     #[inline(never)]
@@ -210,12 +222,13 @@ impl<T: Lanes> Kernels<T> for Simd {
     #[inline(never)]
     fn reflect_rows(&self, a: ViewMut<T>, reflectors: &[SmallReflector<T>]) {
         let rows = coordinates(reflectors);
-        // Few reflectors for each row do not pay for the transposed copy.
-        if reflectors.len() < 4 || 2 * reflectors.len() < rows.len() {
+        if reflectors.len() < FEWEST_REFLECTORS || ROWS_PER_REFLECTOR * reflectors.len() < rows.len() {
             return plain::reflect_rows(a, reflectors);
         }
-        let (cols, steps) = (a.cols(), &sequences::Step::all(reflectors, rows.clone(), true)[..]);
-        let (a, threads) = (a.into_block(rows, 0..cols), threads_for(cols * reflectors.len()));
+        let cols = a.cols();
+        let steps = &sequences::Step::all(reflectors, rows.clone(), true)[..];
+        let a = a.into_block(rows, 0..cols);
+        let threads = threads_for(cols * reflectors.len());
         for_column_blocks(a, threads, &|_, a| {
             dispatch!(self, sequences::reflect_rows, a: ViewMut<'a, T>, steps: &'a [sequences::Step<T>] => ());
         });

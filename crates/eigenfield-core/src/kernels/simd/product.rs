@@ -11,7 +11,7 @@ use pulp::{Arch, Simd, WithSimd};
 /// Updates `C` with `AB` on this many threads.
 #[cfg_attr(not(feature = "mpfr"), expect(dead_code))]
 pub(crate) fn parallel(c: ViewMut<f64>, update: Update, a: Factor<f64>, b: Factor<f64>, threads: usize) {
-    whole(instructions::chosen(), c, update, (a, b), threads);
+    whole(instructions::chosen(), c, update, a, b, threads);
 }
 
 /// The same on any instruction set.
@@ -19,35 +19,38 @@ pub(super) fn whole<T: Lanes>(
     arch: Arch,
     mut c: ViewMut<T>,
     update: Update,
-    (a, b): (Factor<T>, Factor<T>),
+    a: Factor<T>,
+    b: Factor<T>,
     threads: usize,
 ) {
     assert_product_shapes(&c, a, b);
     if a.cols() == 0 && update == Update::Set {
         c.fill(&T::zero_in(&()));
     }
-    run(arch, c, update, (a, b), false, threads);
+    run(arch, c, update, a, b, false, threads);
 }
 
 /// `C -= AB*` on and below the diagonal of the square C, and in the tiles that cross it.
 pub(super) fn subtract_lower<T: Lanes>(arch: Arch, c: ViewMut<T>, a: View<T>, b: View<T>, threads: usize) {
     assert_product_shapes(&c, a.into(), b.adjoint());
     assert!(c.rows() >= c.cols());
-    run(arch, c, Update::Subtract, (a.into(), b.adjoint()), true, threads);
+    run(arch, c, Update::Subtract, a.into(), b.adjoint(), true, threads);
 }
 
 fn run<T: Lanes>(
     arch: Arch,
     mut c: ViewMut<T>,
     update: Update,
-    (a, b): (Factor<T>, Factor<T>),
+    a: Factor<T>,
+    b: Factor<T>,
     is_lower: bool,
     threads: usize,
 ) {
     if a.rows() == 0 || a.cols() == 0 || b.cols() == 0 {
         return;
     }
-    let (parts, (start, stride)) = (size_of::<T>() / size_of::<T::Part>(), c.raw());
+    let parts = size_of::<T>() / size_of::<T::Part>();
+    let (start, stride) = c.raw();
     let operand = |x: Factor<T>| {
         let (start, stride) = x.stored().raw();
         Operand { start: start.cast::<T::Part>(), stride: parts * stride, is_adjoint: x.is_adjoint() }
@@ -82,7 +85,8 @@ unsafe fn split<R: Lanes>(arch: Arch, product: Product<R>, threads: usize) {
         }
     }
     const ALIGN: usize = 8;
-    let (parts, share) = (1 + usize::from(product.is_complex), threads / 2);
+    let parts = 1 + usize::from(product.is_complex);
+    let share = threads / 2;
     let (m, n) = (product.rows / parts, product.cols);
     // The rows and the columns that the second half leaves out.
     let (top, left) = match (m.max(n) * share / threads / ALIGN * ALIGN, product.is_lower) {

@@ -3,7 +3,7 @@
 //! A strip of rows goes through the whole sequence, and the columns that neighbouring transformations share stay in
 //! registers: each costs one load and one store.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, MANY_REGISTERS};
 use super::staging::{Scratch, transpose};
 use crate::ViewMut;
 use crate::kernels::{Rotation, SmallReflector};
@@ -24,7 +24,8 @@ impl<T: Lanes> Step<T> {
     pub(super) fn all(reflectors: &[SmallReflector<T>], block: Range<usize>, is_transposed: bool) -> Vec<Self> {
         let step = |h: &SmallReflector<T>| {
             assert!((block.start..block.end.saturating_sub(1 + usize::from(h.third.is_some()))).contains(&h.at));
-            let (v, minus_tau) = ([h.second, h.third.unwrap_or(h.second)], T::from_real(h.tau).negated());
+            let v = [h.second, h.third.unwrap_or(h.second)];
+            let minus_tau = T::from_real(h.tau).negated();
             let gather = v.map(|x| if is_transposed { x.conjugate() } else { x });
             Self {
                 at: h.at - block.start,
@@ -88,7 +89,8 @@ impl<S: Simd, T: Lanes, const N: usize> Strip<S, T, N> {
             let mut x = self.load(0);
             for (j, rotation) in rotations.iter().enumerate() {
                 let (c, s) = (T::from_real(rotation.c), T::from_real(rotation.s));
-                let (c, s, minus_s) = (T::splat(simd, c), T::splat(simd, s), T::splat(simd, s.negated()));
+                let minus_s = T::splat(simd, s.negated());
+                let (c, s) = (T::splat(simd, c), T::splat(simd, s));
                 let mut y = self.load(j + 1);
                 for k in 0..N {
                     let done = T::fused(simd, c, x[k], T::product(simd, s, y[k]));
@@ -112,7 +114,8 @@ impl<S: Simd, T: Lanes, const N: usize> Strip<S, T, N> {
                 let (mut x, mut y) = (self.load(at), self.load(at + 1));
                 while let Some((h, rest)) = steps.split_first().filter(|(h, _)| h.at == at) {
                     steps = rest;
-                    let (gather, spread) = (T::splat(simd, h.gather[0]), T::splat(simd, h.spread[0]));
+                    let gather = T::splat(simd, h.gather[0]);
+                    let spread = T::splat(simd, h.spread[0]);
                     let minus_tau = T::splat(simd, h.minus_tau);
                     if !h.is_long {
                         for k in 0..N {
@@ -121,7 +124,8 @@ impl<S: Simd, T: Lanes, const N: usize> Strip<S, T, N> {
                         }
                         continue;
                     }
-                    let (gather_third, spread_third) = (T::splat(simd, h.gather[1]), T::splat(simd, h.spread[1]));
+                    let gather_third = T::splat(simd, h.gather[1]);
+                    let spread_third = T::splat(simd, h.spread[1]);
                     // One register at a time, so that four of them fit into AVX2's sixteen.
                     for k in 0..N {
                         let (first, len) = self.place(at, k);
@@ -142,11 +146,15 @@ impl<S: Simd, T: Lanes, const N: usize> Strip<S, T, N> {
 /// Calls the method `$apply` on strips that cover the rows of `$a`. The caller checks the columns.
 macro_rules! for_strips {
     ($simd:ident, $a:ident, $apply:ident, $sequence:ident) => {{
-        let (rows, width, (start, stride)) = ($a.rows(), T::width::<S>(), $a.raw());
-        let most = if S::REGISTER_COUNT >= 32 || !T::COMPLEX { 4 } else { 2 };
+        let rows = $a.rows();
+        let width = T::width::<S>();
+        let (start, stride) = $a.raw();
+        let most = if S::REGISTER_COUNT >= MANY_REGISTERS || !T::COMPLEX { 4 } else { 2 };
         let mut row = 0;
         while row < rows {
-            let (simd, start, len) = ($simd, start.wrapping_add(row), (rows - row).min(most * width));
+            let simd = $simd;
+            let start = start.wrapping_add(row);
+            let len = (rows - row).min(most * width);
             let registers = len.div_ceil(width);
             let last = len - (registers - 1) * width;
             // SAFETY: the strip's `len` rows lie in the mutably borrowed view, which has the columns.
@@ -181,19 +189,23 @@ pub(super) fn reflect_columns<S: Simd, T: Lanes>(simd: S, mut a: ViewMut<T>, ste
 /// The steps were made for the rows of `a`, which are transposed a strip at a time.
 #[inline(always)]
 pub(super) fn reflect_rows<S: Simd, T: Lanes>(simd: S, mut a: ViewMut<T>, steps: &[Step<T>]) {
-    let (rows, cols, (start, stride), width) = (a.rows(), a.cols(), a.raw(), T::width::<S>());
+    let rows = a.rows();
+    let cols = a.cols();
+    let (start, stride) = a.raw();
+    let width = T::width::<S>();
     let mut scratch = Scratch::new(4 * width * rows * size_of::<T>());
     let strip = Strip::<S, T, 4> { simd, start: scratch.start(), stride: 4 * width, last: width };
     for first in (0..cols).step_by(strip.stride) {
-        let (block, count) = (start.wrapping_add(first * stride), strip.stride.min(cols - first));
+        let block = start.wrapping_add(first * stride);
+        let count = strip.stride.min(cols - first);
         // SAFETY: the block lies in the mutably borrowed view, and the strip has a column for each of its rows.
         unsafe {
             if count < strip.stride {
                 strip.start.write_bytes(0, strip.stride * rows);
             }
-            transpose::<S, T>((block, stride), (strip.start, strip.stride), (rows, count));
+            transpose::<S, T>(block, stride, strip.start, strip.stride, rows, count);
             strip.reflect(steps);
-            transpose::<S, T>((strip.start, strip.stride), (block, stride), (count, rows));
+            transpose::<S, T>(strip.start, strip.stride, block, stride, count, rows);
         }
     }
 }

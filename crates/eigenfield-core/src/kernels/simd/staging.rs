@@ -52,9 +52,12 @@ pub(super) fn prefetch<T>(_at: *const T) {
 /// The blocks must exist and not overlap, and the caller must be compiled for `S`.
 #[inline(always)]
 pub(super) unsafe fn transpose<S: Simd, T: Lanes>(
-    (from, from_stride): (*const T, usize),
-    (to, to_stride): (*mut T, usize),
-    (rows, cols): (usize, usize),
+    from: *const T,
+    from_stride: usize,
+    to: *mut T,
+    to_stride: usize,
+    rows: usize,
+    cols: usize,
 ) {
     let has_tiles = cfg!(target_arch = "x86_64") && size_of::<T>() == 8 && T::width::<S>() >= 4;
     // SAFETY: every index is within the blocks, and registers of this width mean AVX.

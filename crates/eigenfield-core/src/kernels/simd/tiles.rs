@@ -3,7 +3,7 @@
 //!
 //! A complex product is a real one of twice the rows and depth, in which a column a of A becomes the two columns a and ia.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, MANY_REGISTERS};
 use super::staging::{Scratch, prefetch, transpose};
 use crate::kernels::Update;
 use pulp::Simd;
@@ -12,6 +12,10 @@ use pulp::Simd;
 const COLUMNS: usize = 6;
 /// The most terms that are summed in registers.
 const DEPTH: usize = 256;
+/// The size of a packed block of A, which has to stay in the second-level cache.
+const BLOCK_BYTES: usize = 256 << 10;
+/// The same on processors with many registers, which have the larger caches too.
+const LARGE_BLOCK_BYTES: usize = 512 << 10;
 
 /// A factor as real numbers: its first entry and column stride as it is stored.
 #[derive(Clone, Copy)]
@@ -42,7 +46,7 @@ unsafe impl<R: Sync + Send> Send for Product<R> {}
 
 #[inline(always)]
 fn tile_height<S: Simd, R: Lanes>() -> usize {
-    R::width::<S>() * if S::REGISTER_COUNT >= 32 { 4 } else { 2 }
+    R::width::<S>() * if S::REGISTER_COUNT >= MANY_REGISTERS { 4 } else { 2 }
 }
 
 /// Copies `rows`×`depth` entries of A from (`top`, `first`) into panels of a tile's height, padded with zeros.
@@ -53,11 +57,15 @@ fn tile_height<S: Simd, R: Lanes>() -> usize {
 unsafe fn pack_left<S: Simd, R: Lanes>(
     simd: S,
     product: &Product<R>,
-    (top, first): (usize, usize),
-    (rows, depth): (usize, usize),
+    top: usize,
+    first: usize,
+    rows: usize,
+    depth: usize,
     to: *mut R,
 ) {
-    let (height, width, Operand { start, stride, is_adjoint }) = (tile_height::<S, R>(), R::width::<S>(), product.a);
+    let height = tile_height::<S, R>();
+    let width = R::width::<S>();
+    let Operand { start, stride, is_adjoint } = product.a;
     let whole = rows / height * height;
     // SAFETY: the caller's promise.
     unsafe {
@@ -83,9 +91,11 @@ unsafe fn pack_left<S: Simd, R: Lanes>(
             return;
         }
         for i in (0..rows).step_by(height) {
-            let (to, len, top) = (to.add(i * depth), height.min(rows - i), top + i);
+            let to = to.add(i * depth);
+            let len = height.min(rows - i);
+            let top = top + i;
             if !product.is_complex {
-                transpose::<S, R>((start.add(first + top * stride), stride), (to, height), (depth, len));
+                transpose::<S, R>(start.add(first + top * stride), stride, to, height, depth, len);
                 continue;
             }
             for k in (0..depth).step_by(2) {
@@ -112,8 +122,10 @@ unsafe fn pack_left<S: Simd, R: Lanes>(
 #[inline(always)]
 unsafe fn right_columns<S: Simd, R: Lanes>(
     product: &Product<R>,
-    (first, left): (usize, usize),
-    (depth, cols): (usize, usize),
+    first: usize,
+    left: usize,
+    depth: usize,
+    cols: usize,
     to: *mut R,
 ) -> [*const R; COLUMNS] {
     let Operand { start, stride, is_adjoint } = product.b;
@@ -134,7 +146,7 @@ unsafe fn right_columns<S: Simd, R: Lanes>(
         } else {
             let from = start.add(left + first * stride);
             (0..depth).for_each(|k| prefetch(from.wrapping_add(k * stride + 2 * COLUMNS)));
-            transpose::<S, R>((from, stride), (to, depth), (cols, depth));
+            transpose::<S, R>(from, stride, to, depth, cols, depth);
         }
         std::array::from_fn(|j| to.add(j.min(cols - 1) * depth).cast_const())
     }
@@ -157,8 +169,12 @@ impl<R: Lanes> Tile<R> {
     /// All three exist, and the rows take `N` registers.
     #[inline(always)]
     unsafe fn multiply<S: Simd, const N: usize>(&self, simd: S) {
-        let (width, zero, columns) = (R::width::<S>(), R::splat(simd, R::zero_in(&())), self.b);
-        let (mut sums, mut a, mut at) = ([[zero; N]; COLUMNS], self.a, 0);
+        let width = R::width::<S>();
+        let zero = R::splat(simd, R::zero_in(&()));
+        let columns = self.b;
+        let mut sums = [[zero; N]; COLUMNS];
+        let mut a = self.a;
+        let mut at = 0;
         for j in 0..COLUMNS {
             for line in 0..=N * width * size_of::<R>() / 64 {
                 prefetch(self.c.wrapping_add(j * self.stride).wrapping_byte_add(64 * line));
@@ -214,10 +230,10 @@ impl<R: Lanes> Tile<R> {
 /// The pointers and sizes of `product` describe three matrices as it says.
 #[inline(always)]
 pub(super) unsafe fn multiply<S: Simd, R: Lanes>(simd: S, product: &Product<R>) {
-    let (height, parts) = (tile_height::<S, R>(), 1 + usize::from(product.is_complex));
+    let height = tile_height::<S, R>();
+    let parts = 1 + usize::from(product.is_complex);
     let evenly = |total: usize, most: usize, unit: usize| total.div_ceil(total.div_ceil(most)).next_multiple_of(unit);
-    // Processors with 32 registers have the larger caches too.
-    let cached = (if S::REGISTER_COUNT >= 32 { 512 << 10 } else { 256 << 10 }) / size_of::<R>();
+    let cached = (if S::REGISTER_COUNT >= MANY_REGISTERS { LARGE_BLOCK_BYTES } else { BLOCK_BYTES }) / size_of::<R>();
     let most_depth = evenly(product.depth, DEPTH, 2);
     let most_rows = evenly(product.rows, cached / most_depth, height);
     let mut scratch = Scratch::new((most_rows + COLUMNS) * most_depth * size_of::<R>());
@@ -230,24 +246,22 @@ pub(super) unsafe fn multiply<S: Simd, R: Lanes>(simd: S, product: &Product<R>) 
             let end = if product.is_lower { product.cols.min(bottom / parts) } else { product.cols };
             // SAFETY: the blocks lie within the matrices, and the scratch space was made for the largest.
             unsafe {
-                pack_left(simd, product, (top, first), (bottom - top, depth), panels);
+                pack_left(simd, product, top, first, bottom - top, depth, panels);
                 for left in (0..end).step_by(COLUMNS) {
                     let cols = COLUMNS.min(end - left);
-                    let b = right_columns::<S, R>(
-                        product,
-                        (first, left),
-                        (depth, cols),
-                        panels.add(most_rows * most_depth),
-                    );
+                    let b =
+                        right_columns::<S, R>(product, first, left, depth, cols, panels.add(most_rows * most_depth));
                     let skipped =
                         if product.is_lower { (left * parts).saturating_sub(top) / height * height } else { 0 };
                     for i in (top + skipped..bottom).step_by(height) {
-                        let (c, stride) = (product.c.add(i + left * product.stride), product.stride);
-                        let (a, rows) = (panels.add((i - top) * depth), height.min(bottom - i));
+                        let c = product.c.add(i + left * product.stride);
+                        let stride = product.stride;
+                        let a = panels.add((i - top) * depth);
+                        let rows = height.min(bottom - i);
                         let tile = Tile { c, stride, rows, cols, depth, a, b, update };
                         match rows.div_ceil(R::width::<S>()) {
-                            4 if S::REGISTER_COUNT >= 32 => tile.multiply::<S, 4>(simd),
-                            3 if S::REGISTER_COUNT >= 32 => tile.multiply::<S, 3>(simd),
+                            4 if S::REGISTER_COUNT >= MANY_REGISTERS => tile.multiply::<S, 4>(simd),
+                            3 if S::REGISTER_COUNT >= MANY_REGISTERS => tile.multiply::<S, 3>(simd),
                             2 => tile.multiply::<S, 2>(simd),
                             _ => tile.multiply::<S, 1>(simd),
                         }

@@ -2,14 +2,15 @@
 //!
 //! Closures would not be compiled for the chosen instruction set, so these are loops and macros.
 
-use super::lanes::Lanes;
+use super::lanes::{Lanes, MANY_REGISTERS};
 use crate::{Factor, View, ViewMut};
 use pulp::Simd;
 
 /// Runs `$body` for each register's worth of `$start..$end`, with its first index and its length.
 macro_rules! for_registers {
     ($start:expr, $end:expr, |$i:ident, $len:ident| $body:block) => {{
-        let (mut $i, end) = ($start, $end);
+let mut $i = $start;
+let end = $end;
         while $i + T::width::<S>() <= end {
             let $len = T::width::<S>();
             $body
@@ -24,8 +25,10 @@ macro_rules! for_registers {
 
 #[inline(always)]
 pub(super) fn dot<S: Simd, T: Lanes>(simd: S, x: &[T], y: &[T]) -> T {
-    let (width, zero) = (T::width::<S>(), T::splat(simd, T::zero_in(&())));
-    let (mut sums, unrolled) = ([zero; 4], x.len() / (4 * width) * (4 * width));
+    let width = T::width::<S>();
+    let zero = T::splat(simd, T::zero_in(&()));
+    let mut sums = [zero; 4];
+    let unrolled = x.len() / (4 * width) * (4 * width);
     // SAFETY: every index is below the common length of `x` and `y`.
     unsafe {
         for i in (0..unrolled).step_by(4 * width) {
@@ -34,7 +37,8 @@ pub(super) fn dot<S: Simd, T: Lanes>(simd: S, x: &[T], y: &[T]) -> T {
                 *sum = T::conj_fused(simd, T::load(simd, x, width), T::load(simd, y, width), *sum);
             }
         }
-        let (mut sum, one) = (sums[0], T::splat(simd, T::one_in(&())));
+        let mut sum = sums[0];
+        let one = T::splat(simd, T::one_in(&()));
         if unrolled > 0 {
             sum = T::fused(simd, one, T::fused(simd, one, sums[2], sums[3]), T::fused(simd, one, sums[1], sum));
         }
@@ -95,7 +99,8 @@ fn matvec_columns<S: Simd, T: Lanes, const N: usize>(simd: S, y: &mut [T], sign:
 
 #[inline(always)]
 pub(super) fn add_matvec<S: Simd, T: Lanes>(simd: S, y: &mut [T], subtract: bool, a: Factor<T>, x: &[T]) {
-    let (sign, cols) = (T::integer(&(), if subtract { -1 } else { 1 }), a.stored().cols());
+    let sign = T::integer(&(), if subtract { -1 } else { 1 });
+    let cols = a.stored().cols();
     let mut j = 0;
     while j + 8 <= cols {
         matvec_columns::<S, T, 8>(simd, y, sign, a, x, j);
@@ -122,7 +127,8 @@ fn hermitian_columns<S: Simd, T: Lanes, const N: usize>(simd: S, y: &mut [T], a:
     for_registers!(j + N, y.len(), |i, len| {
         // SAFETY: `i..i + len` lies within `y`, and `x` and the columns are as long.
         unsafe {
-            let (x, mut sum) = (T::load(simd, x.as_ptr().add(i), len), T::load(simd, y.as_ptr().add(i), len));
+            let x = T::load(simd, x.as_ptr().add(i), len);
+            let mut sum = T::load(simd, y.as_ptr().add(i), len);
             for k in 0..N {
                 let a = T::load(simd, columns[k].as_ptr().add(i), len);
                 sum = T::fused(simd, a, weights[k], sum);
@@ -133,7 +139,8 @@ fn hermitian_columns<S: Simd, T: Lanes, const N: usize>(simd: S, y: &mut [T], a:
     });
     let (x, y) = (&x[j..j + N], &mut y[j..j + N]);
     for k in 0..N {
-        let (column, mut sum) = (&columns[k][j..j + N], T::total(simd, sums[k]));
+        let column = &columns[k][j..j + N];
+        let mut sum = T::total(simd, sums[k]);
         sum.add_scaled(column[k].re(), &x[k]);
         for i in k + 1..N {
             sum.add_conj_mul(&column[i], &x[i]);
@@ -147,7 +154,7 @@ fn hermitian_columns<S: Simd, T: Lanes, const N: usize>(simd: S, y: &mut [T], a:
 pub(super) fn add_hermitian_matvec<S: Simd, T: Lanes>(simd: S, y: &mut [T], a: View<T>, x: &[T]) {
     assert!(a.rows() == y.len() && x.len() == y.len());
     const fn block<S: Simd, T: Lanes>() -> usize {
-        if S::REGISTER_COUNT >= 32 && !T::COMPLEX { 8 } else { 4 }
+        if S::REGISTER_COUNT >= MANY_REGISTERS && !T::COMPLEX { 8 } else { 4 }
     }
     // Odd columns go first, so that what lies below every block of columns fills whole registers.
     let first = (y.len() % block::<S, T>()).min(a.cols());

@@ -120,7 +120,8 @@ pub(crate) fn put_exact(
     (spectrum, places): (&Spectrum, Range<usize>),
     rows: Option<usize>,
 ) -> Result<Option<Matrix<Exact>>> {
-    let (n, infinite) = (pencil.matrix().rows(), pencil.infinite());
+    let n = pencil.matrix().rows();
+    let infinite = pencil.infinite();
     let finite: Vec<&Eigenvalue> = spectrum.repeated().take(places.end.min(n - infinite)).skip(places.start).collect();
     let part = |x: Matrix<Exact>, is_infinite: bool| {
         rows.map_or(x.clone(), |rows| x.submatrix(if is_infinite { n - rows..n } else { 0..rows }, 0..x.cols()))

@@ -25,7 +25,7 @@ pub(crate) fn plot_plane(job: &mut Job, name: &'static str) {
 }
 
 /// The eigenvalues in f64, for a picture. `None` if the matrix is too large or beyond f64.
-pub(crate) fn rough_eigenvalues(job: &Job) -> Option<Vec<Complex<f64>>> {
+pub(crate) fn eigenvalues_in_f64(job: &Job) -> Option<Vec<Complex<f64>>> {
     let a = (job.source.rows() <= 1500).then(|| job.source.to_matrix::<Complex<f64>>(&()).ok())??;
     Some(Solver::new().vectors(false).solve(&a).ok()?.into_parts().0)
 }
@@ -33,7 +33,7 @@ pub(crate) fn rough_eigenvalues(job: &Job) -> Option<Vec<Complex<f64>>> {
 /// The linear rate that `pick` takes from those of the matrix with this shift.
 pub(crate) fn rate(job: &Job, shift: Option<&Numeral>, pick: impl FnOnce(&Rates) -> Option<f64>) -> Option<Prediction> {
     let shift = shift.and_then(|shift| shift.get(&()).ok()).unwrap_or_default();
-    pick(&Rates::new(&rough_eigenvalues(job)?, shift)).filter(|&rate| rate > 0.0).map(Prediction::Rate)
+    pick(&Rates::new(&eigenvalues_in_f64(job)?, shift)).filter(|&rate| rate > 0.0).map(Prediction::Rate)
 }
 
 /// The order of an iteration that shifts by Rayleigh quotients.

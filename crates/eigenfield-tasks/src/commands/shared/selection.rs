@@ -8,7 +8,7 @@ use eigenfield_linalg::{Accuracy, Selection};
 use std::cmp::Ordering;
 use std::ops::Range;
 
-/// Places from 0.
+/// Indices from 0.
 pub(crate) struct Indices(Range<usize>);
 
 impl Parse for Indices {
@@ -70,7 +70,7 @@ impl SelectionOptions {
     pub(crate) fn get<R: Scalar + Ordered>(&self, context: &R::Context) -> Result<Selection<R>> {
         exclusive!(self.index, self.range)?;
         Ok(match (&self.index, &self.range) {
-            (Some(Indices(places)), _) => Selection::Indices(places.clone()),
+            (Some(Indices(indices)), _) => Selection::Indices(indices.clone()),
             (_, Some(Ends(low, high))) => Selection::Interval(low.get(context)?, high.get(context)?),
             _ => Selection::All,
         })

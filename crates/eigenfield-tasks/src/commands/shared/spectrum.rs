@@ -37,7 +37,8 @@ pub(crate) fn check_rational(job: &Job, spectrum: &Spectrum) -> Result<()> {
 
 pub(crate) fn record(eigenvalue: &Eigenvalue) -> Record {
     let mut record = Record::of([("value", eigenvalue.value.as_ref().map_or(Value::Null, Value::scalar))]);
-    let (approx, is_open) = (&eigenvalue.approx, eigenvalue.value.is_none());
+    let approx = &eigenvalue.approx;
+    let is_open = eigenvalue.value.is_none();
     record.put_if_shown(is_open, "approx", Value::Scalar(Number::centre(approx)));
     record.put_if_shown(is_open, "radius", Value::Scalar(Number::radius(approx)));
     record.put_if_shown(

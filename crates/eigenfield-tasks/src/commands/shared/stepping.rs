@@ -9,6 +9,13 @@ use eigenfield_io::{Scalar, Source};
 use eigenfield_linalg::iterate::Stop;
 use eigenfield_linalg::operator::Operator;
 
+/// Once in so many steps, the memory for as many more is asked for.
+const BATCH: usize = 64;
+/// The least that is then asked for, since smaller requests are not checked.
+const LEAST_BATCH_BYTES: usize = 1 << 24;
+/// The next step, its working copy, and its copy in the report.
+const COPIES_OF_A_STEP: usize = 3;
+
 const MOST_STEPS: usize = 10_000_000;
 /// The numbers that the steps of one report may hold.
 const MOST_KEPT: usize = 50_000_000;
@@ -82,7 +89,7 @@ impl Iteration {
         finish: impl FnOnce(&mut Record, S),
     ) -> Result<bool> {
         job.report.table = Some(self.table);
-        let Some(last) = follow(job, shown, (self.last, self.steps.map_or(0, |steps| steps.0)), steps)? else {
+        let Some(last) = follow(job, shown, self.last, self.steps.map_or(0, |steps| steps.0), steps)? else {
             return Ok(false);
         };
         let state = shown.state(&last);
@@ -124,9 +131,9 @@ fn keep(job: &mut Job, k: usize, record: Record, kept: &mut usize) -> Result<()>
     }
     // The next step and its copy in the report need as much again. Small steps are asked for now and then.
     let bytes: usize = cells().map(|cells| cells.bytes()).sum();
-    memory::ensure(if k % 64 == 63 { (64 * bytes).max(1 << 24) } else { 3 * bytes }, || {
-        "keeping the next steps".into()
-    })?;
+    let is_batch_end = (k + 1).is_multiple_of(BATCH);
+    let needed = if is_batch_end { (BATCH * bytes).max(LEAST_BATCH_BYTES) } else { COPIES_OF_A_STEP * bytes };
+    memory::ensure(needed, || "keeping the next steps".into())?;
     job.report.steps.push((k, record));
     Ok(())
 }
@@ -135,10 +142,14 @@ fn keep(job: &mut Job, k: usize, record: Record, kept: &mut usize) -> Result<()>
 pub(crate) fn follow<S>(
     job: &mut Job,
     shown: &dyn Shown<S>,
-    (is_last_only, total): (bool, usize),
+    is_last_only: bool,
+    total: usize,
     mut steps: impl Iterator<Item = Result<S>>,
 ) -> Result<Option<S>> {
-    let (mut last, mut kept, mut errors, mut name) = (None, 0, Vec::new(), "residual");
+    let mut last = None;
+    let mut kept = 0;
+    let mut errors = Vec::new();
+    let mut name = "residual";
     job.report.has_steps = !is_last_only;
     let outcome = loop {
         let step = match steps.next() {

@@ -1,14 +1,18 @@
 //! The iterations on one vector: `power`, `inverse` and `rqi`.
 
 use super::stepping::{Iteration, Shown, State, operator};
+use crate::advice::with_remedy_as_option;
 use crate::freedom::Freedom;
 use crate::job::Job;
 use crate::options::{Arithmetic, Numeral, Operand, choice, options};
 use crate::plot::Prediction;
 use crate::report::{Record, Value};
-use eigenfield_core::{Error, ErrorKind, Normed, Result, formula};
+use eigenfield_core::{Error, ErrorKind, Field, Normed, Result, formula};
 use eigenfield_io::Scalar;
 use eigenfield_linalg::iterate::{Estimate, Normalization, VectorIteration, VectorStep};
+
+/// An estimate misleads if it differs from the Rayleigh quotient by more than one part in so many.
+const AGREEMENT: i64 = 100;
 
 choice!(for Normalization { "two" => Self::Two, "max" => Self::Max, "inf" => Self::Inf, "none" => Self::None });
 choice!(for Estimate { "rayleigh" => Self::Rayleigh, "scale" => Self::Scale });
@@ -64,7 +68,8 @@ impl VectorOptions {
         &self,
         job: &mut Job,
         context: &F::Context,
-        (iteration, shift): (VectorIteration<F>, &Option<Numeral>),
+        iteration: VectorIteration<F>,
+        shift: Option<&Numeral>,
         predict: &dyn Fn(&Job) -> Option<Prediction>,
     ) -> Result<()> {
         let normalization =
@@ -85,16 +90,15 @@ impl VectorOptions {
         if let Some(shift) = shift {
             iteration = iteration.shift(shift.get(context)?);
         }
-        let (a, layout) = (
-            operator::<F>(job, context)?,
-            Layout { is_scaled: normalization != Normalization::None, has_aitken: self.aitken, predict },
-        );
+        let a = operator::<F>(job, context)?;
+        let layout = Layout { is_scaled: normalization != Normalization::None, has_aitken: self.aitken, predict };
         let mut is_misleading = false;
         let outcome = iteration.steps(&*a).and_then(|steps| {
             self.iteration.follow(job, &layout, steps, |result, last| {
                 let estimate = last.estimate.unwrap_or_else(|| last.lambda.clone());
-                is_misleading =
-                    last.converged && formula!((estimate - last.lambda).magnitude() * 100) > last.lambda.magnitude();
+                let estimate_ratio = F::Real::integer(context, AGREEMENT);
+                is_misleading = last.converged
+                    && formula!((estimate - last.lambda).magnitude() * estimate_ratio) > last.lambda.magnitude();
                 result
                     .put("eigenvalue", Value::scalar(&estimate))
                     .put("eigenvector", Value::vector(last.v))
@@ -105,7 +109,9 @@ impl VectorOptions {
             job.warn("The estimate by the scale is not the eigenvalue: the scale has lost its sign, or the largest entry changes its place. --estimate rayleigh finds it.");
         }
         outcome.map(drop).map_err(|error| match (error.kind(), job.arithmetic) {
-            (ErrorKind::NotInField, Arithmetic::Rational) => error.advise("use --exact, or --normalize max"),
+            (ErrorKind::NotInField, Arithmetic::Rational) => {
+                with_remedy_as_option(error).advise("use --exact, or --normalize max")
+            }
             _ => error,
         })
     }

@@ -4,24 +4,38 @@ use crate::sheet::comparison::{Comparison, power_of_ten};
 use eigenfield_core::{Complex, Field, Matrix, Normed, Ordered, formula};
 use eigenfield_exact::{Exact, Surd};
 
-pub(super) type Rough = Complex<f64>;
+/// The equations hold to so many digits beyond those of any claim, so that no near miss passes for a solution.
+const SPARE_DIGITS: usize = 80;
+/// Longer claims do not raise the precision further, which bounds the work.
+const MOST_CLAIMED_DIGITS: usize = 400;
+/// A column this far below its matrix may be zero, and so tells nothing about the size of its entries.
+const NEGLIGIBLE_COLUMN: f64 = 1e-6;
 
-pub(super) fn rough(x: &Surd) -> f64 {
+pub(super) type Complex64 = Complex<f64>;
+
+pub(super) fn to_double(x: &Surd) -> f64 {
     x.round(&()).unwrap_or(if x.binary_size() > Some(0) { f64::MAX } else { 0.0 })
 }
 
-pub(super) fn roughened(a: &Matrix<Exact>) -> Matrix<Rough> {
-    a.map(&(), |z| Rough::new(rough(&z.re), rough(&z.im)))
+pub(super) fn to_doubles(a: &Matrix<Exact>) -> Matrix<Complex64> {
+    a.map(&(), |z| Complex64::new(to_double(&z.re), to_double(&z.im)))
 }
 
 pub(super) fn exact(x: f64) -> Surd {
     eigenfield_io::parse_number(&format!("{x:e}")).map_or(0.into(), |z| z.re)
 }
 
+/// One of a problem's matrices, or its adjoint.
+#[derive(Clone, Copy)]
+pub(super) struct Factor {
+    pub(super) matrix: usize,
+    pub(super) is_adjoint: bool,
+}
+
 #[derive(Clone)]
 pub(super) enum Condition {
-    /// Two products, each factor a matrix or its adjoint. An empty one is the identity.
-    Equal([Vec<(usize, bool)>; 2]),
+    /// Two products. An empty one is the identity.
+    Equal([Vec<Factor>; 2]),
     UnitColumns(usize),
     /// Each column adds up to 1, or to 0 and so cannot.
     Sums(usize),
@@ -69,7 +83,13 @@ impl Problem {
     /// All matrices fixed.
     pub(super) fn new(matrices: Vec<Matrix<Exact>>, conditions: Vec<Condition>) -> Self {
         let parts = matrices.iter().map(|a| vec![[Part::Fixed, Part::Fixed]; a.as_slice().len()]).collect();
-        Self { is_complex: matrices.iter().flatten().any(|z| !z.im.is_zero()), matrices, parts, conditions, digits: 80 }
+        Self {
+            is_complex: matrices.iter().flatten().any(|z| !z.im.is_zero()),
+            matrices,
+            parts,
+            conditions,
+            digits: SPARE_DIGITS,
+        }
     }
 
     pub(super) fn release(&mut self, matrix: usize, (i, j): (usize, usize)) {
@@ -83,22 +103,22 @@ impl Problem {
 
     pub(super) fn fix(&mut self, matrix: usize, (i, j): (usize, usize), value: Exact) {
         let rows = self.matrices[matrix].rows();
-        (self.matrices[matrix][(i, j)], self.parts[matrix][i + j * rows]) = (value, [Part::Fixed, Part::Fixed]);
+        self.matrices[matrix][(i, j)] = value;
+        self.parts[matrix][i + j * rows] = [Part::Fixed, Part::Fixed];
     }
 
     /// Holds the free entries of a matrix to a claim, give or take `slack`. False if it contradicts a fixed one.
-    pub(super) fn hold(&mut self, matrix: usize, one: &Comparison, slack: Option<&Surd>) -> bool {
-        for (i, j) in one.places() {
-            let (Some(claim), Some(value), at) = (one.claim(i, j), one.claimed(i, j), i + j * one.rows()) else {
-                continue;
-            };
+    pub(super) fn hold(&mut self, matrix: usize, comparison: &Comparison, slack: Option<&Surd>) -> bool {
+        for (i, j) in comparison.positions() {
+            let (Some(claim), Some(value)) = (comparison.claim(i, j), comparison.claimed(i, j)) else { continue };
+            let at = i + j * comparison.rows();
             if let [Part::Fixed, Part::Fixed] = self.parts[matrix][at] {
-                if !one.fits(i, j, &self.matrices[matrix][(i, j)]) {
+                if !comparison.fits(i, j, &self.matrices[matrix][(i, j)]) {
                     return false;
                 }
                 continue;
             }
-            let front = one.factor.as_ref().map_or(1.into(), Normed::magnitude);
+            let front = comparison.factor.as_ref().map_or(1.into(), Normed::magnitude);
             let part = |x: &Surd, place: Option<i64>| {
                 let unit = place.map_or(0.into(), |place| power_of_ten(place).times(&front));
                 // From half a unit towards zero, by rounding, to a whole one away from it, by cutting.
@@ -115,7 +135,7 @@ impl Problem {
             };
             let places = Comparison::last_places(claim);
             let finest = places.iter().flatten().min().map_or(0, |place| place.unsigned_abs() as usize);
-            self.digits = self.digits.max(80 + finest.max(2 * claim.text.len()).min(400));
+            self.digits = self.digits.max(SPARE_DIGITS + finest.max(2 * claim.text.len()).min(MOST_CLAIMED_DIGITS));
             self.is_complex |= !value.im.is_zero();
             self.parts[matrix][at] = [part(&value.re, places[0]), part(&value.im, places[1])];
             self.matrices[matrix][(i, j)] = value;
@@ -125,14 +145,14 @@ impl Problem {
 
     pub(super) fn variables(&self) -> Vec<Variable> {
         let mut variables = Vec::new();
-        for (matrix, (a, parts)) in self.matrices.iter().map(roughened).zip(&self.parts).enumerate() {
-            let whole = Some(a.largest_part()).filter(|size| *size > 0.0).unwrap_or(1.0);
+        for (matrix, (a, parts)) in self.matrices.iter().map(to_doubles).zip(&self.parts).enumerate() {
+            let largest = a.largest_part();
+            let whole = if largest > 0.0 { largest } else { 1.0 };
             for (at, is_imaginary) in
                 (0..parts.len()).flat_map(|at| [(at, false), (at, true)]).filter(|place| self.is_complex || !place.1)
             {
-                let scale = Some(eigenfield_core::vector::largest_part(&(), a.column(at / a.rows())))
-                    .filter(|size| *size > 1e-6 * whole)
-                    .unwrap_or(whole);
+                let in_column = eigenfield_core::vector::largest_part(&(), a.column(at / a.rows()));
+                let scale = if in_column > NEGLIGIBLE_COLUMN * whole { in_column } else { whole };
                 match &parts[at][usize::from(is_imaginary)] {
                     Part::Fixed => {}
                     Part::Free => variables.push(Variable { matrix, at, is_imaginary, near: None, scale }),
@@ -152,10 +172,14 @@ impl Problem {
     /// What each condition leaves over, as real numbers.
     pub(super) fn residuals<R: Ordered>(&self, matrices: &[Matrix<Complex<R>>]) -> Vec<Vec<R>> {
         let one = Complex::<R>::one_in(matrices[0].context());
-        let product = |factors: &[(usize, bool)]| {
+        let product = |factors: &[Factor]| {
             factors
                 .iter()
-                .map(|&(at, is_adjoint)| if is_adjoint { matrices[at].adjoint() } else { matrices[at].clone() })
+                .map(
+                    |&Factor { matrix: at, is_adjoint }| {
+                        if is_adjoint { matrices[at].adjoint() } else { matrices[at].clone() }
+                    },
+                )
                 .reduce(|x, y| x * y)
         };
         let own = |condition: &Condition| match condition {
@@ -183,7 +207,11 @@ impl Problem {
     }
 
     /// The derivatives of the residuals by the scaled variables, and the weight of each residual, which they include.
-    pub(super) fn jacobian(&self, variables: &[Variable], matrices: &mut [Matrix<Rough>]) -> (Matrix<f64>, Vec<f64>) {
+    pub(super) fn jacobian(
+        &self,
+        variables: &[Variable],
+        matrices: &mut [Matrix<Complex64>],
+    ) -> (Matrix<f64>, Vec<f64>) {
         let lengths: Vec<usize> = self.residuals(matrices).iter().map(Vec::len).collect();
         let mut jacobian = Matrix::zeros(lengths.iter().sum(), variables.len());
         for (j, variable) in variables.iter().enumerate() {

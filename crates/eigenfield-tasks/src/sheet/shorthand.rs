@@ -1,8 +1,11 @@
 //! What books write in place of a plain list of numbers: a polynomial, or two numbers with ±.
 
 use eigenfield_core::{Error, Field, Result};
-use eigenfield_exact::{Budget, Exact, Notation, complex_text};
+use eigenfield_exact::{Budget, Exact, Notation, complex_text, interpolate};
 use eigenfield_io::{Claim, Claimed, Letters};
+
+/// Room for a claim of a higher degree, and one more value to show that it is no polynomial.
+const SPARE_POINTS: i64 = 5;
 
 const VARIABLES: [&str; 5] = ["λ", "x", "t", "s", "z"];
 
@@ -29,8 +32,8 @@ pub(super) fn polynomial(text: &str, letters: &Letters, degree: usize) -> Option
     let variable = VARIABLES
         .into_iter()
         .find(|name| !letters.has(name) && letters.clone().with(name, "1").replaced(side) != letters.replaced(side))?;
-    // Room for a claim of a higher degree, and one more value to show that it is no polynomial.
-    let points: Vec<Exact> = (0..degree as i64 + 5)
+    // Fractions at which no book would have a pole.
+    let points: Vec<Exact> = (0..degree as i64 + SPARE_POINTS)
         .map(|k| Exact::integer(&Budget::unlimited(), 1009 * k + 101).over(&Exact::integer(&Budget::unlimited(), 97)))
         .collect();
     let value = |x: &Exact| {
@@ -45,20 +48,6 @@ pub(super) fn polynomial(text: &str, letters: &Letters, degree: usize) -> Option
         let entries: Vec<_> = coefficients[first..].iter().map(|x| Some(coefficient(x, side))).collect();
         Ok(Claimed { rows: entries.len(), cols: 1, entries, factor: None })
     }))
-}
-
-/// The coefficients through the points, leading first, by Newton's divided differences.
-fn interpolate(points: &[Exact], mut values: Vec<Exact>) -> Vec<Exact> {
-    for (gap, k) in (1..points.len()).flat_map(|gap| (gap..points.len()).rev().map(move |k| (gap, k))) {
-        values[k] = values[k].minus(&values[k - 1]).over(&points[k].minus(&points[k - gap]));
-    }
-    let mut coefficients: Vec<Exact> = Vec::new();
-    for (point, difference) in points.iter().zip(values).rev() {
-        let lower = coefficients.clone();
-        coefficients.push(difference);
-        coefficients[1..].iter_mut().zip(&lower).for_each(|(x, lower)| x.sub_mul(point, lower));
-    }
-    coefficients
 }
 
 /// A coefficient that the text has as a decimal is right to its digits. Any other has to be exact.
