@@ -49,7 +49,8 @@ impl Ball {
     /// An interval that holds the square of the distance from `z`, which needs no root.
     pub(crate) fn squared_distances(&self, z: &Exact) -> [Surd; 2] {
         let offset = self.centre.minus(z);
-        let (square, radius) = (offset.modulus_squared(), self.radius());
+        let square = offset.modulus_squared();
+        let radius = self.radius();
         let change = formula!((2 * offset.magnitude() + radius) * radius);
         [&square - &change, square + change]
     }

@@ -4,7 +4,7 @@
 //! high power of M belongs to the finite eigenvalues, and its kernel to the infinite ones.
 
 use crate::{Exact, ExactField, Spectrum, Surd, complexify, has_nullity};
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, formula};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Normed, Ordered, Remedy, Result, formula};
 use eigenfield_linalg::Selection;
 use eigenfield_linalg::factor::{Cholesky, Lu, kernel};
 use eigenfield_linalg::iterate::{QrMethod, QrSteps};
@@ -37,14 +37,18 @@ impl ExactPencil {
     /// If they are not square and of one size, or the budget is exceeded. [`Singular`](ErrorKind::Singular) if
     /// det(A - λB) is zero for every λ.
     pub fn new<F: ExactField>(a: &Matrix<F>, b: &Matrix<F>) -> Result<Self> {
-        let (n, a, b) = (common_order(a, b)?, complexify(a), complexify(b));
-        let (context, infinite_vectors) = (a.context(), kernel(&b)?);
+        let n = common_order(a, b)?;
+        let a = complexify(a);
+        let b = complexify(b);
+        let context = a.context();
+        let infinite_vectors = kernel(&b)?;
         if infinite_vectors.cols() == 0 {
             return Ok(Self { matrix: Lu::new(b.clone())?.solve(a)?, infinite: 0, infinite_vectors, regular: b });
         }
         let (shift, regular) = regular_shift(&a, &b)?;
         let m = Lu::new(regular.clone())?.solve(b)?;
-        let (mut power, mut nilpotent) = (m.clone(), infinite_vectors.clone());
+        let mut power = m.clone();
+        let mut nilpotent = infinite_vectors.clone();
         loop {
             power = &power * &power;
             let wider = kernel(&power)?;
@@ -53,9 +57,11 @@ impl ExactPencil {
             }
             nilpotent = wider;
         }
-        let (finite, infinite) = (kernel(&kernel(&power.adjoint())?.adjoint())?, nilpotent.cols());
+        let finite = kernel(&kernel(&power.adjoint())?.adjoint())?;
+        let infinite = nilpotent.cols();
         let basis = Matrix::from_column_major(context, n, n, [finite.as_slice(), nilpotent.as_slice()].concat())?;
-        let (inverse, count) = (Lu::new(basis.clone())?.inverse()?, n - infinite);
+        let inverse = Lu::new(basis.clone())?.inverse()?;
+        let count = n - infinite;
         let block = Lu::new(inverse.submatrix(0..count, 0..n) * m * finite)?.inverse()?.shifted(&shift.negated());
         // No eigenvalue passes the sum of all entries. Twice that is apart from them at any relative precision.
         let bound = block.iter().fold(Surd::from(2), |sum, z| formula!(sum + 2 * z.magnitude())).round_at(0).to_surd();
@@ -127,8 +133,8 @@ impl ExactPencil {
             return Err(Error::invalid("x*Bx = 1 needs a Hermitian positive definite B"));
         }
         for j in 0..x.cols() {
-            let (done, mut column) =
-                (x.submatrix(0..x.rows(), 0..if orthogonal { j } else { 0 }), x.select_columns(&[j]));
+            let done = x.submatrix(0..x.rows(), 0..if orthogonal { j } else { 0 });
+            let mut column = x.select_columns(&[j]);
             column -= &done * done.adjoint_times(&(b * &column));
             let length = column.adjoint_times(&(b * &column))[(0, 0)].re.square_root()?;
             x.column_mut(j).iter_mut().zip(&column).for_each(|(x, entry)| *x = entry.unscaled(&length));
@@ -148,9 +154,8 @@ impl ExactPencil {
         mut select: impl FnMut(Option<&Exact>) -> bool,
     ) -> Result<[Matrix<Exact>; 4]> {
         if self.infinite > self.infinite_vectors.cols() {
-            return Err(Error::invalid(
-                "the exact Schur form does not cover a defective infinite eigenvalue; use --bits",
-            ));
+            return Err(Error::invalid("the exact Schur form does not cover a defective infinite eigenvalue")
+                .with_remedy(Remedy::RoundedField));
         }
         let spectrum = Spectrum::new(&self.matrix)?;
         let marker = spectrum.eigenvalues().last().filter(|_| self.infinite > 0).and_then(|last| last.value.clone());

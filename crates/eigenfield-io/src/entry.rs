@@ -167,3 +167,58 @@ pub(crate) fn surd(x: &Computable) -> Result<Surd> {
     };
     x.as_surd().cloned().ok_or_else(missing)
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use eigenfield_core::Ordered;
+
+    fn exact(part: &Part) -> Surd {
+        surd(&part.value()).unwrap()
+    }
+
+    /// Parts of each kind, with significands and gaps between exponents on both sides of what a word holds.
+    fn parts() -> Vec<Part> {
+        let mut parts = vec![Surd::from(2).square_root().unwrap().into()];
+        for significand in [0, 1, -1, -6, i64::MAX / 5 - 2, i64::MAX / 5 + 2, i64::MAX, -i64::MAX] {
+            for exponent in [0, -1, 18, 19, -63] {
+                parts.extend([Part::Decimal(significand, exponent), Part::Binary(significand, exponent)]);
+            }
+        }
+        parts
+    }
+
+    #[test]
+    fn arithmetic_in_words_is_exact_or_gives_way() {
+        let parts = parts();
+        for x in &parts {
+            assert_eq!(exact(&x.halved()) * Surd::from(2), exact(x), "{x:?}");
+            for y in &parts {
+                assert_eq!(exact(&x.combined(y, 1)), exact(x) + exact(y), "{x:?} + {y:?}");
+                // The negative of a result has to fit too.
+                assert_eq!(exact(&x.combined(y, -1).negated()), exact(y) - exact(x), "{x:?} - {y:?}");
+            }
+        }
+    }
+
+    #[test]
+    fn a_double_is_taken_as_the_number_that_it_is() {
+        assert_eq!(exact(&Part::binary(0.1)), Surd::from(3_602_879_701_896_397_i64) / Surd::from(1_i64 << 55));
+        assert!(Part::binary(-0.0).is_zero());
+        let least = f64::from_bits(1);
+        for x in [least, -3.0 * least, f64::MIN_POSITIVE - least, f64::MIN_POSITIVE, -1.5, f64::MAX] {
+            assert_eq!(exact(&Part::binary(x)).round::<f64>(&()), Ok(x));
+        }
+    }
+
+    #[test]
+    fn the_binary_size_is_within_three_bits() {
+        for part in parts() {
+            let log = exact(&part).round::<f64>(&()).unwrap().abs().log2();
+            match part.binary_size() {
+                Some(size) => assert!((size as f64 - log).abs() < 3.0, "{part:?}"),
+                None => assert_eq!(log, f64::NEG_INFINITY),
+            }
+        }
+    }
+}

@@ -9,6 +9,13 @@ use eigenfield_core::{Complex, Field, Ordered, Result};
 use eigenfield_linalg::Monitor;
 use std::collections::BTreeSet;
 
+/// The bits in which roots must agree to be taken as a tie, however short the coefficients.
+const LEAST_TIE_BITS: usize = 512;
+/// What degree × height may add to that, so that a true tie stays affordable.
+const MOST_DEGREE_BITS: usize = 4096;
+/// What each bit of the longest coefficient adds without limit, since long coefficients can bring roots that close.
+const BITS_PER_HEIGHT: usize = 4;
+
 /// Up to this degree, Euclid's algorithm is affordable for coefficients that are not rational.
 const MOST_EUCLIDEAN_DEGREE: usize = 16;
 
@@ -36,7 +43,7 @@ pub(crate) fn bits_for(digits: usize) -> usize {
 pub(crate) fn tie_bits(factors: &[Factor]) -> usize {
     let own = |factor: &Factor| {
         let height = height(&factor.polynomial);
-        512 + (factor.polynomial.degree() * height).min(4096) + 4 * height
+        LEAST_TIE_BITS + (factor.polynomial.degree() * height).min(MOST_DEGREE_BITS) + BITS_PER_HEIGHT * height
     };
     factors.iter().map(own).max().unwrap_or(0)
 }
@@ -146,7 +153,8 @@ pub(crate) fn refined(factors: &[Factor], mut roots: Vec<Root>, bits: usize) -> 
 
 /// Whether the roots are symmetric about the circle |z|² = `square`: xⁿp̄(square/x) is a multiple of p.
 fn is_self_inversive(p: &Dense<Exact>, square: &Surd) -> bool {
-    let (p, mut weight) = (p.map(&Budget::unlimited(), |z| z.clone().adopt(&Budget::unlimited())), Surd::from(1));
+    let p = p.map(&Budget::unlimited(), |z| z.clone().adopt(&Budget::unlimited()));
+    let mut weight = Surd::from(1);
 
     let mut terms = Vec::new();
     for z in &p.terms {
@@ -173,7 +181,8 @@ pub(crate) fn dominant(factors: &[Factor], roots: &[Root], mut bits: usize, must
                 // A root's mirror images in the axes have its modulus.
                 let (re, im) = (roots[k].ball.centre.re.absolute(), roots[k].ball.centre.im.absolute());
                 let is_image = |&j: &usize| {
-                    let (z, reach) = (&roots[j].ball.centre, roots[j].ball.radius() + roots[k].ball.radius());
+                    let z = &roots[j].ball.centre;
+                    let reach = roots[j].ball.radius() + roots[k].ball.radius();
                     let is_near =
                         (z.re.absolute() - &re).absolute() <= reach && (z.im.absolute() - &im).absolute() <= reach;
                     roots[j].factor == roots[k].factor

@@ -74,3 +74,60 @@ fn without_colours(text: &str) -> String {
         None => text + "\u{1b}[" + piece,
     })
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use std::io::Write;
+
+    /// With characters of one to four bytes in UTF-8, the last of which is a surrogate pair in UTF-16.
+    const SAMPLE: &str = "1 π\n√2 𝑖";
+
+    #[test]
+    fn every_unicode_encoding_gives_the_same_text() {
+        let marked = format!("\u{feff}{SAMPLE}");
+        let encodings: [Vec<u8>; 8] = [
+            SAMPLE.into(),
+            marked.clone().into(),
+            SAMPLE.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            SAMPLE.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_le_bytes).collect(),
+            marked.encode_utf16().flat_map(u16::to_be_bytes).collect(),
+            marked.chars().map(u32::from).flat_map(u32::to_le_bytes).collect(),
+            marked.chars().map(u32::from).flat_map(u32::to_be_bytes).collect(),
+        ];
+        for bytes in encodings {
+            assert_eq!(text(&bytes).unwrap(), (SAMPLE.into(), None));
+        }
+    }
+
+    #[test]
+    fn broken_text_is_refused_and_a_guess_is_noted() {
+        // Half a unit, a lone surrogate, and binary data.
+        for bytes in [&b"\xff\xfe1\x002"[..], b"\xff\xfe1\x00\x00\xd8", b"12\x003"] {
+            assert!(text(bytes).is_err(), "{bytes:?}");
+        }
+        let (decoded, note) = text(b"2\xd73").unwrap();
+        assert_eq!(decoded, "2×3");
+        assert!(note.unwrap().contains("Latin-1"));
+    }
+
+    #[test]
+    fn line_endings_colours_and_wide_forms_leave_the_digits_alone() {
+        assert_eq!(text(b"1\r\n2\r3\n\x1a").unwrap().0, "1\n2\n3\n");
+        assert_eq!(text(b"\x1b[1;31m12\x1b[0m 3\x1b[K4").unwrap().0, "12 34");
+        assert_eq!(narrowed("［－１．５，π］"), "[-1.5,π]");
+    }
+
+    #[test]
+    fn all_members_of_a_gzip_file_are_read() {
+        let member = |content: &[u8]| {
+            let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+            encoder.write_all(content).unwrap();
+            encoder.finish().unwrap()
+        };
+        let file = [member(b"1 2\n"), member(b"3 4\n"), vec![0; 20]].concat();
+        assert_eq!(unzipped(&file).unwrap(), b"1 2\n3 4\n");
+        assert!(unzipped(&file[..15]).is_err());
+    }
+}

@@ -61,3 +61,40 @@ impl Marks {
         self.has_groups.then(|| without_groups(cell, self.decimal_comma)).flatten()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Whether the comma is the decimal mark of this row. `None` if the row is refused.
+    fn has_decimal_comma(cells: &[&str], delimiter: char) -> Option<bool> {
+        Marks::of(&[cells.to_vec()], Some(delimiter), &mut Vec::new()).ok().map(|found| found.decimal_comma)
+    }
+
+    #[test]
+    fn thousands_come_in_threes_before_the_decimal_mark() {
+        assert_eq!(without_groups("-1,234,567.25", false).as_deref(), Some("-1234567.25"));
+        assert_eq!(without_groups("12.345,6", true).as_deref(), Some("12345,6"));
+        assert_eq!(without_groups("1'000", false).as_deref(), Some("1000"));
+        for cell in ["1,23", "1,2345", "1234,567", "0,125", ",125", "1,234'567", "1.234,567", "1 234", "1,234e5"] {
+            assert_eq!(without_groups(cell, false), None, "{cell}");
+        }
+    }
+
+    #[test]
+    fn one_cell_can_settle_the_reading_of_all() {
+        assert_eq!(has_decimal_comma(&["1,234", "0,5"], '\t'), Some(true));
+        assert_eq!(has_decimal_comma(&["1,234", "1,234,567"], '\t'), Some(false));
+        assert_eq!(has_decimal_comma(&["1,234", "1,234.5"], '\t'), Some(false));
+        assert_eq!(has_decimal_comma(&["1.234", "1.234,5"], '\t'), Some(true));
+        assert_eq!(has_decimal_comma(&["1.234", "5.678"], '\t'), Some(false));
+    }
+
+    #[test]
+    fn a_table_with_two_readings_is_refused() {
+        assert_eq!(has_decimal_comma(&["1,234", "5,678"], '\t'), None);
+        assert_eq!(has_decimal_comma(&["1.5", "2,5"], ';'), None);
+        // Semicolons separate cells only where the comma is taken.
+        assert_eq!(has_decimal_comma(&["1,234", "5,678"], ';'), Some(true));
+    }
+}

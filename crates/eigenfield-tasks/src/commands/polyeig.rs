@@ -80,7 +80,7 @@ impl Polyeig {
         let pencil = ExactPencil::of_polynomial(&all)?;
         let spectrum = Spectrum::new(pencil.matrix())?;
         let rows = self.vectors.then_some(all[0].rows());
-        if let Some(x) = pencils::put_exact(job, &pencil, (&spectrum, 0..pencil.matrix().rows()), rows)? {
+        if let Some(x) = pencils::put_exact(job, &pencil, &spectrum, 0..pencil.matrix().rows(), rows)? {
             job.result().put("eigenvectors", Value::matrix(x));
         }
         Ok(())

@@ -14,20 +14,21 @@ impl Eig {
         if let Some(b) = self.b(job)? {
             return self.exact_pencil(job, &b);
         }
-        let (selection, a) = (self.selection.get::<Surd>(&Budget::unlimited())?, job.exact_matrix()?);
+        let selection = self.selection.get::<Surd>(&Budget::unlimited())?;
+        let a = job.exact_matrix()?;
         selection.validate(a.checked_order()?)?;
         if !matches!(selection, Selection::All) && !a.is_hermitian() {
             return Err(Selection::<Surd>::needs_hermitian());
         }
         let spectrum = Spectrum::new(&a)?;
-        let places = match selection {
+        let indices = match selection {
             Selection::All => 0..a.rows(),
             Selection::Indices(indices) => indices,
             Selection::Interval(low, high) => spectrum.indices_within(&low, &high)?,
         };
-        let (all, chosen): (Vec<&Eigenvalue>, _) =
-            (spectrum.repeated().collect(), self.few.among(job, &spectrum, places.clone())?);
-        let (kept, columns): (Vec<_>, Vec<_>) = chosen.iter().map(|&k| (all[k], k - places.start)).unzip();
+        let all: Vec<&Eigenvalue> = spectrum.repeated().collect();
+        let chosen = self.few.among(job, &spectrum, indices.clone())?;
+        let (kept, columns): (Vec<_>, Vec<_>) = chosen.iter().map(|&k| (all[k], k - indices.start)).unzip();
         let mut record = |copies: &[&Eigenvalue]| {
             let mut record = spectrum::record(copies[0]);
             if self.vectors {
@@ -55,14 +56,14 @@ impl Eig {
             }
         }
         let right = self.vectors.then(|| match self.normalize {
-            None | Some(Scale::Two) => spectrum.vectors(places.clone()).map(|x| x.select_columns(&columns)),
+            None | Some(Scale::Two) => spectrum.vectors(indices.clone()).map(|x| x.select_columns(&columns)),
             Some(_) => self.rescaled_exactly(job, spectrum.diagonalize()?.0.select_columns(&chosen)),
         });
         let right = || right.clone().map_or(Ok(Value::Null), |x| x.map(Value::matrix));
-        let left = || spectrum.left_vectors(places.clone()).map(|y| Value::matrix(y.select_columns(&columns)));
+        let left = || spectrum.left_vectors(indices.clone()).map(|y| Value::matrix(y.select_columns(&columns)));
         let conditions = || {
             spectrum
-                .conditions(places.clone())
+                .conditions(indices.clone())
                 .map(|all| Value::vector(columns.iter().map(|&j| all[j].clone()).collect()))
         };
         if let Err(error) = self.put_vectors(job, [&right, &left, &conditions]) {

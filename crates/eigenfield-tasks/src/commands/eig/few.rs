@@ -91,7 +91,8 @@ pub(super) fn remark_tie(job: &mut Job, is_tied: bool) {
 pub(super) fn prove(
     job: &mut Job,
     prover: &eigenfield_precise::Prover,
-    (b, budget): (Option<crate::options::Operand>, &Budget),
+    b: Option<crate::options::Operand>,
+    budget: &Budget,
     wanted: &Wanted<Surd>,
 ) -> Result<eigenfield_precise::Proven> {
     use super::super::shared::proofs::Formula;

@@ -23,7 +23,8 @@ impl Eig {
             ));
         }
         let a = job.matrix(parameters)?;
-        let (found, n) = (SymbolicSpectrum::new(&a)?, a.rows());
+        let found = SymbolicSpectrum::new(&a)?;
+        let n = a.rows();
         let all = found.eigenvalues()?;
         let record = |eigenvalue: &SymbolicEigenvalue| {
             let mut record = Record::of([(

@@ -170,9 +170,10 @@ impl Eig {
             .left_vectors(self.left)
             .conditions(self.condition);
         let prover = prover.selection(self.selection.get(&Budget::unlimited())?).monitor(job.monitor.clone());
-        let (budget, b) = (proofs::budget(job), self.b(job)?);
+        let budget = proofs::budget(job);
+        let b = self.b(job)?;
         let proven = match (self.wanted::<Surd>(job, &Budget::unlimited())?, b) {
-            (Some(wanted), b) => few::prove(job, &prover, (b, &budget), &wanted),
+            (Some(wanted), b) => few::prove(job, &prover, b, &budget, &wanted),
             (None, Some(b)) => {
                 prover.prove_pencil(&job.matrix::<Formula>(&budget)?, &b.get(&budget, &mut job.report.notes)?)
             }

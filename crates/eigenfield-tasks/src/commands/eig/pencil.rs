@@ -61,11 +61,13 @@ impl Eig {
                 "--left and --condition of a pencil need a rounded field; use --bits, such as --bits 256",
             ));
         }
-        let (b, a) = (b.get::<Exact>(&job.budget, &mut job.report.notes)?, job.exact_matrix()?);
-        let (pencil, selection) = (ExactPencil::new(&a, &b)?, self.selection.get::<Surd>(&Budget::unlimited())?);
+        let b = b.get::<Exact>(&job.budget, &mut job.report.notes)?;
+        let a = job.exact_matrix()?;
+        let pencil = ExactPencil::new(&a, &b)?;
+        let selection = self.selection.get::<Surd>(&Budget::unlimited())?;
         let spectrum = Spectrum::new(pencil.matrix())?;
-        let places = ExactPencil::places([&a, &b], &spectrum, &selection)?;
-        if let Some(x) = pencils::put_exact(job, &pencil, (&spectrum, places), self.vectors.then_some(a.rows()))? {
+        let indices = ExactPencil::places([&a, &b], &spectrum, &selection)?;
+        if let Some(x) = pencils::put_exact(job, &pencil, &spectrum, indices, self.vectors.then_some(a.rows()))? {
             let x = if self.normalize == Some(Scale::B) {
                 ExactPencil::orthonormalized(&b, x, a.is_hermitian())?
             } else {

@@ -113,16 +113,18 @@ pub(crate) fn put_values<R: Approximate + Scalar>(
     Eigenvalues { finite, infinite, accuracy: eigen.accuracy(), kernel }.put(job, with_errors)
 }
 
-/// Puts the eigenvalues at these `places`, and with `rows` the eigenvectors: that many of their first entries, or of the last for infinity.
+/// Puts the eigenvalues at these `indices`, and with `rows` the eigenvectors: that many of their first entries, or of the last for infinity.
 pub(crate) fn put_exact(
     job: &mut Job,
     pencil: &ExactPencil,
-    (spectrum, places): (&Spectrum, Range<usize>),
+    spectrum: &Spectrum,
+    indices: Range<usize>,
     rows: Option<usize>,
 ) -> Result<Option<Matrix<Exact>>> {
     let n = pencil.matrix().rows();
     let infinite = pencil.infinite();
-    let finite: Vec<&Eigenvalue> = spectrum.repeated().take(places.end.min(n - infinite)).skip(places.start).collect();
+    let finite: Vec<&Eigenvalue> =
+        spectrum.repeated().take(indices.end.min(n - infinite)).skip(indices.start).collect();
     let part = |x: Matrix<Exact>, is_infinite: bool| {
         rows.map_or(x.clone(), |rows| x.submatrix(if is_infinite { n - rows..n } else { 0..rows }, 0..x.cols()))
     };
@@ -149,7 +151,7 @@ pub(crate) fn put_exact(
         if is_defective {
             return Err(Error::new(ErrorKind::Singular, "the eigenvalue infinity is defective"));
         }
-        let x = spectrum.diagonalize()?.0.submatrix(0..n, places);
+        let x = spectrum.diagonalize()?.0.submatrix(0..n, indices);
         normalized(&Matrix::from_fn_in(x.context(), rows, x.cols(), |i, j| {
             x[(if j < finite.len() { i } else { n - rows + i }, j)].clone()
         }))

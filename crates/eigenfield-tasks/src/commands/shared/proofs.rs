@@ -8,12 +8,15 @@ use eigenfield_io::Number;
 use eigenfield_precise::{Proven, ProvenVectors};
 use std::sync::Arc;
 
+/// The exact work that a proof may take unless `--budget` is given: a minute or two.
+const DEFAULT_WORK: u64 = 100_000_000_000;
+
 /// An entry of any kind, to any precision.
 pub(crate) type Formula = eigenfield_core::Complex<eigenfield_exact::Computable>;
 
 /// The matrix may be as long as it was typed. Only its exact polynomial, if that is needed, has a limit on work.
 pub(crate) fn budget(job: &Job) -> Budget {
-    if job.field.budget.is_some() { job.budget.clone() } else { Budget::unlimited().work(100_000_000_000) }
+    if job.field.budget.is_some() { job.budget.clone() } else { Budget::unlimited().work(DEFAULT_WORK) }
 }
 
 pub(crate) fn put_discs(job: &mut Job, key: &'static str, discs: &[Enclosure]) {
@@ -59,7 +62,8 @@ pub(crate) fn check_complete(proven: &Proven, digits: usize) -> Result<()> {
 
 /// The eigenvalues with their radii, and the vectors if they were proven.
 pub(crate) fn put_eigenvalues(job: &mut Job, proven: &Proven) {
-    let (discs, zero) = (proven.values(), Number::Exact(Exact::zero_in(&Budget::unlimited())));
+    let discs = proven.values();
+    let zero = Number::Exact(Exact::zero_in(&Budget::unlimited()));
     job.result().put("eigenvalues", super::pencils::with_infinite(discs.iter().map(Number::centre), proven.infinite()));
     job.result()
         .put("radii", Value::numbers(discs.iter().map(Number::radius).chain(vec![zero; proven.infinite()]).collect()));
