@@ -7,6 +7,8 @@ export GMP_MPFR_SYS_CACHE=${GMP_MPFR_SYS_CACHE:-${XDG_CACHE_HOME:-$HOME/.cache}/
 # The Python module is loaded by an interpreter, and so does not link one.
 export PYO3_BUILD_EXTENSION_MODULE=1 PYO3_NO_PYTHON=1
 
+wasm=wasm32-unknown-unknown i686=i686-unknown-linux-gnu arm=aarch64-unknown-linux-gnu conda_rust=1.94.0
+
 install() {
     local sudo=()
     [ "$(id -u)" = 0 ] || sudo=(sudo)
@@ -55,6 +57,34 @@ eigen_peer() {
     if [ ! "$root/target/eigen-mpfr" -nt "$root/benches/peers/eigen_mpfr.cpp" ]; then
         g++ -O3 -march=native -DNDEBUG -I/usr/include/eigen3 "$root/benches/peers/eigen_mpfr.cpp" -o "$root/target/eigen-mpfr" -lmpfr -lgmp
     fi
+}
+
+# Puts on the PATH a Rust toolchain that has these targets: rustup's if it can add them, and otherwise conda-forge's.
+cross_toolchain() {
+    local target missing=() home=${XDG_CACHE_HOME:-$HOME/.cache}/eigenfield/rust-$conda_rust
+    for target in "$@"; do
+        [ -d "$(rustc --print sysroot)/lib/rustlib/$target" ] || missing+=("$target")
+    done
+    [ ${#missing[@]} != 0 ] || return 0
+    [ -x "$home/bin/cargo" ] || ! timeout 120 rustup target add "${missing[@]}" 2>/dev/null || return 0
+    if ! command -v micromamba >/dev/null; then
+        echo "x: run 'rustup target add ${missing[*]}', or install micromamba, and run this again" >&2
+        exit 1
+    fi
+    if [ ! -x "$home/bin/cargo" ]; then
+        echo "x: installing Rust $conda_rust from conda-forge into $home" >&2
+        micromamba create --yes --quiet --prefix "$home" --channel conda-forge "rust=$conda_rust" \
+            "rust-std-$wasm=$conda_rust" "rust-std-$i686=$conda_rust" "rust-std-$arm=$conda_rust" >&2
+    fi
+    export PATH=$home/bin:$PATH
+}
+
+# All that needs no C compiler: the library with its commands, and its conversions.
+cross_check() {
+    local target
+    for target in "$@"; do
+        cargo check --locked --target-dir "$root/target/cross" --target "$target" --package eigenfield --features tasks,serde
+    done
 }
 
 command=${1:-help}
@@ -123,6 +153,27 @@ bench)
     fi
     exec cargo run --release --manifest-path benches/Cargo.toml -- "$@"
     ;;
+cross)
+    cd "$root"
+    if [ "${1:-}" = check ]; then
+        cross_toolchain "$wasm" "$arm"
+        cross_check "$wasm" "$arm"
+        exit
+    fi
+    cross_toolchain "$wasm" "$i686" "$arm"
+    cross_check "$wasm" "$i686"
+    build_tools
+    command -v qemu-aarch64 >/dev/null || install qemu-user
+    command -v aarch64-linux-gnu-gcc >/dev/null || install gcc-aarch64-linux-gnu libc6-dev-arm64-cross
+    export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_LINKER=aarch64-linux-gnu-gcc
+    export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
+    # GMP's build looks for its tools under other names than Debian's.
+    export CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar NM=aarch64-linux-gnu-nm
+    # These tests spend no time in the commands, whose optimisation would take longer than all the rest.
+    tests=(cargo test --locked --target-dir target/cross --target "$arm" --package eigenfield-core --package eigenfield-tests
+        --features gmp-mpfr-sys/force-cross --config profile.dev.package.eigenfield-tasks.opt-level=0)
+    exec "${tests[@]}" --lib --test suite -- kernels:: solvers:: refinement:: linear_systems:: proofs::
+    ;;
 fuzz)
     command -v cargo-fuzz >/dev/null || { echo "x: installing cargo-fuzz" >&2 && cargo install cargo-fuzz; }
     cd "$root"
@@ -136,6 +187,7 @@ usage: ./x run ARGUMENTS…   build the command line and run it
        ./x python           build the wheel of the Python package
        ./x lint             formatting, clippy, docs, each feature alone, ruff and mypy
        ./x bench [GROUP…]   time eigenfield beside its peers, installing them first
+       ./x cross [check]    check wasm32 and i686, and run tests for aarch64 under qemu; or only check wasm32 and aarch64
        ./x fuzz [SECONDS]   fuzz the parsers; needs a nightly toolchain
 USAGE
     [ "$command" = help ]

@@ -139,6 +139,14 @@ def flint_product(path: str, bits: str) -> float:
     return best(lambda: a * a)
 
 
+def flint_solve(path: str, bits: str, job: str) -> float:
+    """FLINT's approximate inverse is its approximate solution for the identity."""
+    a = balls(path, bits)
+    n = a.nrows()
+    side = flint.arb_mat(n, n, 1) if job == "inverse" else flint.arb_mat([[1]] * n)
+    return best(lambda: a.solve(side, algorithm="approx"))
+
+
 def flint_charpoly(path: str) -> float:
     a = flint.fmpz_mat([[int(word) for word in row] for row in rows(path)])
     return best(lambda: a.charpoly().factor())
@@ -199,6 +207,7 @@ JOBS: dict[str, Callable[..., float]] = {
         flint_pencil,
         flint_certified,
         flint_product,
+        flint_solve,
         flint_charpoly,
         sympy_job,
         eigsh,

@@ -11,7 +11,7 @@ mod pencils;
 mod precise;
 mod subspace;
 
-const GROUPS: [(&str, fn()); 15] = [
+const GROUPS: [(&str, fn()); 16] = [
     ("families", families::run),
     ("pencils", pencils::run),
     ("grcar", families::growth),
@@ -22,6 +22,7 @@ const GROUPS: [(&str, fn()); 15] = [
     ("phases", hardware::phases),
     ("scaling", hardware::scaling),
     ("product", precise::product),
+    ("linear", precise::linear_systems),
     ("precise", precise::against_peers),
     ("methods", precise::methods),
     ("exact", exact::run),

@@ -22,6 +22,23 @@ pub fn product() {
     }
 }
 
+pub fn linear_systems() {
+    heading("job | n | bits | eigenfield, ms | two threads | FLINT `approx` | times faster");
+    for (n, bits) in [(20, 256), (200, 85), (200, 256), (500, 256), (100, 3400)] {
+        let a = random::<Float>(&Precision::new(bits), n, "general", 1);
+        let side = a.map(a.context(), |x| x.constant(1)).submatrix(0..n, 0..1);
+        share(&a);
+        let solve = || eigenfield::solve(&a, &side).expect("it is regular");
+        let invert = || eigenfield::inverse(&a).expect("it is regular");
+        let jobs: [(&str, &(dyn Fn() -> Matrix<Float> + Sync)); 2] = [("solve", &solve), ("inverse", &invert)];
+        for (name, job) in jobs {
+            let [one, two] = [1, 2].map(|threads| on_threads(threads, || best(job)));
+            let flint = python("flint_solve", &[&bits, &name], 1);
+            row(format!("{name} | {n} | {bits}"), &[1e3 * one, 1e3 * two, 1e3 * flint, flint / one]);
+        }
+    }
+}
+
 pub fn alone(n: usize) -> f64 {
     let a = random::<Float>(&Precision::new(256), n, "symmetric", 1);
     once(|| eigenfield::eigh(&a).expect("it converges"))

@@ -30,6 +30,8 @@ enum Kind {
     Polynomial,
     Rectangular,
     Scalar,
+    /// AX = B of any shape. Its values are the entries of X.
+    Linear,
 }
 
 /// The problems that a command solves.
@@ -40,6 +42,7 @@ fn kinds_for(command: &str) -> &'static [Kind] {
         "polyeig" => &[Kind::Polynomial],
         "svd" => &[Kind::Rectangular],
         "roots" => &[Kind::Scalar],
+        "solve" => &[Kind::Linear],
         _ => panic!("the solver {command} has no laws yet"),
     }
 }
@@ -116,7 +119,8 @@ impl Problem {
         let field = &FIELDS[pick(random, FIELDS.len())];
         let reach = field.reaches[pick(random, 3)];
         let n = 2 + pick(random, if kind == Kind::Polynomial { 3 } else { 4 });
-        let cols = if kind == Kind::Rectangular { 1 + pick(random, 5) } else { n };
+        let cols =
+            if kind == Kind::Rectangular || (kind == Kind::Linear && seed % 2 == 0) { 1 + pick(random, 5) } else { n };
         let is_complex = pick(random, 5) == 0;
         let is_sparse = pick(random, 3) == 0;
         let integers = |random: &mut Seeded| {
@@ -144,6 +148,7 @@ impl Problem {
                 vec![congruent(&a + a.adjoint(), random), congruent(g.adjoint_times(&g) + identity(n), random)]
             }
             Kind::Polynomial => vec![general(random), general(random), general(random)],
+            Kind::Linear => vec![general(random), general(random).submatrix(0..n, 0..1)],
             Kind::Scalar => vec![general(random).submatrix(0..1, 0..n)],
         };
         let first = &matrices[0];
@@ -156,6 +161,7 @@ impl Problem {
                 let squares = determinant_roots(&[gram, -identity(n.min(cols))])?;
                 squares.into_iter().map(|square| Some(square?.re.sqrt().to_complex())).collect()
             }
+            Kind::Linear => least_squares(first, &matrices[1]).ok()?.iter().map(|x| Some(rounded(x))).collect(),
             Kind::Scalar => {
                 let coefficients = Vec::from_iter((0..n).rev().map(|k| first.submatrix(0..1, k..k + 1)));
                 determinant_roots(&coefficients).filter(|roots| !roots.contains(&None))?
@@ -174,6 +180,12 @@ impl Problem {
             Kind::General | Kind::Hermitian => rows.iter().map(|x| formula!(1 / x)).collect(),
             Kind::Definite => rows.clone(),
             Kind::Pencil | Kind::Polynomial => units(random, first.cols(), 2, reach),
+            Kind::Linear => {
+                if first.rows() > first.cols() {
+                    rows = vec![rows[0].clone(); first.rows()];
+                }
+                vec![power(2, 0); first.cols()]
+            }
             Kind::Rectangular => {
                 factor = rows[0].clone();
                 rows.fill(factor.clone());
@@ -192,7 +204,8 @@ impl Problem {
         }
     }
 
-    fn run(&self, options: &str) -> Outcome {
+    /// `None` if a linear system is refused as singular to working precision, which is no wrong answer.
+    fn run(&self, options: &str) -> Option<Outcome> {
         let options = format!("{options} {}", self.field.option);
         let written = |a: &Matrix<Exact>| {
             let row = |i: usize| Vec::from_iter(a.row(i).map(|z| to_text(z, Notation::Ascii))).join(", ");
@@ -202,16 +215,25 @@ impl Problem {
         let what = format!("{} {texts:?} {options}", self.command);
         let more = |task: Task, a: &Matrix<Exact>| match self.kind {
             Kind::Polynomial => task.and_matrix(Source::from_matrix(a)),
+            Kind::Linear => task.operand("rhs", Source::from_matrix(a)),
             _ => task.operand("b", Source::from_matrix(a)),
         };
         let task = self.matrices[1..].iter().try_fold(task(self.command, &texts[0], &options).unwrap(), more).unwrap();
-        let report = task.run().unwrap_or_else(|error| panic!("{what}: {error}"));
+        let report = match task.run() {
+            Err(error) if self.kind == Kind::Linear && error.to_string().contains("working precision") => return None,
+            outcome => outcome.unwrap_or_else(|error| panic!("{what}: {error}")),
+        };
         assert_eq!(report.failure(), None, "{what}");
-        Outcome { json: serde_json::from_str(&report.render(Format::Json)).unwrap(), what }
+        Some(Outcome { json: serde_json::from_str(&report.render(Format::Json)).unwrap(), what })
     }
 
     fn is_right(&self, got: &Root, want: &Root) -> bool {
         match (got, want) {
+            // The digits of a solution count from its largest entry.
+            (Some(got), Some(want)) if self.kind == Kind::Linear => {
+                let sizes = self.truth.iter().flatten().map(Rounded::modulus);
+                got.minus(want).modulus() <= sizes.reduce(Ordered::larger).unwrap() * self.field.tolerance
+            }
             // The diagonal of a Schur form keeps the rounding error of an exact zero.
             (Some(_), Some(want)) if want.is_zero() && self.command == "schur" => true,
             (Some(got), Some(want)) => got.minus(want).modulus() <= want.modulus() * self.field.tolerance,
@@ -220,7 +242,8 @@ impl Problem {
     }
 
     /// The values are `want`, one to one and to half of their digits, or there is a remark.
-    fn assert_right_or_remarked(&self, outcome: &Outcome, want: &[Root]) {
+    fn assert_right_or_remarked(&self, options: &str, want: &[Root]) {
+        let Some(outcome) = self.run(options) else { return };
         let got = outcome.values();
         let is_right = is_matched(got.len(), want.len(), &|i, j| self.is_right(&got[i], &want[j]));
         assert!(is_right || outcome.says("digits"), "lost in silence: {}\n{}", outcome.what, outcome.json);
@@ -246,6 +269,9 @@ impl Outcome {
         let diagonal = |key: &str| Vec::from_iter(numbers(&self.json[key]).diagonal().iter().map(rounded));
         match ["eigenvalues", "singular_values", "roots"].into_iter().find_map(|key| self.list(key)) {
             Some(values) => values,
+            None if self.json["solution"].is_array() => {
+                numbers(&self.json["solution"]).iter().map(|x| Some(rounded(x))).collect()
+            }
             None if self.json["S"].is_null() => diagonal("T").into_iter().map(Some).collect(),
             None => diagonal("S").iter().zip(diagonal("T")).map(|(s, t)| (!t.is_zero()).then(|| s.over(&t))).collect(),
         }
@@ -301,7 +327,7 @@ fn way_of_asking(problem: &Problem, random: &mut Seeded) -> &'static str {
     let ways: &[&str] = match problem.command {
         "eig" => &["", "--vectors", "--vectors --left"],
         "schur" => &["--complex"],
-        "roots" => &[""],
+        "roots" | "solve" => &[""],
         _ => &["", "--vectors"],
     };
     ways[pick(random, ways.len())]
@@ -310,9 +336,12 @@ fn way_of_asking(problem: &Problem, random: &mut Seeded) -> &'static str {
 #[test]
 fn a_value_lies_within_its_estimate() {
     for_each_problem(&["errors"], |problem, random| {
-        let outcome = problem.run(&format!("--errors {}", way_of_asking(problem, random)));
+        let Some(outcome) = problem.run(&format!("--errors {}", way_of_asking(problem, random))) else { return };
         let values = outcome.values();
-        let errors = outcome.list("errors").unwrap();
+        let mut errors = outcome.list("errors").unwrap();
+        if problem.kind == Kind::Linear {
+            errors.resize(values.len(), errors[0].clone());
+        }
         let is_covered = |i: usize, j: usize| match (&values[i], &errors[i], &problem.truth[j]) {
             (Some(got), Some(error), Some(want)) => got.minus(want).modulus() <= error.re,
             (got, _, want) => got == want,
@@ -327,7 +356,7 @@ fn scaling_by_powers_of_two_changes_nothing_in_silence() {
     for_each_problem(&[], |problem, random| {
         let options = way_of_asking(problem, random);
         for problem in [problem, &problem.rescaled(random)] {
-            problem.assert_right_or_remarked(&problem.run(options), &problem.truth);
+            problem.assert_right_or_remarked(options, &problem.truth);
         }
     });
 }
@@ -341,8 +370,7 @@ fn an_index_or_a_range_selects_from_the_whole_spectrum() {
         let n = problem.truth.len();
         let first = pick(random, n);
         let last = first + pick(random, n - first);
-        let by_index = problem.run(&format!("--index {}:{}", first + 1, last + 1));
-        problem.assert_right_or_remarked(&by_index, &problem.truth[first..=last]);
+        problem.assert_right_or_remarked(&format!("--index {}:{}", first + 1, last + 1), &problem.truth[first..=last]);
 
         // The ends lie a fifth of their size beyond two eigenvalues, and not on a third.
         let value = |k: usize| problem.truth[k].as_ref().unwrap().re.to_f64();
@@ -351,8 +379,7 @@ fn an_index_or_a_range_selects_from_the_whole_spectrum() {
         let is_on_an_end = |k: usize| [low, high].iter().any(|end| (value(k) - end).abs() < end.abs() / 20.0);
         if !(0..n).any(is_on_an_end) {
             let inside = (0..n).filter(|&k| (low..=high).contains(&value(k))).map(|k| problem.truth[k].clone());
-            problem
-                .assert_right_or_remarked(&problem.run(&format!("--range {low:e}:{high:e}")), &Vec::from_iter(inside));
+            problem.assert_right_or_remarked(&format!("--range {low:e}:{high:e}"), &Vec::from_iter(inside));
         }
     });
 }
@@ -374,7 +401,7 @@ fn a_count_selects_from_the_whole_spectrum() {
         let is_tied = rank(&ranked[count]) - rank(&ranked[count - 1]) <= size * problem.field.tolerance;
         if !is_tied {
             let want = Vec::from_iter(ranked.into_iter().take(count).map(Some));
-            problem.assert_right_or_remarked(&problem.run(&format!("--count {count} --which {which}")), &want);
+            problem.assert_right_or_remarked(&format!("--count {count} --which {which}"), &want);
         }
     });
 }

@@ -16,6 +16,7 @@ mod kinds;
 mod laws;
 mod lecture;
 mod letters;
+mod linear_systems;
 mod outputs;
 mod pencils;
 mod proofs;

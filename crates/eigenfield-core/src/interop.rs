@@ -2,8 +2,18 @@
 
 #[cfg(feature = "nalgebra")]
 mod with_nalgebra {
-    use crate::{Field, Matrix, View};
-    use nalgebra::{DMatrix, DMatrixView};
+    use crate::borrowed::gathered;
+    use crate::{AsMatrix, Field, Matrix, Result, View};
+    use nalgebra::{DMatrix, DMatrixView, Dim, RawStorage};
+    use std::borrow::Cow;
+
+    impl<F: Field, R: Dim, C: Dim, S: RawStorage<F, R, C>> AsMatrix for nalgebra::Matrix<F, R, C, S> {
+        type Scalar = F;
+
+        fn as_matrix(&self) -> Result<Cow<'_, Matrix<F>>> {
+            gathered(self.nrows(), self.ncols(), |i, j| &self[(i, j)])
+        }
+    }
 
     impl<F: Field<Context = ()>> From<DMatrix<F>> for Matrix<F> {
         fn from(a: DMatrix<F>) -> Self {
@@ -32,8 +42,26 @@ mod with_nalgebra {
 
 #[cfg(feature = "ndarray")]
 mod with_ndarray {
-    use crate::{Field, Matrix};
-    use ndarray::{Array2, ArrayView2, ShapeBuilder};
+    use crate::borrowed::gathered;
+    use crate::{AsMatrix, Field, Matrix, Result};
+    use ndarray::{Array2, ArrayBase, ArrayRef2, ArrayView2, Data, Ix2, ShapeBuilder};
+    use std::borrow::Cow;
+
+    impl<F: Field> AsMatrix for ArrayRef2<F> {
+        type Scalar = F;
+
+        fn as_matrix(&self) -> Result<Cow<'_, Matrix<F>>> {
+            gathered(self.nrows(), self.ncols(), |i, j| &self[(i, j)])
+        }
+    }
+
+    impl<F: Field, S: Data<Elem = F>> AsMatrix for ArrayBase<S, Ix2> {
+        type Scalar = F;
+
+        fn as_matrix(&self) -> Result<Cow<'_, Matrix<F>>> {
+            ArrayRef2::as_matrix(self)
+        }
+    }
 
     /// Copies unless the array is column-major.
     impl<F: Field<Context = ()>> From<Array2<F>> for Matrix<F> {
@@ -70,8 +98,26 @@ mod with_ndarray {
 
 #[cfg(feature = "faer")]
 mod with_faer {
-    use crate::{Field, Matrix};
+    use crate::borrowed::gathered;
+    use crate::{AsMatrix, Field, Matrix, Result};
     use faer::{Mat, MatRef};
+    use std::borrow::Cow;
+
+    impl<F: Field> AsMatrix for MatRef<'_, F> {
+        type Scalar = F;
+
+        fn as_matrix(&self) -> Result<Cow<'_, Matrix<F>>> {
+            gathered(self.nrows(), self.ncols(), |i, j| &self[(i, j)])
+        }
+    }
+
+    impl<F: Field> AsMatrix for Mat<F> {
+        type Scalar = F;
+
+        fn as_matrix(&self) -> Result<Cow<'_, Matrix<F>>> {
+            gathered(self.nrows(), self.ncols(), |i, j| &self[(i, j)])
+        }
+    }
 
     /// Copies, because faer pads its columns.
     impl<F: Field<Context = ()>> From<MatRef<'_, F>> for Matrix<F> {

@@ -1,6 +1,7 @@
 //! The [`Field`] trait, matrices and kernels. Depend on `eigenfield`, which re-exports what is stable.
 
 pub mod axioms;
+mod borrowed;
 mod compact;
 mod error;
 mod field;
@@ -16,6 +17,7 @@ pub mod term;
 pub mod vector;
 mod view;
 
+pub use borrowed::AsMatrix;
 pub use compact::compact;
 pub use error::{Error, ErrorKind, Remedy, Result};
 pub use field::{Approximate, Field, Normed, Ordered, Rounded};
@@ -25,4 +27,5 @@ pub use num_complex::Complex;
 pub use random::Seeded;
 #[cfg(feature = "mpfr")]
 pub use scalars::precision::Precision;
+pub use scalars::{NumExact, NumFloat};
 pub use view::{Factor, View, ViewMut};

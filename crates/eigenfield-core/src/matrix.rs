@@ -314,6 +314,38 @@ impl<F: Normed> Matrix<F> {
         Norm::of(&self.context, &self.data)
     }
 
+    /// (A + A*)/2, the nearest Hermitian matrix. It is exactly Hermitian, as a computed matrix seldom is.
+    ///
+    /// ```
+    /// use eigenfield::matrix;
+    ///
+    /// assert_eq!(matrix![1.0, 4.0; 2.0, 5.0].hermitian_part()?, matrix![1.0, 3.0; 3.0, 5.0]);
+    /// # Ok::<(), eigenfield::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// If the matrix is not square or not finite.
+    #[doc(alias = "symmetrize")]
+    pub fn hermitian_part(&self) -> Result<Self> {
+        let n = self.checked_order()?;
+        let two = F::Real::integer(&self.context, 2);
+        let mut part = Self::zeros_in(&self.context, n, n);
+        for j in 0..n {
+            part[(j, j)] = F::from_real(self[(j, j)].re().clone());
+            for i in j + 1..n {
+                let mirrored = self[(j, i)].conjugate();
+                let mut mean = self[(i, j)].plus(&mirrored).unscaled(&two);
+                if mean.validate().is_err() {
+                    // Halving first avoids the overflow, but would cost a subnormal number its last bit.
+                    mean = self[(i, j)].unscaled(&two).plus(&mirrored.unscaled(&two));
+                }
+                part[(j, i)] = mean.conjugate();
+                part[(i, j)] = mean;
+            }
+        }
+        part.validate().map(|()| part)
+    }
+
     /// The largest absolute value among the real and imaginary parts. It is not finite if an entry is not.
     pub fn largest_part(&self) -> F::Real {
         let invalid = self.iter().find(|x| x.validate().is_err());

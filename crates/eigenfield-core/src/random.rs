@@ -26,7 +26,10 @@ impl Seeded {
     /// A number whose parts are spread evenly over [-1, 1].
     pub fn number<F: Field>(&mut self, context: &F::Context) -> F {
         const PRIME: u32 = 1_000_000_007;
-        let mut part = || F::Real::integer(context, self.integer(PRIME)).over(&F::Real::integer(context, PRIME.into()));
+        const SMALL_PRIME: u32 = 251;
+        // Half precision cannot hold the larger one.
+        let prime = if F::Real::integer(context, PRIME.into()).validate().is_ok() { PRIME } else { SMALL_PRIME };
+        let mut part = || F::Real::integer(context, self.integer(prime)).over(&F::Real::integer(context, prime.into()));
         if F::COMPLEX { F::from_complex(Complex::new(part(), part())) } else { F::from_real(part()) }
     }
 

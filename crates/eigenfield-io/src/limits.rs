@@ -5,7 +5,7 @@ use eigenfield_core::{Error, ErrorKind};
 /// Bytes of input, after decompression.
 pub const INPUT_BYTES: usize = 1 << 30;
 /// Bytes of one dense matrix: order 23,170 in f64.
-pub const DENSE_BYTES: usize = 1 << 32;
+pub const DENSE_BYTES: u64 = 1 << 32;
 /// Rows or columns of a sparse matrix.
 pub const DIMENSION: usize = 20_000_000;
 /// Brackets, roots and fractions within each other.

@@ -159,7 +159,9 @@ impl Source {
     }
 
     fn check_size<F: Scalar>(&self, count: usize, context: &F::Context) -> Result<()> {
-        if count.saturating_mul(F::Real::bytes(context) << usize::from(F::COMPLEX)) > limits::DENSE_BYTES {
+        if (count as u64).saturating_mul((F::Real::bytes(context) as u64) << u32::from(F::COMPLEX))
+            > limits::DENSE_BYTES
+        {
             return Err(limits::exceeded(format!(
                 "this {}×{} matrix would take more than the limit of 4 GiB",
                 self.rows, self.cols

@@ -98,8 +98,7 @@ impl<R: Approximate> Eigen<R> {
         (self.values, self.vectors)
     }
 
-    /// The values, the right and the left vectors, and the condition numbers.
-    #[doc(hidden)]
+    /// The values, the right and the left eigenvectors, and the condition numbers, without a copy.
     #[allow(clippy::type_complexity)]
     pub fn into_all_parts(self) -> (Vec<Complex<R>>, Matrix<Complex<R>>, Matrix<Complex<R>>, Vec<R>) {
         (self.values, self.vectors, self.left, self.conditions)

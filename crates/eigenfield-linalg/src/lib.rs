@@ -13,6 +13,7 @@ mod gershgorin;
 pub mod graph;
 pub mod hermitian;
 pub mod iterate;
+pub mod linear;
 mod monitor;
 pub mod operator;
 pub mod optimize;

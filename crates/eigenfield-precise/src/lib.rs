@@ -12,6 +12,7 @@ mod proof;
 mod quadrature;
 mod refine;
 mod solver;
+mod views;
 #[cfg(feature = "mpfr")]
 pub use proof::{Provable, Proven, ProvenVectors, Prover};
 

@@ -6,8 +6,18 @@ use eigenfield_linalg::Monitor;
 use rayon::prelude::*;
 use rug::Float;
 
-/// The weight function of a classical family.
+/// The weight function of a classical family of orthogonal polynomials, for Gauss quadrature. Needs the feature `mpfr`.
+///
+/// ```
+/// use eigenfield::quadrature::Weight;
+/// use eigenfield::{Monitor, Precision};
+///
+/// let [nodes, weights] = Weight::ShiftedLegendre.rule(1, &Precision::new(200), &Monitor::default())?;
+/// assert!(nodes[0] == 0.5 && weights[0] == 1);
+/// # Ok::<(), eigenfield::Error>(())
+/// ```
 #[derive(Clone, Debug)]
+#[non_exhaustive]
 pub enum Weight {
     /// (1 - x)^α (1 + x)^β from -1 to 1.
     Jacobi(Float, Float),

@@ -1,8 +1,9 @@
 use crate::method::Method;
 use crate::refine;
 use eigenfield_core::kernels::Blocking;
-use eigenfield_core::{Approximate, Matrix, Result, Rounded, memory};
+use eigenfield_core::{Approximate, AsMatrix, Matrix, Result, Rounded, memory};
 use eigenfield_linalg::hermitian::{self, HermitianEigen};
+use eigenfield_linalg::linear::{self, LinearSolution};
 use eigenfield_linalg::svd::{self, SingularVectors, Svd};
 use eigenfield_linalg::{Eigen, Monitor, Request, Selection, general};
 use std::ops::Range;
@@ -128,6 +129,29 @@ impl<R: Approximate> Solver<R> {
         vectors: SingularVectors,
     ) -> Result<Svd<F>> {
         svd::solve(a, vectors, &self.request.monitor)
+    }
+
+    /// Solves the linear system AX = B, with A scaled first, and estimates the errors. A tall A gives the least-squares solution,
+    /// and a wide one that of the least norm. Of this solver's options, only the monitor applies.
+    ///
+    /// ```
+    /// use eigenfield::{Matrix, Solver};
+    ///
+    /// let hilbert = Matrix::from_fn(10, 10, |i, j| 1.0 / (1 + i + j) as f64);
+    /// let found = Solver::new().solve_linear(&hilbert, &Matrix::from_fn(10, 1, |_, _| 1.0))?;
+    /// assert_eq!(found.accuracy().doubtful(), 1);
+    /// # Ok::<(), eigenfield::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// As for [`least_squares`](linear::least_squares), and if the solution overflows.
+    #[doc(alias = "sgesvx", alias = "dgesvx", alias = "cgesvx", alias = "zgesvx")]
+    pub fn solve_linear<F: Rounded<Real = R, Context = R::Context>>(
+        &self,
+        a: impl AsMatrix<Scalar = F>,
+        b: impl AsMatrix<Scalar = F>,
+    ) -> Result<LinearSolution<F>> {
+        linear::solve_with_estimate(&*a.as_matrix()?, &*b.as_matrix()?, &self.request.monitor)
     }
 
     /// Solves any square matrix. One that is exactly Hermitian goes to the Hermitian solver.

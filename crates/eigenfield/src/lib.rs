@@ -28,11 +28,12 @@
 //! | `serde` | `Serialize` and `Deserialize` for [`Matrix`] |
 
 pub use eigenfield_core::vector::Norm;
-pub use eigenfield_core::{Approximate, Field, Ladder, Normed, Ordered, Rounded, axioms};
+pub use eigenfield_core::{Approximate, AsMatrix, Field, Ladder, Normed, NumExact, NumFloat, Ordered, Rounded, axioms};
 pub use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, View, ViewMut, formula, matrix};
 pub use eigenfield_linalg::function::{matrix_exp, matrix_power};
 pub use eigenfield_linalg::general::{Schur, sylvester};
 pub use eigenfield_linalg::hermitian::{HermitianEigen, Workspace};
+pub use eigenfield_linalg::linear::{LinearSolution, determinant, inverse, least_squares, solve};
 pub use eigenfield_linalg::pencil::{PencilEigen, PencilSchur};
 pub use eigenfield_linalg::svd::{SingularVectors, Svd};
 pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region, Scaling};
@@ -80,6 +81,12 @@ pub mod operator {
 /// Invariant subspaces of Hermitian matrices: their geometry, and the Grassmann–Rayleigh quotient iteration.
 pub mod subspace {
     pub use eigenfield_linalg::subspace::{Measure, Subspace, SubspaceIteration, SubspaceMethod, SubspaceStep};
+}
+
+/// Gauss quadrature to any precision. Needs the feature `mpfr`.
+#[cfg(feature = "mpfr")]
+pub mod quadrature {
+    pub use eigenfield_precise::Weight;
 }
 
 /// Reading matrices as people have them, and writing numbers that read back.
@@ -145,4 +152,28 @@ pub fn eigenvalues<F: Rounded>(a: &Matrix<F>) -> Result<Vec<Complex<F::Real>>> {
 #[doc(alias("ssyev", "dsyev", "cheev", "zheev", "ssyevd", "dsyevd", "cheevd", "zheevd"))]
 pub fn eigh<F: Rounded>(a: &Matrix<F>) -> Result<HermitianEigen<F>> {
     Solver::new().solve_hermitian(a)
+}
+
+/// [`eig`] for a borrowed matrix of any layout, such as a block or a view of nalgebra or ndarray.
+///
+/// # Errors
+/// As for [`eig`].
+pub fn eig_view<F: Rounded>(a: impl AsMatrix<Scalar = F>) -> Result<Eigen<F::Real>> {
+    eig(&*a.as_matrix()?)
+}
+
+/// [`eigenvalues`] for a borrowed matrix of any layout.
+///
+/// # Errors
+/// As for [`eig`].
+pub fn eigenvalues_view<F: Rounded>(a: impl AsMatrix<Scalar = F>) -> Result<Vec<Complex<F::Real>>> {
+    eigenvalues(&*a.as_matrix()?)
+}
+
+/// [`eigh`] for a borrowed matrix of any layout.
+///
+/// # Errors
+/// As for [`eigh`].
+pub fn eigh_view<F: Rounded>(a: impl AsMatrix<Scalar = F>) -> Result<HermitianEigen<F>> {
+    eigh(&*a.as_matrix()?)
 }

@@ -42,13 +42,63 @@ macro_rules! real_arithmetic {
     };
 }
 
+/// The same for a wrapper around a number of `num-traits`, whose operators take values.
+macro_rules! wrapped_arithmetic {
+    () => {
+        type Real = Self;
+
+        fn context(&self) {}
+
+        fn from_real(real: Self) -> Self {
+            real
+        }
+
+        fn re(&self) -> &Self {
+            self
+        }
+
+        fn re_mut(&mut self) -> &mut Self {
+            self
+        }
+
+        fn is_zero(&self) -> bool {
+            self.0.is_zero()
+        }
+
+        fn add_in(&mut self, x: &Self) {
+            self.0 = std::mem::replace(&mut self.0, T::zero()) + x.0.clone();
+        }
+
+        fn sub_in(&mut self, x: &Self) {
+            self.0 = std::mem::replace(&mut self.0, T::zero()) - x.0.clone();
+        }
+
+        fn mul_in(&mut self, x: &Self) {
+            self.0 = std::mem::replace(&mut self.0, T::zero()) * x.0.clone();
+        }
+
+        fn div_in(&mut self, x: &Self) {
+            self.0 = std::mem::replace(&mut self.0, T::zero()) / x.0.clone();
+        }
+
+        fn negate(&mut self) {
+            self.0 = -std::mem::replace(&mut self.0, T::zero());
+        }
+    };
+}
+
 mod complex;
 mod float;
 #[cfg(feature = "mpfr")]
 mod mpfr;
+mod num_exact;
+mod num_float;
 #[cfg(feature = "mpfr")]
 pub(crate) mod precision;
 mod rational;
+
+pub use num_exact::NumExact;
+pub use num_float::NumFloat;
 
 use crate::{Error, ErrorKind};
 

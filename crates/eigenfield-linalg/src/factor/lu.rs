@@ -1,7 +1,13 @@
-//! Gaussian elimination with partial pivoting, PA = LU, by halving the columns (Toledo, 1997).
+//! The LU factorization PA = LU, by Gaussian elimination with partial pivoting. Halving the columns leaves nearly all the work to
+//! matrix products (Toledo, 1997). LAPACK: `xGETRF2`, `xGETRS`, `xGETRI`.
 
-use eigenfield_core::kernels::{Update, multiply};
+use eigenfield_core::kernels::{Update, cost, for_column_blocks, in_pool, multiply, threads_for};
 use eigenfield_core::{Error, ErrorKind, Field, Matrix, Result, View, ViewMut};
+
+/// A triangular system of up to this order is solved by substitution, and a larger one by halves.
+const SUBSTITUTION_ORDER: usize = 8;
+/// Up to this order an inverse does not gain from the zeros of the identity.
+const DENSE_INVERSE_ORDER: usize = 32;
 
 /// PA = LU with partial pivoting. It needs neither order nor roots, and so runs in any field.
 ///
@@ -20,7 +26,7 @@ pub struct Lu<F: Field> {
     pivots: Vec<usize>,
 }
 
-/// The place of the best pivot in `column`.
+/// The index of the best pivot in `column`.
 #[inline]
 pub(crate) fn best_pivot<F: Field>(column: &[F]) -> usize {
     (1..column.len()).fold(0, |best, i| if column[i].outweighs(&column[best]) { i } else { best })
@@ -34,9 +40,32 @@ impl<F: Field> Lu<F> {
     #[inline(never)]
     pub fn new(mut a: Matrix<F>) -> Result<Self> {
         let mut pivots = vec![0; a.checked_order()?];
-        factor(&a.context().clone(), a.view_mut(), &mut pivots);
+        let context = a.context().clone();
+        in_pool(work::<F>(a.rows(), a.rows() / 3), || factor(&context, a.view_mut(), &mut pivots));
         a.validate()?;
         Ok(Self { packed: a, pivots })
+    }
+
+    /// The unit lower triangular L.
+    pub fn l(&self) -> Matrix<F> {
+        let context = self.packed.context();
+        let entry =
+            |i: usize, j: usize| if i > j { self.packed[(i, j)].clone() } else { F::integer(context, (i == j).into()) };
+        Matrix::from_fn_in(context, self.pivots.len(), self.pivots.len(), entry)
+    }
+
+    /// The upper triangular U.
+    pub fn u(&self) -> Matrix<F> {
+        let context = self.packed.context();
+        let entry = |i: usize, j: usize| if i <= j { self.packed[(i, j)].clone() } else { F::zero_in(context) };
+        Matrix::from_fn_in(context, self.pivots.len(), self.pivots.len(), entry)
+    }
+
+    /// Row i of PA is row `order()[i]` of A.
+    pub fn order(&self) -> Vec<usize> {
+        let mut order = Vec::from_iter(0..self.pivots.len());
+        self.pivots.iter().enumerate().for_each(|(i, &pivot)| order.swap(i, pivot));
+        order
     }
 
     /// Whether a pivot is exactly zero.
@@ -47,8 +76,22 @@ impl<F: Field> Lu<F> {
     /// det A
     pub fn determinant(&self) -> F {
         let exchanges = self.pivots.iter().enumerate().filter(|(j, pivot)| j != *pivot).count();
-        let sign = F::integer(self.packed.context(), if exchanges % 2 == 0 { 1 } else { -1 });
-        self.packed.diagonal().iter().fold(sign, |product, x| product.times(x))
+        let one = F::one_in(self.packed.context());
+        let mut product = if exchanges % 2 == 0 { one.clone() } else { one.negated() };
+        // Large and small pivots take turns, so that no partial product leaves the range unless the whole does.
+        let (mut large, mut small): (Vec<F>, Vec<F>) =
+            self.packed.diagonal().into_iter().partition(|x| x.outweighs(&one));
+        if self.is_singular() {
+            return one.constant(0);
+        }
+        while let Some(pivot) = if product.outweighs(&one) {
+            small.pop().or_else(|| large.pop())
+        } else {
+            large.pop().or_else(|| small.pop())
+        } {
+            product.mul_in(&pivot);
+        }
+        product
     }
 
     /// A⁻¹B, in the storage of `b`.
@@ -57,20 +100,21 @@ impl<F: Field> Lu<F> {
     /// [`ErrorKind::Singular`] if a pivot is zero or the solution overflows, or if `b` has the wrong number of rows.
     #[doc(alias("sgetrs", "dgetrs", "cgetrs", "zgetrs"))]
     pub fn solve(&self, mut b: Matrix<F>) -> Result<Matrix<F>> {
-        let (context, n) = (self.packed.context(), self.pivots.len());
+        let context = self.packed.context();
+        let n = self.pivots.len();
         if b.rows() != n {
             return Err(Error::invalid(format!("the right-hand side has {} rows, but the matrix has {n}", b.rows())));
         }
         b.validate()?;
-        let singular = || Error::new(ErrorKind::Singular, "the matrix is singular");
         if self.is_singular() {
             return Err(singular());
         }
-        exchange_rows(b.view_mut(), &self.pivots);
-        solve_triangular(context, self.packed.view(), Triangle::UnitLower, b.view_mut());
-        solve_triangular(context, self.packed.view(), Triangle::Upper, b.view_mut());
-        b.validate().map_err(|error| if error.kind() == ErrorKind::NotFinite { singular() } else { error })?;
-        Ok(b)
+        for_systems(b.view_mut(), &|mut b| {
+            exchange_rows(b.reborrow(), &self.pivots);
+            solve_triangular(context, self.packed.view(), Triangle::UnitLower, b.reborrow());
+            solve_triangular(context, self.packed.view(), Triangle::Upper, b);
+        });
+        finite_solution(b)
     }
 
     /// A⁻¹
@@ -79,8 +123,55 @@ impl<F: Field> Lu<F> {
     /// As for [`solve`](Self::solve).
     #[doc(alias("sgetri", "dgetri", "cgetri", "zgetri"))]
     pub fn inverse(&self) -> Result<Matrix<F>> {
-        self.solve(Matrix::identity_in(self.packed.context(), self.pivots.len()))
+        let context = self.packed.context();
+        let n = self.pivots.len();
+        if self.is_singular() {
+            return Err(singular());
+        }
+        // A⁻¹ = U⁻¹L⁻¹P. The columns are exchanged last, so that L⁻¹ stays triangular, which saves a third of the operations.
+        let mut x = Matrix::identity_in(context, n);
+        in_pool(work::<F>(n, n), || invert_unit_lower(context, self.packed.view(), x.view_mut()));
+        for_systems(x.view_mut(), &|x| solve_triangular(context, self.packed.view(), Triangle::Upper, x));
+        self.pivots.iter().enumerate().rev().for_each(|(j, &pivot)| x.view_mut().swap_columns(j, pivot));
+        finite_solution(x)
     }
+}
+
+pub(super) fn singular() -> Error {
+    Error::new(ErrorKind::Singular, "the matrix is singular")
+}
+
+/// A solution that has overflowed belongs to a matrix that is singular to working precision.
+pub(super) fn finite_solution<F: Field>(x: Matrix<F>) -> Result<Matrix<F>> {
+    x.validate().map_err(|error| if error.kind() == ErrorKind::NotFinite { singular() } else { error })?;
+    Ok(x)
+}
+
+/// The cost of solving so many systems of order `n`.
+fn work<F>(n: usize, systems: usize) -> usize {
+    cost::<F>(n.saturating_mul(n).saturating_mul(systems))
+}
+
+/// The columns of `b` are separate systems, so each thread takes some of them through all the steps.
+fn for_systems<F: Field>(b: ViewMut<F>, solve: &(dyn Fn(ViewMut<F>) + Sync)) {
+    let threads = threads_for(work::<F>(b.rows(), b.cols()));
+    for_column_blocks(b, threads, &|_, b| solve(b));
+}
+
+/// Turns the identity `x` into L⁻¹, for the unit lower triangle of `l`.
+fn invert_unit_lower<F: Field>(context: &F::Context, l: View<F>, x: ViewMut<F>) {
+    let n = l.rows();
+    if n <= DENSE_INVERSE_ORDER {
+        return solve_triangular(context, l, Triangle::UnitLower, x);
+    }
+    let half = n / 2;
+    let (mut left, right) = x.split_columns(half);
+    invert_unit_lower(context, l.block(0..half, 0..half), left.block_mut(0..half, 0..half));
+    let top = left.view().block(0..half, 0..half).to_matrix(context);
+    let mut corner = left.into_block(half..n, 0..half);
+    multiply(corner.reborrow(), Update::Subtract, l.block(half..n, 0..half), &top);
+    for_systems(corner, &|b| solve_triangular(context, l.block(half..n, half..n), Triangle::UnitLower, b));
+    invert_unit_lower(context, l.block(half..n, half..n), right.into_block(half..n, 0..n - half));
 }
 
 fn exchange_rows<F: Field>(mut a: ViewMut<F>, pivots: &[usize]) {
@@ -92,7 +183,9 @@ fn exchange_rows<F: Field>(mut a: ViewMut<F>, pivots: &[usize]) {
 
 /// Factors a tall matrix by halving its columns, which leaves nearly all the work to matrix products.
 fn factor<F: Field>(context: &F::Context, mut a: ViewMut<F>, pivots: &mut [usize]) {
-    let (rows, cols, half) = (a.rows(), a.cols(), a.cols() / 2);
+    let rows = a.rows();
+    let cols = a.cols();
+    let half = cols / 2;
     if cols == 1 {
         let column = a.column_mut(0);
         pivots[0] = best_pivot(column);
@@ -101,15 +194,14 @@ fn factor<F: Field>(context: &F::Context, mut a: ViewMut<F>, pivots: &mut [usize
             below.iter_mut().for_each(|x| x.div_in(pivot));
         }
     } else if cols > 1 {
-        let ((mut left, mut right), (first, second)) = (a.split_columns(half), pivots.split_at_mut(half));
+        let (mut left, mut right) = a.split_columns(half);
+        let (first, second) = pivots.split_at_mut(half);
         factor(context, left.reborrow(), first);
         exchange_rows(right.reborrow(), first);
-        solve_triangular(
-            context,
-            left.view().block(0..half, 0..half),
-            Triangle::UnitLower,
-            right.block_mut(0..half, 0..cols - half),
-        );
+        let triangle = left.view().block(0..half, 0..half);
+        for_systems(right.block_mut(0..half, 0..cols - half), &|b| {
+            solve_triangular(context, triangle, Triangle::UnitLower, b)
+        });
         let top = right.view().block(0..half, 0..cols - half).to_matrix(context);
         let mut corner = right.into_block(half..rows, 0..cols - half);
         multiply(corner.reborrow(), Update::Subtract, left.view().block(half..rows, 0..half), &top);
@@ -126,8 +218,10 @@ pub(crate) enum Triangle {
 }
 
 pub(crate) fn solve_triangular<F: Field>(context: &F::Context, t: View<F>, triangle: Triangle, mut b: ViewMut<F>) {
-    let (n, cols, upper) = (t.rows(), b.cols(), triangle == Triangle::Upper);
-    if n > 8 {
+    let n = t.rows();
+    let cols = b.cols();
+    let upper = triangle == Triangle::Upper;
+    if n > SUBSTITUTION_ORDER {
         let (first, second) = if upper { (n / 2..n, 0..n / 2) } else { (0..n / 2, n / 2..n) };
         solve_triangular(context, t.block(first.clone(), first.clone()), triangle, b.block_mut(first.clone(), 0..cols));
         let solved = b.view().block(first.clone(), 0..cols).to_matrix(context);
@@ -145,6 +239,9 @@ pub(crate) fn solve_triangular<F: Field>(context: &F::Context, t: View<F>, trian
         for k in (0..n).map(|k| if upper { n - 1 - k } else { k }) {
             if upper {
                 x[k].div_in(&t[(k, k)]);
+            }
+            if x[k].is_zero() {
+                continue;
             }
             known.set(&x[k]);
             (if upper { 0..k } else { k + 1..n }).for_each(|i| x[i].sub_mul(&t[(i, k)], &known));

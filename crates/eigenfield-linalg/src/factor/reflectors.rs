@@ -76,6 +76,23 @@ impl<F: Field> Reflectors<'_, F> {
         block
     }
 
+    /// C ← Q*C
+    pub(crate) fn apply_adjoint(&self, mut c: ViewMut<F>) {
+        let rows = c.rows();
+        let cols = c.cols();
+        if rows <= self.blocking.unblocked || cols <= self.blocking.panel / 2 {
+            let mut scratch = vec![F::zero_in(self.context); cols];
+            for (j, tau) in self.taus.iter().enumerate() {
+                apply_left(c.block_mut(j..rows, 0..cols), &self.packed.column(j)[j..], tau, &mut scratch);
+            }
+            return;
+        }
+        for first in (0..self.taus.len()).step_by(self.blocking.panel) {
+            let end = self.taus.len().min(first + self.blocking.panel);
+            self.block(first, end).apply_left(c.block_mut(first..rows, 0..cols), true);
+        }
+    }
+
     /// C ← QC. If C is the identity, `from_identity` spares the work on its zeros.
     /// `scratch` has an entry for each column.
     #[inline]

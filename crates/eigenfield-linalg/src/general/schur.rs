@@ -6,7 +6,7 @@ use super::form::{Form, block_from, eigenvalues};
 use super::triangular::schur_form;
 use crate::factor::blocking_of;
 use crate::range::{bring_into_range, restore};
-use crate::{Accuracy, Request};
+use crate::{Accuracy, Monitor, Request};
 use eigenfield_core::kernels::in_pool;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, memory, vector};
 use std::ops::Range;
@@ -39,6 +39,14 @@ impl<F: Rounded> Schur<F> {
     /// If the matrix is not square or not finite, the iteration does not converge, or T overflows.
     pub fn new(a: &Matrix<F>) -> Result<Self> {
         Self::with_request(a, &Request::default())
+    }
+
+    /// The same, with a monitor that hears of progress and may cancel.
+    ///
+    /// # Errors
+    /// As for [`new`](Self::new).
+    pub fn with_monitor(a: &Matrix<F>, monitor: &Monitor) -> Result<Self> {
+        Self::with_request(a, &Request { monitor: monitor.clone(), ..Request::default() })
     }
 
     #[doc(hidden)]

@@ -97,6 +97,12 @@ impl<R: Approximate> PencilEigen<R> {
         self.is_nearly_singular
     }
 
+    /// The pairs, the right and the left eigenvectors, and the condition numbers, without a copy.
+    #[allow(clippy::type_complexity)]
+    pub fn into_all_parts(self) -> (Vec<(Complex<R>, R)>, Matrix<Complex<R>>, Matrix<Complex<R>>, Vec<R>) {
+        (self.pairs, self.vectors, self.left, self.conditions)
+    }
+
     /// The right eigenvectors scaled to x*Bx = 1.
     ///
     /// # Errors

@@ -107,6 +107,21 @@ def roots(
     threads: int | None = None,
     progress: bool | Callable[[str, int, int], object] | None = None,
 ) -> Result: ...
+def solve(
+    a: _Matrix,
+    rhs: _Matrix | None = None,
+    *,
+    errors: bool = False,
+    field: Literal["f32", "f64", "rational", "exact"] | None = None,
+    exact: bool = False,
+    bits: int | None = None,
+    digits: int | None = None,
+    budget: int | None = None,
+    symbols: str | Sequence[Any] | None = None,
+    let: str | Mapping[Any, _Number] | None = None,
+    threads: int | None = None,
+    progress: bool | Callable[[str, int, int], object] | None = None,
+) -> Result: ...
 def charpoly(
     a: _Matrix,
     *,

@@ -91,7 +91,7 @@ def _function(
     )
     parameters = [first]
     for option in options:
-        kind = Parameter.POSITIONAL_OR_KEYWORD if option.name == "b" else Parameter.KEYWORD_ONLY
+        kind = Parameter.POSITIONAL_OR_KEYWORD if option.name in ("b", "rhs") else Parameter.KEYWORD_ONLY
         parameters.append(Parameter(option.keyword, kind, default=False if option.kind == "flag" else None))
     own = [name for name in OWN_HELP if plots or name != "plot"]
     parameters += [Parameter(name, Parameter.KEYWORD_ONLY, default=False if name == "plot" else None) for name in own]

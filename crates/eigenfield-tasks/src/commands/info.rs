@@ -1,5 +1,6 @@
 //! `info`: the kind of a matrix
 
+use super::shared::accuracy::more_bits;
 use super::shared::letters;
 use super::shared::spectrum::in_job_field;
 use crate::command::{Command, Group, Run};
@@ -12,8 +13,15 @@ use eigenfield_io::{Number, Scalar};
 use eigenfield_linalg::Properties;
 use eigenfield_precise::Overview;
 
-/// Up to this order `info` works exactly in every field, and only rounds its answers.
+/// Up to this order the answers are those for the exact matrix in every field, and are only rounded.
 const EXACT_ORDER: usize = 60;
+/// Above this order they come far faster from a rounded solver with `GUARD_BITS` more bits, if it loses under `TOLERATED_LOSS`.
+#[cfg(feature = "mpfr")]
+const GUARDED_ORDER: usize = 4;
+#[cfg(feature = "mpfr")]
+const GUARD_BITS: u32 = 96;
+#[cfg(feature = "mpfr")]
+const TOLERATED_LOSS: u32 = 64;
 
 options! {
     pub(super) struct Info {}
@@ -34,6 +42,10 @@ impl Run for Info {
         }
         if (job.source.rows() <= EXACT_ORDER && job.source.is_exact()) || !job.arithmetic.is_rounded() {
             let source = job.source.clone();
+            #[cfg(feature = "mpfr")]
+            if source.rows() > GUARDED_ORDER && guarded_info(job)? {
+                return Ok(());
+            }
             match exact_info(job) {
                 Err(error) if error.kind() == ErrorKind::Limit && job.arithmetic.is_rounded() => job.source = source,
                 outcome => return outcome,
@@ -73,6 +85,48 @@ fn put_info<F>(
     }
 }
 
+/// Puts the answers from more bits, unless that leaves any of them open.
+#[cfg(feature = "mpfr")]
+fn guarded_info(job: &mut Job) -> Result<bool> {
+    use eigenfield_core::Precision;
+    use eigenfield_exact::{Budget, Exact, exact_value};
+
+    fn answers<F: Scalar + Rounded<Real = rug::Float, Context = Precision>>(job: &mut Job, bits: u32) -> Result<bool> {
+        let overview = Overview::of(&job.source.to_matrix::<F>(&Precision::new(bits + GUARD_BITS))?, &job.monitor)?;
+        let exact = job.source.to_matrix::<Exact>(&Budget::unlimited())?;
+        let Properties { hermitian, normal, unitary, .. } = overview.properties;
+        // Rounding can show that an equation fails, but not that it holds.
+        let is_decided = hermitian == exact.is_hermitian() && normal == hermitian && !unitary;
+        let is_accurate = overview.lost_bits().is_some_and(|lost| lost < TOLERATED_LOSS);
+        if !is_decided || !is_accurate || overview.diagonalizable.is_none() {
+            return Ok(false);
+        }
+        let mut determinant = overview.determinant.as_ref().map(|x| exact_value(&x.to_complex()));
+        if let Some(determinant) = determinant.as_mut() {
+            // A part that is only a rounding error may be zero, which takes the exact route to tell.
+            let [re, im] = [&determinant.re, &determinant.im].map(|part| part.binary_size());
+            if hermitian {
+                determinant.im = determinant.im.constant(0);
+            } else if F::COMPLEX
+                && re.zip(im).is_none_or(|(re, im)| re.abs_diff(im) > u64::from(GUARD_BITS - TOLERATED_LOSS))
+            {
+                return Ok(false);
+            }
+        }
+        let radius = overview.spectral_radius.as_ref().map(|x| exact_value(&x.to_complex()));
+        let numbers = [Some(exact.trace()), determinant, radius].map(|z| in_job_field(job, &[z?]).ok()?.pop());
+        put_info(job, &overview.properties, overview.diagonalizable, numbers);
+        Ok(true)
+    }
+
+    let bits = match job.arithmetic {
+        Arithmetic::Bits(bits) => bits,
+        Arithmetic::F32 | Arithmetic::F64 => f64::MANTISSA_DIGITS,
+        _ => return Ok(false),
+    };
+    if job.is_complex { answers::<Complex<rug::Float>>(job, bits) } else { answers::<rug::Float>(job, bits) }
+}
+
 fn exact_info(job: &mut Job) -> Result<()> {
     let a = job.exact_matrix()?;
     let digits = match job.arithmetic {
@@ -95,8 +149,17 @@ fn exact_info(job: &mut Job) -> Result<()> {
 }
 
 fn rounded_info<F: Scalar + Rounded>(job: &mut Job, context: &F::Context) -> Result<()> {
-    let Overview { properties, diagonalizable, determinant, spectral_radius, .. } =
-        Overview::of(&job.matrix::<F>(context)?, &job.monitor)?;
+    let is_singular = job.source.zero_sums().nullity > 0;
+    let overview = Overview::of(&job.matrix::<F>(context)?, &job.monitor)?;
+    let bits = F::precision(context).unwrap_or(0);
+    if !is_singular && overview.lost_bits().is_none_or(|lost| 2 * lost > bits) {
+        job.warn(format!(
+            "Some eigenvalues are ill-conditioned or tiny, so the determinant and the spectral radius may have lost more than half of their digits. Use --exact, or {}.",
+            more_bits(bits)
+        ));
+    }
+    let Overview { properties, diagonalizable, determinant, spectral_radius, .. } = overview;
+    let determinant = if is_singular { Some(F::zero_in(context)) } else { determinant };
     if diagonalizable.is_none() {
         job.note("Some eigenvalues coincide to working precision, so only --exact can tell whether the matrix is diagonalizable.");
     }

@@ -21,6 +21,7 @@ mod rqi;
 mod schur;
 mod shared;
 mod simultaneous;
+mod solve;
 mod sturm;
 mod subspace;
 mod svd;
@@ -34,6 +35,7 @@ pub const COMMANDS: &[Entry] = &[
     Entry::of::<polyeig::Polyeig>(),
     Entry::of::<svd::Svd>(),
     Entry::of::<roots::Roots>(),
+    Entry::of::<solve::Solve>(),
     Entry::of::<charpoly::Charpoly>(),
     Entry::of::<jordan::Jordan>(),
     Entry::of::<matrix_power::MatrixPower>(),

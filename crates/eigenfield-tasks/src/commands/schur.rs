@@ -83,9 +83,8 @@ impl Schur {
         if let Some(b) = &self.b {
             return self.rounded_pencil::<F>(job, context, b);
         }
-        let request = Request { monitor: job.monitor.clone(), ..Request::default() };
         let kernel = Kernel::of(&job.source);
-        let mut schur = general::Schur::with_request(&job.matrix::<F>(context)?, &request)?;
+        let mut schur = general::Schur::with_monitor(&job.matrix::<F>(context)?, &job.monitor)?;
         remark(job, schur.accuracy(), &kernel, "eigenvalues");
         // Reordering the real form first keeps conjugate pairs together.
         let selected = schur.reorder(|z| self.is_selected(z))?;

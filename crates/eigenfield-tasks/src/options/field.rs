@@ -40,7 +40,7 @@ options! {
         digits: Option<Count<1, 1_000_000>> = "D",
         /// How long exact numbers may grow; the work allowed grows with it [default: 200000]
         budget: Option<Count<1, 1_000_000_000>> = "DIGITS",
-        /// Letters that stand for real parameters, in charpoly, info, eig and the steps that take no root
+        /// Letters that stand for real parameters, in charpoly, info, eig, solve and the steps that take no root
         symbols: Option<String> = "a,b",
         /// Values for letters
         r#let: Option<String> = "a=3,b=1/2",

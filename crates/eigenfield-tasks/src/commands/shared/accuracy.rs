@@ -20,6 +20,19 @@ pub(crate) fn more_bits(bits: u32) -> String {
     format!("--bits {} or more", (2 * bits).next_multiple_of(BITS_STEP))
 }
 
+/// The worst loss in words, and the option that makes up for it.
+pub(crate) fn loss_and_cure<R: Approximate>(accuracy: &Accuracy<R>) -> (String, String) {
+    let bits = accuracy.bits();
+    let digits = |bits: u32| bits * 3 / 10 + 1;
+    match accuracy.lost_bits() {
+        Some(lost) => (
+            format!("up to about {} of {} digits", digits(lost), digits(bits)),
+            format!("--bits {}", (bits + lost).next_multiple_of(BITS_STEP)),
+        ),
+        None => ("all digits".into(), more_bits(bits)),
+    }
+}
+
 /// Says so if some of the values, which are called `what`, may have lost more than half of their digits, or be missing.
 pub(crate) fn remark<R: Approximate>(job: &mut Job, accuracy: &Accuracy<R>, what: &str) {
     let bits = accuracy.bits();
@@ -33,14 +46,7 @@ pub(crate) fn remark<R: Approximate>(job: &mut Job, accuracy: &Accuracy<R>, what
     if accuracy.doubtful() == 0 {
         return;
     }
-    let digits = |bits: u32| bits * 3 / 10 + 1;
-    let (loss, cure) = match accuracy.lost_bits() {
-        Some(lost) => (
-            format!("up to about {} of {} digits", digits(lost), digits(bits)),
-            format!("--bits {}", (bits + lost).next_multiple_of(BITS_STEP)),
-        ),
-        None => ("all digits".into(), more_bits(bits)),
-    };
+    let (loss, cure) = loss_and_cure(accuracy);
     job.warn(format!(
         "{} of the {} {what} may have lost {loss}, being ill-conditioned, nearly defective, or tiny beside the matrix. Use --digits to prove them, or {cure}.",
         accuracy.doubtful(),
