@@ -10,6 +10,7 @@ mod faults;
 mod few;
 mod few_selection;
 mod formats;
+mod formulas;
 mod inputs;
 mod iterations;
 mod kinds;

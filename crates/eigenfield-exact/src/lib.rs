@@ -20,7 +20,7 @@ mod terms;
 
 pub use ball::Ball;
 pub use choice::{Choice, choose};
-pub use computable::{Computable, Function, power_of};
+pub use computable::{Computable, Function, power_of, whole_power};
 pub use decimal::Decimal;
 pub use eigenbasis::{integral, normalized};
 pub use enclosure::Enclosure;

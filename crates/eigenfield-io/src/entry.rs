@@ -165,6 +165,7 @@ pub(crate) fn surd(x: &Computable) -> Result<Surd> {
             "this formula has no exact value in rationals and square roots, but eig --digits encloses it",
         )
     };
+    x.validate()?;
     x.as_surd().cloned().ok_or_else(missing)
 }
 

@@ -1,7 +1,7 @@
 //! A result as it is written: exact, rounded or a formula.
 
 use eigenfield_core::{Complex, Field};
-use eigenfield_exact::{Decimal, Enclosure, Exact, Formula, Notation, complex_text};
+use eigenfield_exact::{Budget, Decimal, Enclosure, Exact, Formula, Notation, complex_text};
 
 /// A number of any field, ready to be written.
 #[derive(Clone, Debug)]
@@ -92,6 +92,8 @@ impl Number {
             Self::Formula(formula) => {
                 formula.value().map_or_else(|| self.clone(), |z| Self::Exact(z.clone()).rounded(digits))
             }
+            // The marker of a number beyond its budget has no digits.
+            Self::Exact(z) if z.clone().adopt(&Budget::unlimited()).validate().is_err() => self.clone(),
             Self::Exact(z) => {
                 let [re, im] = [&z.re, &z.im].map(|x| match x.to_decimal(digits) {
                     decimal if decimal.to_surd().as_rational() == x.as_rational() => decimal.trimmed(),

@@ -133,13 +133,17 @@ impl Real for Computable {
     }
 
     fn from_part(part: &Part, budget: &Budget) -> Result<Self> {
-        Ok(part.value().adopt(budget))
+        let x = part.value();
+        x.validate().map(|()| x.adopt(budget))
     }
 
-    /// A formula is written as its first forty digits.
+    /// A formula is written as its first forty digits, or as NaN if it has none.
     fn number(re: &Self, im: Option<&Self>) -> Number {
-        let near = |x: &Self| x.approximate(150).unwrap_or_else(|_| 0.into());
-        let number = Surd::number(&near(re), im.map(near).as_ref());
+        let near = |x: &Self| x.as_surd().cloned().map_or_else(|| x.approximate(150), Ok);
+        let (Ok(near_re), Ok(near_im)) = (near(re), im.map(near).transpose()) else {
+            return Number::Rounded { re: "NaN".into(), im: None };
+        };
+        let number = Surd::number(&near_re, near_im.as_ref());
         if re.as_surd().is_some() && im.is_none_or(|im| im.as_surd().is_some()) { number } else { number.rounded(40) }
     }
 }

@@ -32,6 +32,11 @@ impl Fixed {
         self.size() + &self.radius
     }
 
+    /// About the bits before the point.
+    pub(super) fn whole_bits(&self) -> usize {
+        self.middle.bit_len().max(self.radius.bit_len()).saturating_sub(self.bits)
+    }
+
     /// Whether zero is far outside it.
     fn is_clear(&self) -> bool {
         self.size() > (&self.radius + 1u8) * 4u8

@@ -1,8 +1,9 @@
 //! The elementary functions of complex numbers, with surds for the values that are such.
 
-use super::number::{Computable, Form, Operation};
+use super::form::{Form, Operation};
+use super::number::Computable;
 use crate::{Budget, Surd};
-use dashu_int::ops::UnsignedAbs;
+use dashu_int::ops::{Abs, UnsignedAbs};
 use dashu_ratio::RBig;
 use eigenfield_core::{Complex, Error, Field, Ordered, Result, formula};
 
@@ -52,53 +53,67 @@ fn constructed_cosine(p: i64, q: i64) -> Option<Surd> {
     }
 }
 
-fn cos(x: &Computable) -> Computable {
-    let size = x.signed().1;
-    let turns = match &size.0 {
-        Form::Exact(x) if x.is_zero() => Some(RBig::ZERO),
-        Form::Turn(multiple) => multiple.as_rational(),
-        _ => None,
-    };
-    let Some(turns) = turns else { return Computable::formula(Operation::Cos, &[&size]) };
-    // Angles are brought into the first quadrant, so that equal values have equal formulas.
-    let turns = (turns / RBig::from(2)).fract() * RBig::from(2);
+fn turn(multiple: RBig) -> Form {
+    Form::Turn(Surd::from_rational(&Budget::unlimited(), multiple))
+}
+
+fn half() -> RBig {
+    RBig::ONE / RBig::from(2)
+}
+
+/// cos(π·`turns`). Angles are brought into the first quadrant, so that equal values have equal formulas.
+fn cos_of_turns(turns: RBig) -> Result<Form> {
+    let turns = (turns.abs() * half()).fract() * RBig::from(2);
     let turns = turns.clone().min(RBig::from(2) - turns);
     let acute = turns.clone().min(RBig::ONE - &turns);
+    let is_obtuse = acute != turns;
     let small = i64::try_from(acute.numerator()).ok().zip(i64::try_from(acute.denominator()).ok());
-    let value = small.and_then(|(p, q)| constructed_cosine(p, q)).map(Computable::from);
-    let angle = || Computable(Form::Turn(Surd::from_rational(&Budget::unlimited(), acute.clone())));
-    value.unwrap_or_else(|| Computable::formula(Operation::Cos, &[&angle()])).negated_if(acute != turns)
+    let value = match small.and_then(|(p, q)| constructed_cosine(p, q)) {
+        Some(surd) => Form::Exact(surd),
+        None => Form::formula(Operation::Cos, &[&turn(acute)])?,
+    };
+    value.negated_if(is_obtuse)
+}
+
+/// x/π, if that is known to be rational.
+fn rational_turns(x: &Form) -> Option<RBig> {
+    match x {
+        Form::Turn(multiple) => multiple.as_rational(),
+        _ => x.is_zero().then_some(RBig::ZERO),
+    }
+}
+
+fn cos(x: &Computable) -> Computable {
+    x.map(|x| rational_turns(x).map_or_else(|| Form::formula(Operation::Cos, &[&x.signed().1]), cos_of_turns))
 }
 
 fn sin(x: &Computable) -> Computable {
-    let (is_negative, size) = x.signed();
-    match &size.0 {
-        _ if size.is_zero() => size,
-        Form::Turn(multiple) if multiple.is_rational() => cos(&Computable::pi().halved().minus(x)),
-        _ => Computable::formula(Operation::Sin, &[&size]).negated_if(is_negative),
-    }
+    x.map(|x| match rational_turns(x) {
+        _ if x.is_zero() => Ok(x.clone()),
+        Some(turns) => cos_of_turns(half() - turns),
+        None => {
+            let (is_negative, size) = x.signed();
+            Form::formula(Operation::Sin, &[&size])?.negated_if(is_negative)
+        }
+    })
 }
 
-pub(super) fn exp(x: &Computable) -> Computable {
-    match x.operands_of(Operation::Log) {
-        _ if x.is_zero() => x.constant(1),
-        Some(inside) => inside[0].clone(),
-        None => Computable::formula(Operation::Exp, &[x]),
-    }
+fn exp(x: &Computable) -> Computable {
+    x.map(Form::exp)
 }
 
 fn log(z: &Number) -> Result<Number> {
     if !z.im.is_zero() || z.is_zero() {
         return Err(Error::invalid("a logarithm or a fractional power needs a real number that is not zero"));
     }
-    let is_negative = z.re.approximate(2)?.is_below_zero();
-    let x = z.re.clone().negated_if(is_negative);
-    let re = match x.operands_of(Operation::Exp) {
-        _ if x == x.constant(1) => x.constant(0),
-        Some(inside) => inside[0].clone(),
-        None => Computable::formula(Operation::Log, &[&x]),
+    let is_negative = z.re.is_negative()?;
+    let size = z.re.form()?.clone().negated_if(is_negative)?;
+    let re = match size.operands_of(Operation::Exp) {
+        _ if size.is_one() => z.re.constant(0),
+        Some(inside) => Computable::new(Ok(inside[0].clone())),
+        None => Computable::new(Form::formula(Operation::Log, &[&size])),
     };
-    Ok(Complex::new(re, if is_negative { Computable::pi() } else { x.constant(0) }))
+    Ok(Complex::new(re, if is_negative { Computable::pi() } else { z.re.constant(0) }))
 }
 
 impl Function {
@@ -107,6 +122,7 @@ impl Function {
     /// # Errors
     /// At a pole, and for the logarithm of a number that is zero or not real.
     pub fn at(self, z: &Number) -> Result<Number> {
+        z.validate()?;
         let (up, down) = (exp(&z.im), exp(&z.im.negated()));
         let (cosh, sinh) = (formula!((up + down) / 2), formula!((up - down) / 2));
         Ok(match self {
@@ -132,11 +148,44 @@ fn exact_root(x: &RBig, q: usize) -> Option<Surd> {
     (0..q.trailing_zeros()).try_fold(root, |x, _| x.square_root().ok())
 }
 
+/// The rational r with z = exp(iπr), if the parts of z are the cosines that `exp` makes of such an angle.
+fn turns_of_unit(z: &Number) -> Option<RBig> {
+    let acute = |part: &Computable| {
+        let (is_negative, size) = part.form().ok()?.signed();
+        Some((is_negative, rational_turns(&size.operands_of(Operation::Cos)?[0])?))
+    };
+    let (is_left, angle) = acute(&z.re)?;
+    let (is_below, complement) = acute(&z.im)?;
+    (&angle + complement == half()).then(|| {
+        let upper = if is_left { RBig::ONE - angle } else { angle };
+        if is_below { -upper } else { upper }
+    })
+}
+
+/// zᵏ by repeated squaring. That of a root of unity comes from its angle, so that a part that vanishes is plainly zero.
+///
+/// # Errors
+/// If z is a failure, or the power passes a limit.
+pub fn whole_power(z: &Number, k: u64) -> Result<Number> {
+    z.validate()?;
+    let power = match turns_of_unit(z) {
+        Some(turns) => {
+            let turns = turns * RBig::from(k);
+            Complex::new(Computable::new(cos_of_turns(turns.clone())), Computable::new(cos_of_turns(half() - turns)))
+        }
+        None => (0..u64::BITS - k.leading_zeros())
+            .rev()
+            .fold(z.constant(1), |x, bit| if k >> bit & 1 == 1 { formula!(x * x * z) } else { x.times(&x) }),
+    };
+    power.validate().map(|()| power)
+}
+
 /// xʸ = exp(y log x), for a positive x.
 ///
 /// # Errors
 /// For any other x, whose power would have several values.
 pub fn power_of(x: &Number, y: &Number) -> Result<Number> {
+    x.validate().and(y.validate())?;
     if x.is_zero() && y.im.is_zero() && y.re > y.re.constant(0) {
         return Ok(x.clone());
     }
@@ -154,4 +203,34 @@ pub fn power_of(x: &Number, y: &Number) -> Result<Number> {
         Some(Complex::from_real(if p < 0 { formula!(1 / power) } else { power }.into()))
     };
     surd().map_or_else(|| Function::Exp.at(&y.times(&log)), Ok)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// exp(iπp/q)
+    fn unit(p: i64, q: i64) -> Number {
+        let angle = Computable::pi().times(&(Surd::from(p) / Surd::from(q)).into());
+        Function::Exp.at(&Complex::new(Surd::from(0).into(), angle)).unwrap()
+    }
+
+    #[test]
+    fn powers_of_a_root_of_unity_are_those_of_its_angle_in_every_quadrant() {
+        for p in -13..14 {
+            for k in [0, 1, 2, 7, 32] {
+                assert_eq!(whole_power(&unit(p, 7), k).unwrap(), unit(p * k as i64, 7), "{p} {k}");
+            }
+        }
+    }
+
+    #[test]
+    fn no_function_turns_a_failure_into_a_number() {
+        let failure = Complex::from_real(Computable::new(Err(Error::invalid("lost"))));
+        let functions = [Function::Exp, Function::Log, Function::Sin, Function::Cos, Function::Tan, Function::Sinh];
+        let powers = [whole_power(&failure, 0), power_of(&failure, &unit(0, 1)), power_of(&unit(0, 1), &failure)];
+        for result in functions.map(|function| function.at(&failure)).into_iter().chain(powers) {
+            assert_eq!(result.unwrap_err(), Error::invalid("lost"));
+        }
+    }
 }

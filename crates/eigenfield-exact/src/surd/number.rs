@@ -37,6 +37,11 @@ impl Surd {
         Self { value: value.and_then(|value| budget.admit(value.bits()).map(|()| value)), budget: budget.clone() }
     }
 
+    /// The marker of a result beyond the budget.
+    pub(crate) fn beyond(budget: &Budget) -> Self {
+        Self::new(Err(Exceeded), budget)
+    }
+
     #[doc(hidden)]
     pub fn from_rational(budget: &Budget, q: RBig) -> Self {
         Self::new(Ok(Value::rational(q)), budget)

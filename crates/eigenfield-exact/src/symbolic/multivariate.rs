@@ -53,11 +53,15 @@ impl Multivariate {
         self.0.keys().map(|monomial| exponent(monomial, letter)).max().unwrap_or(0)
     }
 
-    /// `self += factor·monomial·other`. Once the budget is spent, nothing more is added.
+    /// `self += factor·monomial·other`. Beyond the budget or the largest exponent, it leaves a marker and stops.
     fn add_multiple(&mut self, factor: &Surd, monomial: &Monomial, other: &Self) {
         for (own, x) in &other.0 {
-            let key: Monomial =
-                (0..own.len().max(monomial.len())).map(|k| exponent(own, k) + exponent(monomial, k)).collect();
+            let letters = 0..own.len().max(monomial.len());
+            let key: Option<Monomial> = letters.map(|k| exponent(own, k).checked_add(exponent(monomial, k))).collect();
+            let Some(key) = key else {
+                self.0.insert(Vec::new(), Surd::beyond(&x.context()));
+                return;
+            };
             let sum = self.0.remove(&key).map_or_else(|| x.times(factor), |sum| sum.plus(&x.times(factor)));
             let is_spent = sum.validate().is_err();
             self.0.extend((!sum.is_zero()).then_some((key, sum)));
@@ -99,12 +103,12 @@ impl Multivariate {
         while let Some((own, x)) = rest.0.last_key_value().map(|(own, x)| (own.clone(), x.over(lead))) {
             let monomial = trimmed((0..own.len()).map(|k| own[k].saturating_sub(exponent(highest, k))).collect());
             rest.add_multiple(&x.negated(), &monomial, divisor);
-            // Only a spent budget keeps the highest term from cancelling.
-            let is_stuck = rest.0.last_key_value().is_some_and(|last| *last.0 >= own);
-            quotient.0.insert(monomial, x);
-            if is_stuck {
+            // Only a number beyond the budget keeps the highest term from cancelling. The quotient then has to show it.
+            if rest.0.last_key_value().is_some_and(|last| *last.0 >= own) {
+                quotient.0.insert(monomial, Surd::beyond(&x.context()));
                 break;
             }
+            quotient.0.insert(monomial, x);
         }
         quotient
     }
@@ -131,5 +135,24 @@ impl Multivariate {
             Some((trimmed(lower), x.times(&i64::from(power).into())))
         };
         Self(self.0.iter().filter_map(term).collect())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_division_that_outgrows_the_budget_gives_no_quotient() {
+        let budget = Budget::unlimited().digits(20);
+        let large = Surd::integer(&budget, 10i64.pow(15));
+        let divisor = Multivariate::power(0, 1, &budget).plus(&Multivariate::constant(large.clone()));
+        assert!(Multivariate::power(0, 2, &budget).scaled(&large).over(&divisor).validate().is_err());
+    }
+
+    #[test]
+    fn an_exponent_does_not_wrap_round() {
+        let high = Multivariate::power(0, 1 << 31, &Budget::unlimited());
+        assert!(high.times(&high).validate().is_err());
     }
 }

@@ -86,7 +86,7 @@ impl Parameters {
 
     pub(super) fn text(&self, p: &Multivariate, notation: Notation) -> String {
         let mut terms: Vec<_> = p.0.iter().rev().collect();
-        terms.sort_by_key(|(monomial, _)| std::cmp::Reverse(monomial.iter().sum::<u32>()));
+        terms.sort_by_key(|(monomial, _)| std::cmp::Reverse(total_degree(monomial)));
         let symbol = |monomial: &[u32]| {
             let powers = self
                 .names
@@ -186,9 +186,13 @@ impl Symbolic {
         Self { top: top.over(&common), bottom: bottom.over(&common), parameters: parameters.clone() }
     }
 
-    fn length(&self) -> u32 {
-        self.top.0.keys().map(|monomial| 1 + monomial.iter().sum::<u32>()).sum()
+    fn length(&self) -> u64 {
+        self.top.0.keys().map(|monomial| 1 + total_degree(monomial)).sum()
     }
+}
+
+fn total_degree(monomial: &[u32]) -> u64 {
+    monomial.iter().copied().map(u64::from).sum()
 }
 
 pub(super) fn quotient_text(top: String, bottom: &str, notation: Notation) -> String {

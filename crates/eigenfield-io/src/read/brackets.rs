@@ -1,8 +1,9 @@
 //! Matrices in brackets: `[1 2; 3 4]`, `[[1, 2], [3, 4]]`, `{{1, 2}, {3, 4}}`, `(1, 2)/3`, and brackets drawn over several lines.
 
-use super::cells::{Grid, bare, check_delimited, spaced_cells, split_outside};
+use super::cells::{Grid, bare, check_delimited, spaced_cells};
 use super::fault::{Located, fault};
 use super::labels::is_label;
+use super::split::split_outside;
 use eigenfield_exact::Budget;
 
 /// The index of the bracket that closes the one at `open`.

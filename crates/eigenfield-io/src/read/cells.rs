@@ -1,8 +1,10 @@
 //! A matrix cut into the texts of its entries, and the cutting that all forms share.
 
-use super::expression::{self, MINUS, is_sign};
+use super::expression;
 use super::fault::{Fault, Located, fault, quoted};
 use super::marks::Marks;
+use super::split::split_outside;
+use super::vocabulary::{MINUS, is_sign};
 use crate::entry::Value;
 use eigenfield_core::Field;
 use eigenfield_exact::Budget;
@@ -184,26 +186,6 @@ impl<'a> Grid<'a> {
         }
         Ok((rows, cols, entries))
     }
-}
-
-/// The pieces between the separators that lie outside brackets and double quotes.
-pub(super) fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
-    let (mut pieces, mut start, mut depth, mut is_quoted) = (Vec::new(), 0, 0usize, false);
-    for (at, c) in text.char_indices() {
-        match c {
-            '"' => is_quoted = !is_quoted,
-            _ if is_quoted => {}
-            '(' | '[' | '{' => depth += 1,
-            ')' | ']' | '}' => depth = depth.saturating_sub(1),
-            _ if depth == 0 && is_separator(c) => {
-                pieces.push(&text[start..at]);
-                start = at + c.len_utf8();
-            }
-            _ => {}
-        }
-    }
-    pieces.push(&text[start..]);
-    pieces
 }
 
 /// The cell without spaces and quotes around it.

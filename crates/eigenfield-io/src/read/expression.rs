@@ -1,13 +1,12 @@
 //! One number: rationals, i, π and e, combined by + - × ÷, powers and the elementary functions, in any of the usual notations.
 
 use super::fault::{Fault, Located, fault, quoted};
-use super::vocabulary::{DOTS, FRACTIONS, PI, SUPERSCRIPTS, UNITS};
-pub(super) use super::vocabulary::{MINUS, function};
+use super::vocabulary::{DOTS, FRACTIONS, MINUS, PI, SUPERSCRIPTS, UNITS, function, is_sign};
 use super::{letters, literal};
 use crate::entry::Value;
 use crate::limits;
-use eigenfield_core::{Complex, Field, Normed, Ordered, formula};
-use eigenfield_exact::{Budget, Computable, Decimal, Function, Surd, power_of};
+use eigenfield_core::{Complex, Field, Normed, Ordered};
+use eigenfield_exact::{Budget, Computable, Decimal, Function, Surd, power_of, whole_power};
 
 pub(super) struct Parsed {
     pub(super) value: Value,
@@ -200,9 +199,7 @@ impl<'a> Parser<'a, '_> {
             return power_of(&base, &exponent).map_err(|error| Fault { at, error });
         }
         let (base, count) = if halves % 2 == 0 { (base, halves.abs() / 2) } else { (root(&base, at)?, halves.abs()) };
-        let power = (0..64 - count.leading_zeros())
-            .rev()
-            .fold(self.integer(1), |x, bit| if count >> bit & 1 == 1 { formula!(x * x * base) } else { x.times(&x) });
+        let power = whole_power(&base.adopt(self.budget), count.unsigned_abs()).map_err(|error| Fault { at, error })?;
         if halves < 0 { quotient(&self.integer(1), &power, at) } else { Ok(power) }
     }
 
@@ -408,8 +405,4 @@ fn quotient<'a>(top: &Value, bottom: &Value, at: &'a str) -> Located<'a, Value> 
 
 fn root<'a>(x: &Value, at: &'a str) -> Located<'a, Value> {
     x.validate().and_then(|()| x.principal_root()).map_err(|error| Fault { at, error })
-}
-
-pub(super) fn is_sign(c: char) -> bool {
-    c == '+' || MINUS.contains(&c)
 }

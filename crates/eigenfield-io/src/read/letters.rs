@@ -1,5 +1,6 @@
 //! Letters in a text. Before it is read, each is replaced by its value, or by one character that stands for it.
 
+use super::split::split_outside;
 use eigenfield_core::{Error, Result};
 
 /// The character of the first letter without a value. It and the next ones are for private use.
@@ -26,10 +27,7 @@ impl Letters {
     /// From the texts `a,b` and `a=3,b=1/2`.
     pub fn new(symbols: &str, values: &str) -> Result<Self> {
         let mut letters = Self::default();
-        for pair in super::cells::split_outside(values, |c| c == ',' || c == ';')
-            .into_iter()
-            .filter(|pair| !pair.trim().is_empty())
-        {
+        for pair in split_outside(values, |c| c == ',' || c == ';').into_iter().filter(|pair| !pair.trim().is_empty()) {
             let (name, value) = pair
                 .split_once('=')
                 .ok_or_else(|| Error::invalid(format!("--let takes NAME=VALUE, not {:?}", pair.trim())))?;

@@ -1,7 +1,7 @@
 //! Which mark in a table's numbers is the decimal one, and which groups thousands.
 
-use super::expression::is_sign;
 use super::fault::{Located, fault, quoted};
+use super::vocabulary::is_sign;
 
 /// No-break and thin spaces, and apostrophes. A plain space may be a forgotten delimiter.
 const ONLY_GROUPING: [char; 5] = ['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];

@@ -1,4 +1,9 @@
 //! From bytes to exact entries: decode, find the form, cut it into cells, and evaluate each.
+//!
+//! `bytes` reads the input, `decode` makes it text, `items` picks one matrix of a report, and `comments` are removed. `npy` and
+//! `market` are read apart. For any other text, and for a `claim` of a sheet, `form` chooses among `latex`, `table` and
+//! `brackets`, which leave out `labels` and give `cells`, with their decimal `marks`. Each cell is an `expression` of `literal`
+//! numbers, `letters` and the `vocabulary`. At the bottom are `split`, which cuts text, and `fault`, an error with its place.
 
 mod brackets;
 mod bytes;
@@ -17,6 +22,7 @@ mod literal;
 mod market;
 mod marks;
 mod npy;
+mod split;
 mod table;
 mod vocabulary;
 

@@ -1,9 +1,10 @@
 //! Rows of numbers as spreadsheets and programs save them, with their titles and labels.
 
-use super::cells::{Grid, Rows, bare, check_delimited, right_hand_side, spaced_cells, spanning, split_outside};
+use super::cells::{Grid, Rows, bare, check_delimited, right_hand_side, spaced_cells, spanning};
 use super::fault::{Located, fault, quoted};
 use super::labels;
 use super::marks::Marks;
+use super::split::split_outside;
 use eigenfield_exact::Budget;
 
 /// The delimiter of the last line with a digit, which is data if any line is. `None` for spaces.

@@ -29,6 +29,10 @@ pub(super) const FRACTIONS: [(char, i64, i64); 18] = [
 
 pub(super) const PI: [&str; 6] = ["pi", "Pi", "π", "\\pi", "np.pi", "math.pi"];
 
+pub(super) fn is_sign(c: char) -> bool {
+    c == '+' || MINUS.contains(&c)
+}
+
 /// The function whose name starts the text, as plain text, LaTeX, Python or Mathematica writes it, and what follows.
 pub(super) fn function(text: &str) -> Option<(Function, &str)> {
     let text = ["\\", "np.", "math."].iter().find_map(|prefix| text.strip_prefix(prefix)).unwrap_or(text);
