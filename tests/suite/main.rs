@@ -5,6 +5,7 @@ mod axioms;
 mod chapters;
 mod commands;
 mod dependency;
+mod exponentials;
 mod factorizations;
 mod faults;
 mod few;

@@ -43,6 +43,14 @@ impl Enclosure {
         Self { re, im, radius, is_real: is_real == Some(true) }
     }
 
+    /// The disc times 10^`exponent`, which may be far too large for an exact number.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn times_power_of_ten(self, exponent: i64) -> Self {
+        let [re, im, radius] = [self.re, self.im, self.radius].map(|x| x.times_power_of_ten(exponent));
+        Self { re, im, radius, ..self }
+    }
+
     /// The real part of the centre.
     pub fn re(&self) -> &Decimal {
         &self.re

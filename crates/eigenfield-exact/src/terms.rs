@@ -1,9 +1,14 @@
 //! Aᵏ and exp(At) in closed form, from the parts of A that belong to each eigenvalue.
 
 use crate::formula::{bracketed, complex_text, power_text, product_text, sum_text};
-use crate::{Computable, Exact, ExactField, Formula, Function, Jordan, Notation, Surd};
+use crate::surd::power;
+use crate::{Budget, Computable, Decimal, Exact, ExactField, Formula, Function, Jordan, Notation, Surd};
 use eigenfield_core::{Complex, Field, Matrix, Ordered, Result, formula};
 use eigenfield_linalg::factor::Lu;
+
+/// The value of a formula has so many bits, and more for each digit that is printed.
+const LEAST_BITS: usize = 100;
+const BITS_PER_DIGIT: usize = 4;
 
 /// One term of a [`ClosedForm`].
 #[derive(Clone, Debug)]
@@ -39,6 +44,27 @@ fn text(z: &Exact, notation: Notation) -> String {
 
 fn factorial(p: usize) -> Surd {
     (1..=p as i64).fold(1.into(), |product: Surd, k| product * Surd::from(k))
+}
+
+/// A surd near `x`, and a bound on the distance from `x` to its first `digits` digits.
+fn approximated(x: &Computable, digits: usize) -> Result<(Surd, Surd)> {
+    let bits = LEAST_BITS + BITS_PER_DIGIT * digits;
+    let near = x.approximate(bits)?.adopt(&Budget::unlimited());
+    let rounding = (near.to_decimal(digits).to_surd() - &near).absolute();
+    // An error below 2^-bits·|x| is below 2^(1-bits)·|near|.
+    let share = if x.as_surd().is_some() {
+        0.into()
+    } else {
+        Surd::from_rational(&Budget::unlimited(), power(2, 1 - bits as i64))
+    };
+    let error = rounding + near.absolute() * share;
+    Ok((near, error))
+}
+
+/// A decimal of about two digits that is not below `x`, and is zero if `x` is.
+fn rounded_up(x: &Surd) -> Decimal {
+    let above = |size: i64| Decimal::new(x.scaled_floor(power(10, 1 - size)).0 + 1, size - 1);
+    x.decimal_size().map_or(Decimal::new(0.into(), 0), above)
 }
 
 impl ClosedForm {
@@ -103,20 +129,25 @@ impl ClosedForm {
         })
     }
 
-    /// Entry (i, j) of the exponential at this t, as a formula, with its value to `bits` bits.
+    /// Entry (i, j) of the exponential at this t, as a formula with its value, and how far that value can be from the true one
+    /// once each of its parts is rounded to `digits` digits.
     ///
     /// # Errors
     /// If the value is far too large, or cannot be told from zero.
     #[doc(hidden)]
-    pub fn entry_at(&self, place: (usize, usize), t: &Exact, bits: usize) -> Result<Formula> {
+    pub fn entry_at(&self, place: (usize, usize), t: &Exact, digits: usize) -> Result<(Formula, Decimal)> {
         let formula = |z: &Exact| Complex::new(Computable::from(z.re.clone()), Computable::from(z.im.clone()));
-        let mut sum = Complex::<Computable>::zero_in(&crate::Budget::unlimited());
+        let mut sum = Complex::<Computable>::zero_in(&Budget::unlimited());
         for (exponent, _, coefficient) in self.summands(place, Some(t)) {
             sum.add_mul(&formula(&coefficient), &Function::Exp.at(&formula(&exponent))?);
         }
-        let im = if self.is_real && t.im.is_zero() { 0.into() } else { sum.im.approximate(bits)? };
-        Ok(Formula::new(|notation| self.exponential_text(place, Some(t), notation))
-            .with_value(Complex::new(sum.re.approximate(bits)?, im)))
+        if self.is_real && t.im.is_zero() {
+            sum.im = Surd::from(0).into();
+        }
+        let (re, re_error) = approximated(&sum.re, digits)?;
+        let (im, im_error) = approximated(&sum.im, digits)?;
+        let entry = Formula::new(|notation| self.exponential_text(place, Some(t), notation));
+        Ok((entry.with_value(Complex::new(re, im)), rounded_up(&(re_error + im_error))))
     }
 
     /// λ, p and the entry of M for each term that is not zero. At a given t they are λt, 0 and the sum over p.

@@ -78,6 +78,11 @@ pub(crate) fn too_large() -> Error {
     Error::new(ErrorKind::NotInField, "the result is too large for this field")
 }
 
+/// The error of a result that is not finite, though its input was.
+pub(crate) fn overflowed(error: Error) -> Error {
+    if error.kind() == ErrorKind::NotFinite { too_large() } else { error }
+}
+
 /// The sweeps allowed for one eigenvalue. Defective ones converge linearly, so this grows with the precision.
 #[inline]
 pub(crate) fn sweep_limit<R: Approximate>(context: &R::Context) -> usize {

@@ -14,7 +14,7 @@ mod refine;
 mod solver;
 mod views;
 #[cfg(feature = "mpfr")]
-pub use proof::{Provable, Proven, ProvenVectors, Prover};
+pub use proof::{Provable, Proven, ProvenMatrix, ProvenVectors, Prover};
 
 pub use compiled::*;
 pub use few::{FewEigen, Wanted};

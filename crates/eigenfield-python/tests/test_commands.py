@@ -87,6 +87,15 @@ def test_a_proven_disc_holds_its_eigenvalue_in_binary_too():
         assert 0 < abs(result.eigenvalues[0] - mp.mpf("0.1")) <= result.radii[0] < 1e-29
 
 
+def test_a_proven_exponential_holds_its_entries_in_binary_too():
+    result = ef.matrix_exp("[0 0.1 0; 0 0 0; 0 0 0]", digits=30)
+    with mp.workprec(1000):
+        assert 0 < abs(result.value[0, 1] - mp.mpf("0.1")) <= result.radius[0, 1] < 1e-29
+        assert result.value[1, 0] == result.radius[1, 0] == 0
+        result = ef.matrix_exp("[pi]", at=2, digits=30)
+        assert abs(result.value[0, 0] - mp.exp(2 * mp.pi)) <= result.radius[0, 0] < 1e-26
+
+
 def test_failures():
     for bad in ([[1, 2], [3]], [[1, 2]], [[np.nan]], np.array([[np.inf]]), [["x+"]], [[None]], [], np.ones((2, 2, 2))):
         with pytest.raises(ValueError):

@@ -43,7 +43,7 @@ pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]
 pub use {
     eigenfield_core::Precision,
-    eigenfield_precise::{Provable, Proven, ProvenVectors, Prover},
+    eigenfield_precise::{Provable, Proven, ProvenMatrix, ProvenVectors, Prover},
     rug,
 };
 

@@ -110,6 +110,11 @@ impl Balance {
     }
 }
 
+/// The exponents of the powers of two in a diagonal D for which D⁻¹AD is balanced.
+pub(crate) fn balancing_exponents<F: Rounded>(a: &Matrix<F>) -> Vec<i64> {
+    Balance::new(a, false, true).1.exponents
+}
+
 /// The k for which c·2ᵏ + r/2ᵏ is least, or 0 if that gains too little.
 fn best_step<R: Approximate>(column_norm: &Norm<R>, row_norm: &Norm<R>) -> i64 {
     let (c_exponent, c) = column_norm.split();

@@ -19,6 +19,7 @@ mod symmetrize;
 mod triangular;
 mod vectors;
 
+pub(crate) use balance::balancing_exponents;
 pub use schur::Schur;
 pub use solve::solve;
 pub use sylvester::sylvester;

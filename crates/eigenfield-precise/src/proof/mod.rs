@@ -9,14 +9,17 @@
 //!   by their `nullity`. `ranking` narrows the balls until they show the `order` and the selection.
 //! - **Eigenvectors.** The `vector_search` bounds invariant `subspaces`, `matching` gives each vector its eigenvalue, and
 //!   `eigenvectors` rounds them. `approximate` finds those that are not proven.
+//! - **The `exponential`** is summed and squared as a `ball_matrix`, and its series is bounded by `walks`.
 
 mod accuracy;
 mod approximate;
+mod ball_matrix;
 mod bound;
 mod convert;
 mod dense;
 mod discs;
 mod eigenvectors;
+mod exponential;
 mod few;
 mod infinite;
 mod matching;
@@ -35,8 +38,10 @@ mod sturm;
 mod subject;
 mod subspaces;
 mod vector_search;
+mod walks;
 
 pub use eigenvectors::ProvenVectors;
+pub use exponential::ProvenMatrix;
 pub use proven::Proven;
 pub use prover::Prover;
 pub use subject::Provable;

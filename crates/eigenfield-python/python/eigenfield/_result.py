@@ -23,6 +23,14 @@ def _count(value: Any) -> int:
     return int(value[2][0] * value[2][1]) if isinstance(value, tuple) else 0
 
 
+def _binary_radius(centre: Any, radius: Any, bits: int) -> Any:
+    """A decimal centre has moved on its way into binary, unless it is a whole number that fits the bits."""
+    from mpmath import mp
+
+    is_kept = mp.isinf(centre) or (mp.isint(centre, gaussian=True) and mp.mag(centre) < bits)
+    return mp.fadd(radius, 0 if is_kept else mp.ldexp(abs(centre), 3 - bits), prec=bits, rounding="c")
+
+
 class Record:
     """Values under the keys of the JSON form, as attributes or items. `lambda` is also `lambda_`."""
 
@@ -82,18 +90,16 @@ class Result(Record):
 
     def _convert(self, key: str) -> Any:
         value = super()._convert(key)
-        if key != "radii" or self._bits is None:
+        if key not in ("radii", "radius") or self._bits is None:
             return value
-        from mpmath import mp
-
-        # A decimal centre has moved on its way into binary, unless it is a whole number.
+        if key == "radius":
+            centres = self["value"]
+            for i in range(value.rows):
+                for j in range(value.cols):
+                    value[i, j] = _binary_radius(centres[i, j], value[i, j], self._bits)
+            return value
         name = next(name for name in ("eigenvalues", "singular_values", "roots") if name in self)
-        moved = [
-            0 if mp.isinf(z) or mp.isint(z, gaussian=True) else mp.ldexp(abs(z), 2 - self._bits) for z in self[name]
-        ]
-        return [
-            mp.fadd(radius, 2 * more, prec=self._bits, rounding="c") for radius, more in zip(value, moved, strict=True)
-        ]
+        return [_binary_radius(z, radius, self._bits) for z, radius in zip(self[name], value, strict=True)]
 
     def render(self, format: str = "text") -> str:
         """The result as `text`, `full` text, `json`, a `latex` document, `csv` or `mtx`. A pickle keeps only the text."""

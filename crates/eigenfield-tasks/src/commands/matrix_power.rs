@@ -6,9 +6,16 @@ use crate::freedom::Freedom;
 use crate::job::{Job, in_field};
 use crate::options::{Arithmetic, options};
 use crate::report::Value;
-use eigenfield_core::{Error, ErrorKind, Result};
-use eigenfield_exact::{ClosedForm, Symbolic};
-use eigenfield_linalg::function::{matrix_power, power_with_doubt};
+use eigenfield_core::{Error, ErrorKind, Matrix, Result, Rounded};
+use eigenfield_exact::{Budget, ClosedForm, Exact, Symbolic};
+use eigenfield_io::{Scalar, Source};
+use eigenfield_linalg::function::{Checked, checked_power, matrix_power};
+
+/// A power that is in doubt is tried exactly, up to this order, with numbers of so many digits beyond the field's bits, and
+/// with this much work, which is about a second.
+const MOST_EXACT_ORDER: usize = 1000;
+const EXACT_DIGITS: u64 = 300;
+const EXACT_WORK: u64 = 1_000_000_000;
 
 options! {
     pub(super) struct MatrixPower {
@@ -36,7 +43,7 @@ impl Run for MatrixPower {
         }
         in_field!(
             job,
-            |F, context| power_with_doubt(&job.matrix::<F>(context)?, k).map(|power| put_rounded(job, power)),
+            |F, context| rounded::<F>(job, context, k),
             matrix_power(&job.exact_matrix()?, k).map(|power| _ = job.result().put("value", Value::matrix(power)))
         )
     }
@@ -44,6 +51,22 @@ impl Run for MatrixPower {
     fn freedom(&self, _: &str, _: Option<usize>, _: Arithmetic) -> Option<Freedom> {
         None
     }
+}
+
+fn rounded<F: Scalar + Rounded>(job: &mut Job, context: &F::Context, k: i64) -> Result<()> {
+    let source = (job.source.rows() <= MOST_EXACT_ORDER).then(|| job.source.clone());
+    let checked = match checked_power(&job.matrix::<F>(context)?, k)? {
+        accurate @ Checked::Accurate(_) => accurate,
+        other => source.and_then(|source| short_power(&source, context, k).ok()).map_or(other, Checked::Accurate),
+    };
+    put_rounded(job, checked)
+}
+
+/// The power rounded once, if its exact numbers stay short, as those of a permutation do. However sensitive it is, it is then right.
+fn short_power<F: Scalar>(source: &Source, context: &F::Context, k: i64) -> Result<Matrix<F>> {
+    let digits = EXACT_DIGITS + u64::from(F::precision(context).unwrap_or(0));
+    let a = source.to_matrix::<Exact>(&Budget::unlimited().digits(digits).work(EXACT_WORK))?;
+    Source::from_matrix(&matrix_power(&a, k)?).to_matrix(context)
 }
 
 /// The formula is exact in every field.
@@ -66,5 +89,6 @@ fn closed_form(job: &mut Job) -> Result<()> {
             form.least_exponent()
         ));
     }
-    put_terms(job, &form, a.rows(), true)
+    put_terms(job, &form, a.rows(), true);
+    Ok(())
 }

@@ -36,7 +36,7 @@ options! {
         exact: bool,
         /// MPFR at this working precision
         bits: Option<Count<8, 4_000_000>> = "B",
-        /// This many proven digits for eig, polyeig, svd and roots; other commands run exactly and round what they print
+        /// This many proven digits for eig, polyeig, svd, roots and matrix-exp; other commands run exactly and round what they print
         digits: Option<Count<1, 1_000_000>> = "D",
         /// How long exact numbers may grow; the work allowed grows with it [default: 200000]
         budget: Option<Count<1, 1_000_000_000>> = "DIGITS",
