@@ -4,7 +4,8 @@
 //! obey the laws exactly, and rounded ones within a few units in the last place.
 //!
 //! ```
-//! # use eigenfield_core::axioms;
+//! use eigenfield::axioms;
+//!
 //! assert_eq!(axioms::field(&0.1, &-2.5, &7.0), Ok(()));
 //! assert_eq!(axioms::ordered(&0.1, &-2.5), Ok(()));
 //! assert_eq!(axioms::approximate(&0.1), Ok(()));

@@ -9,7 +9,8 @@ use std::ops::Range;
 /// Indices count from 0. An index out of range, or operands whose shapes do not fit, panic.
 ///
 /// ```
-/// # use eigenfield_core::{Matrix, matrix};
+/// use eigenfield::{Matrix, matrix};
+///
 /// let a = matrix![1.0, 2.0; 3.0, 4.0];
 /// let b = &a * &a.transpose() - Matrix::identity(2);
 /// assert_eq!(b[(0, 1)], 11.0);

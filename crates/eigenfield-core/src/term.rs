@@ -11,7 +11,8 @@ use std::ops::{Add, Div, Mul, Neg, Sub};
 /// call are ordinary Rust. The operations run in place and in Rust's order, as the chain of method calls would.
 ///
 /// ```
-/// # use eigenfield_core::{Field, formula};
+/// use eigenfield::{Field, formula};
+///
 /// fn discriminant<F: Field>(a: &F, b: &F, c: &F) -> F {
 ///     formula!(b * b - 4 * a * c)
 /// }

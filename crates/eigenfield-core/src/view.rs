@@ -47,8 +47,10 @@ impl Layout {
 /// A borrowed block of a column-major matrix. Indices out of range panic, as they do on a slice.
 ///
 /// ```
-/// let a = eigenfield_core::matrix![1.0, 2.0; 3.0, 4.0];
-/// assert_eq!(a.block(1..2, 0..2).to_matrix(&()), eigenfield_core::matrix![3.0, 4.0]);
+/// use eigenfield::matrix;
+///
+/// let a = matrix![1.0, 2.0; 3.0, 4.0];
+/// assert_eq!(a.block(1..2, 0..2).to_matrix(&()), matrix![3.0, 4.0]);
 /// ```
 #[derive(Debug)]
 pub struct View<'a, F> {

@@ -18,10 +18,12 @@ pub struct JordanBlock {
 /// AP = PJ, with ones above the diagonal of J. The blocks ascend by eigenvalue, and then descend by size.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::{Jordan, Surd}};
+/// use eigenfield::exact::{Jordan, Surd};
+/// use eigenfield::matrix;
+///
 /// let jordan = Jordan::new(&matrix![Surd::from(3), Surd::from(1); Surd::from(-1), Surd::from(1)])?;
 /// assert_eq!((jordan.blocks()[0].eigenvalue.re.to_string(), jordan.blocks()[0].size), ("2".into(), 2));
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Jordan {

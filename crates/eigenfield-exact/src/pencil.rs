@@ -14,12 +14,14 @@ use std::ops::Range;
 /// The pencil A - λB as a standard problem.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::{ExactPencil, Spectrum, Surd}};
+/// use eigenfield::exact::{ExactPencil, Spectrum, Surd};
+/// use eigenfield::matrix;
+///
 /// let n = Surd::from;
 /// let pencil = ExactPencil::new(&matrix![n(1), n(2); n(3), n(4)], &matrix![n(1), n(0); n(0), n(0)])?;
 /// assert_eq!(pencil.infinite(), 1);
 /// assert_eq!(Spectrum::new(pencil.matrix())?.eigenvalues()[0].value.as_ref().unwrap().re.to_string(), "-1/2");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct ExactPencil {

@@ -42,12 +42,14 @@ impl Eigenvalue {
 /// The exact spectrum of a matrix.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::{Spectrum, Surd}};
+/// use eigenfield::exact::{Spectrum, Surd};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![Surd::from(1), Surd::from(2); Surd::from(1), Surd::from(1)];
 /// let spectrum = Spectrum::new(&a)?;
 /// assert_eq!(spectrum.eigenvalues()[1].value.as_ref().unwrap().re.to_string(), "1+√2");
 /// assert!(spectrum.is_diagonalizable());
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Spectrum {

@@ -9,12 +9,14 @@ use eigenfield_linalg::iterate::{QrMethod, QrSteps};
 /// A = UΣV*, exactly.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::{ExactSvd, Surd}};
+/// use eigenfield::exact::{ExactSvd, Surd};
+/// use eigenfield::matrix;
+///
 /// let n = Surd::from;
 /// let svd = ExactSvd::new(&matrix![n(1), n(1); n(0), n(1); n(1), n(0)])?;
 /// assert_eq!(svd.values()[0].0.as_ref().unwrap().to_string(), "√3");
 /// assert_eq!(svd.vectors(false)?[0][(0, 0)].re.to_string(), "√6/3");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct ExactSvd {

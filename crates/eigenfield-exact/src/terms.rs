@@ -25,11 +25,13 @@ pub struct Term {
 /// Aᵏ = Σ C(k,p) λᵏ⁻ᵖ M, or exp(At) = Σ tᵖ exp(λt) M.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::{ClosedForm, Surd}};
+/// use eigenfield::exact::{ClosedForm, Surd};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![Surd::from(2), Surd::from(1); Surd::from(0), Surd::from(2)];
 /// assert_eq!(ClosedForm::exponential(&a)?.entry(0, 1).to_string(), "te^(2t)");
 /// assert_eq!(ClosedForm::powers(&a)?.entry(0, 1).to_string(), "k·2^(k-1)");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct ClosedForm {

@@ -53,7 +53,9 @@ impl<F: Field<Real: Real>> Scalar for F {}
 /// A number as text that reads back as the same number. `NaN` and `inf` are written too, but not read.
 ///
 /// ```
-/// # use {eigenfield_core::Complex, eigenfield_exact::Notation, eigenfield_io::to_text};
+/// use eigenfield::io::{Notation, to_text};
+/// use eigenfield::Complex;
+///
 /// assert_eq!(to_text(&Complex::new(1.5, -2e-30), Notation::Ascii), "1.5-2e-30i");
 /// ```
 pub fn to_text<F: Scalar>(x: &F, notation: Notation) -> String {

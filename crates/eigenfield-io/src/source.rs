@@ -28,11 +28,13 @@ pub(crate) enum Entries {
 /// the notations of MATLAB, Julia, numpy, Mathematica, JSON and LaTeX.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_io::Source};
+/// use eigenfield::io::Source;
+/// use eigenfield::matrix;
+///
 /// let source = Source::parse(b"Stiffness\n2;-0,5\n-0,5;1\n")?;
 /// assert_eq!(source.notes(), ["skipped line 1 as a title or as labels: \"Stiffness\""]);
 /// assert_eq!(source.to_matrix::<f32>(&())?, matrix![2.0, -0.5; -0.5, 1.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Source {

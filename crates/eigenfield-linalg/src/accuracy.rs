@@ -56,8 +56,7 @@ pub struct Accuracy<R> {
 
 impl<R: Approximate> Accuracy<R> {
     /// From the likely error of each value, for a matrix of order `n`. An error that is not finite stands for no right digit.
-    #[doc(hidden)]
-    pub fn new<F: Rounded<Real = R, Context = R::Context>>(
+    pub(crate) fn new<F: Rounded<Real = R, Context = R::Context>>(
         context: &R::Context,
         values: &[F],
         mut likely: Vec<R>,
@@ -82,9 +81,8 @@ impl<R: Approximate> Accuracy<R> {
         }
     }
 
-    #[doc(hidden)]
     #[must_use]
-    pub fn with_omitted(self, omitted: usize) -> Self {
+    pub(crate) fn with_omitted(self, omitted: usize) -> Self {
         Self { omitted, ..self }
     }
 
@@ -107,7 +105,6 @@ impl<R: Approximate> Accuracy<R> {
     }
 
     /// The precision of the field, in bits.
-    #[doc(hidden)]
     pub fn bits(&self) -> u32 {
         self.bits
     }

@@ -27,7 +27,8 @@ impl<R: Approximate> Eigen<R> {
         left: Matrix<Complex<R>>,
         request: &Request<R>,
     ) -> Self {
-        let (context, n) = (right.context().clone(), right.rows());
+        let context = right.context().clone();
+        let n = right.rows();
         let condition = |j: usize| {
             let cosine = Complex::<R>::kernels().dot(&context, left.column(j), right.column(j)).modulus();
             R::one_in(&context).over(&cosine.larger(R::safe_minimum(&context))).larger(R::one_in(&context))
@@ -44,12 +45,12 @@ impl<R: Approximate> Eigen<R> {
     }
 
     /// The same result as for a general matrix: left and right vectors agree, and every condition number is 1.
-    #[doc(hidden)]
-    pub fn from_hermitian<F: Field<Real = R, Context = R::Context>>(
+    pub(crate) fn from_hermitian<F: Field<Real = R, Context = R::Context>>(
         eigen: HermitianEigen<F>,
         request: &Request<R>,
     ) -> Self {
-        let (accuracy, (values, vectors)) = (eigen.accuracy().cloned(), eigen.into_parts());
+        let accuracy = eigen.accuracy().cloned();
+        let (values, vectors) = eigen.into_parts();
         let context = vectors.context();
         let keep = |wanted: bool| {
             if wanted { vectors.map(context, F::to_complex) } else { Matrix::zeros_in(context, vectors.rows(), 0) }
@@ -86,9 +87,8 @@ impl<R: Approximate> Eigen<R> {
     }
 
     /// The same result with the likely error of each eigenvalue.
-    #[doc(hidden)]
     #[must_use]
-    pub fn with_errors(mut self, likely: Vec<R>) -> Self {
+    pub(crate) fn with_errors(mut self, likely: Vec<R>) -> Self {
         self.accuracy = Some(Accuracy::new(self.vectors.context(), &self.values, likely, self.vectors.rows()));
         self
     }

@@ -33,9 +33,11 @@ pub(crate) fn eliminate<F: Field>(a: &mut Matrix<F>, k: usize, pivot: usize) -> 
 /// The coefficients of det(xI - A), leading first, by elimination to Hessenberg form in O(n³) operations.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::finite::characteristic_coefficients};
+/// use eigenfield::exact::characteristic_coefficients;
+/// use eigenfield::matrix;
+///
 /// assert_eq!(characteristic_coefficients(&matrix![1.0, 2.0; 3.0, 4.0])?, [1.0, -5.0, -2.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors
@@ -69,9 +71,11 @@ pub fn characteristic_coefficients<F: Field>(a: &Matrix<F>) -> Result<Vec<F>> {
 /// The coefficients of the minimal polynomial of a matrix over an exact field, leading first.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::finite::minimal_coefficients};
+/// use eigenfield::exact::minimal_coefficients;
+/// use eigenfield::matrix;
+///
 /// assert_eq!(minimal_coefficients(&matrix![2.0, 0.0; 0.0, 2.0])?, [1.0, -2.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors
@@ -136,10 +140,12 @@ pub(crate) fn eliminated_rhs<F: Field>(
 /// characteristic polynomial of B, so B should be the smaller matrix.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::finite::sylvester_exact};
+/// use eigenfield::exact::sylvester_exact;
+/// use eigenfield::matrix;
+///
 /// let x = sylvester_exact(&matrix![3.0, 1.0; 0.0, 5.0], &matrix![1.0], &matrix![4.0; 8.0])?;
 /// assert_eq!(x, matrix![1.0; 2.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

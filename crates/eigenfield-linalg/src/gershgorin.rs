@@ -32,10 +32,11 @@ pub struct DiscGroup {
 /// Gershgorin's discs, which together cover the spectrum. For those of the columns, pass the transpose.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::Gershgorin};
+/// use eigenfield::{Gershgorin, matrix};
+///
 /// let discs = Gershgorin::of(&matrix![0.0, 1.0, 0.0; 1.0, 2.0, 0.0; 0.0, 1.0, 9.0])?;
 /// assert_eq!(discs.groups[0].discs, [0, 1]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]

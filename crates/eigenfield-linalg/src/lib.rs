@@ -20,18 +20,20 @@ pub mod optimize;
 pub mod pencil;
 mod properties;
 mod range;
+pub mod refine;
 mod region;
 mod request;
 pub mod roots;
 mod scaling;
 mod shift;
+mod solver;
 pub mod subspace;
 pub mod svd;
 #[cfg(test)]
 mod testing;
 
 pub use accuracy::Accuracy;
-pub use compiled::compiled;
+pub use compiled::*;
 pub use convention::{ascending, normalize};
 pub use eigen::Eigen;
 pub use gershgorin::{Disc, DiscGroup, Gershgorin};
@@ -41,3 +43,4 @@ pub use range::unit_roundoff;
 pub use region::Region;
 pub use request::{Request, Selection};
 pub use scaling::{Scaling, dual_to};
+pub use solver::{FewEigen, Method, Overview, Solver, Wanted};

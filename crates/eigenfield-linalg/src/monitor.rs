@@ -22,7 +22,7 @@ type Callback = dyn Fn(Progress) -> ControlFlow<()> + Send + Sync;
 /// A callback that hears of progress and may stop the computation. The default does neither.
 ///
 /// ```
-/// # use eigenfield_linalg::Monitor;
+/// use eigenfield::Monitor;
 /// use std::ops::ControlFlow;
 /// use std::time::{Duration, Instant};
 ///

@@ -11,10 +11,11 @@ const ROUNDOFFS_PER_TERM: i64 = 8;
 /// The classes that a square matrix belongs to, and its trace.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::Properties};
+/// use eigenfield::{Properties, matrix};
+///
 /// let turn = Properties::of(&matrix![0.0, -1.0; 1.0, 0.0])?;
 /// assert!(turn.unitary && turn.normal && !turn.hermitian);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]

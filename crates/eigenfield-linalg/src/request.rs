@@ -3,7 +3,8 @@
 use crate::Monitor;
 use crate::factor::blocking_of;
 use eigenfield_core::kernels::Blocking;
-use eigenfield_core::{Error, ErrorKind, Field, Ordered, Result};
+use eigenfield_core::vector::times_power;
+use eigenfield_core::{Approximate, Error, ErrorKind, Field, Ordered, Result};
 use std::cmp::Ordering;
 use std::ops::Range;
 
@@ -51,6 +52,16 @@ impl<R: Ordered> Selection<R> {
                 Err(Error::invalid("the lower end of the interval must not exceed the upper end"))
             }
             _ => Ok(()),
+        }
+    }
+}
+
+impl<R: Approximate> Selection<R> {
+    /// The same selection from the matrix times 2^`exponent`.
+    pub(crate) fn scaled(&self, exponent: i64) -> Self {
+        match self {
+            Self::Interval(low, high) => Self::Interval(times_power(low, exponent), times_power(high, exponent)),
+            other => other.clone(),
         }
     }
 }

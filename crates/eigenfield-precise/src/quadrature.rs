@@ -1,8 +1,8 @@
 //! Gauss's rules from the Jacobi matrices of the orthogonal polynomials (Golub and Welsch, 1969).
 
-use crate::Solver;
 use eigenfield_core::{Approximate, Error, Field, Matrix, Precision, Result, formula, memory};
 use eigenfield_linalg::Monitor;
+use eigenfield_linalg::Solver;
 use rayon::prelude::*;
 use rug::Float;
 

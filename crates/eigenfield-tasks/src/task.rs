@@ -17,11 +17,13 @@ use std::path::{Path, PathBuf};
 /// One command of the command line, with its matrix and options.
 ///
 /// ```
-/// # use {eigenfield_io::Source, eigenfield_tasks::{Format, Task}};
+/// use eigenfield::io::Source;
+/// use eigenfield::tasks::{Format, Task};
+///
 /// let matrix = Source::parse(b"[1 -1 0; -1 1 1; 0 1 1]")?;
 /// let report = Task::new("qr-algorithm", matrix)?.option("steps", "4")?.flag("exact")?.run()?;
 /// assert!(report.render(Format::Text).contains("41/17"));
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
@@ -77,10 +79,11 @@ impl Task {
     /// before the matrix is read. Either may be empty.
     ///
     /// ```
-    /// # use eigenfield_tasks::{Format, Task};
+    /// use eigenfield::tasks::{Format, Task};
+    ///
     /// let report = Task::with_letters("charpoly", "[1 a; b 2]", "a", "b=3")?.run()?;
     /// assert!(report.render(Format::Text).contains("x^2 - 3x + (-3a+2)"));
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

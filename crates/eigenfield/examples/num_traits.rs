@@ -30,7 +30,7 @@ fn wrapped_numbers_run_the_solvers() {
 
 #[test]
 fn the_general_solver_reaches_the_precision_of_each_type() {
-    use eigenfield::{Approximate, Field, Rounded, axioms, eig};
+    use eigenfield::{Approximate, Rounded, axioms, eig};
 
     fn check<R: Approximate<Context = ()>>(bits: std::ops::RangeInclusive<u32>) {
         let fraction =

@@ -9,6 +9,7 @@
 //! # Ok::<(), eigenfield::Error>(())
 //! ```
 //!
+//! The [guide] shows the rest: pencils, high precision, exact steps, other crates' matrices, and a scalar of your own.
 //! Generic code needs the one bound [`Rounded`]:
 //!
 //! ```
@@ -22,10 +23,16 @@
 //!
 //! | feature | adds |
 //! |---|---|
-//! | `mpfr` | `rug::Float` and `rug::Rational` as fields, refinement, proven digits; needs a C compiler and `m4` |
+//! | `mpfr` | `rug::Float` and `rug::Rational` as fields, proven digits, Gauss quadrature; needs a C compiler and `m4` |
 //! | `tasks` | everything that the command line does: reports, plots and worksheets |
-//! | `nalgebra`, `ndarray`, `faer` | conversions of matrices |
+//! | `nalgebra`, `ndarray`, `faer` | conversions of matrices, and their views as input |
 //! | `serde` | `Serialize` and `Deserialize` for [`Matrix`] |
+#![cfg_attr(docsrs, feature(doc_cfg))]
+
+// The workspace tests its examples, with the features that they need.
+#[cfg(not(doctest))]
+#[doc = include_str!("guide.md")]
+pub mod guide {}
 
 pub use eigenfield_core::vector::Norm;
 pub use eigenfield_core::{Approximate, AsMatrix, Field, Ladder, Normed, NumExact, NumFloat, Ordered, Rounded, axioms};
@@ -37,8 +44,7 @@ pub use eigenfield_linalg::linear::{LinearSolution, determinant, inverse, least_
 pub use eigenfield_linalg::pencil::{PencilEigen, PencilSchur};
 pub use eigenfield_linalg::svd::{SingularVectors, Svd};
 pub use eigenfield_linalg::{Accuracy, Eigen, Monitor, Progress, Region, Scaling};
-pub use eigenfield_linalg::{Disc, DiscGroup, Gershgorin, Properties};
-pub use eigenfield_precise::{FewEigen, Method, Overview, Solver, Wanted};
+pub use eigenfield_linalg::{Disc, DiscGroup, FewEigen, Gershgorin, Method, Overview, Properties, Solver, Wanted};
 pub use num_rational::BigRational;
 #[cfg(feature = "mpfr")]
 pub use {
@@ -95,7 +101,7 @@ pub mod io {
     pub use eigenfield_io::{Scalar, Source, parse_matrix, parse_number, to_text};
 }
 
-/// Everything that the command line does.
+/// Everything that the command line does. Needs the feature `tasks`.
 #[cfg(feature = "tasks")]
 pub mod tasks {
     pub use eigenfield_tasks::{Format, Judgement, Report, Sheet, Task, Verdict};

@@ -24,14 +24,15 @@ pub use instructions::widest;
 pub use operands::{Blocking, Rotation, SmallReflector, Update, coordinates};
 pub use plain::Weights;
 pub use simd::compiled;
-pub use threads::{both, cost, for_column_blocks, in_pool, is_software, threads_for};
+pub use threads::{both, cost, cubic_cost, for_column_blocks, in_pool, is_software, threads_for};
 
 use crate::{Factor, Field, View, ViewMut};
 
 /// The kernels of the scalar `F`. Every method has a plain body; shapes that do not fit panic.
 ///
 /// ```
-/// # use eigenfield_core::kernels::Kernels;
+/// use eigenfield::kernels::Kernels;
+///
 /// /// What the `Field::kernels` of a type would return to replace one loop.
 /// struct Fused;
 ///

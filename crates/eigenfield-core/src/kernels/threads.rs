@@ -29,6 +29,13 @@ pub fn cost<F>(work: usize) -> usize {
     work.saturating_mul(if is_software::<F>() { SOFTWARE_COST } else { 1 })
 }
 
+/// The [`cost`] of `factor`·n³ operations, which would overflow on a 32-bit target at an order of some hundreds.
+#[doc(hidden)]
+#[inline]
+pub fn cubic_cost<F>(factor: usize, n: usize) -> usize {
+    cost::<F>(n.saturating_pow(3).saturating_mul(factor))
+}
+
 // These two take dynamic jobs, so that rayon's machinery is compiled once and not for each field and caller.
 fn enter_pool(job: &mut (dyn FnMut() + Send)) {
     rayon::scope(|_| job());

@@ -1,4 +1,6 @@
 /// The context of `rug::Float`: the bits of the significand.
+///
+/// Needs the feature `mpfr`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Precision(pub(super) u32);
 

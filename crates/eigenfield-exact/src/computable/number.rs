@@ -14,10 +14,12 @@ use std::cmp::Ordering;
 /// nothing, and which [`validate`](Field::validate) reports.
 ///
 /// ```
-/// # use {eigenfield_core::Field, eigenfield_exact::Computable};
-/// let two_pi = Computable::pi().times(&Computable::from(eigenfield_exact::Surd::from(2)));
+/// use eigenfield::exact::{Computable, Surd};
+/// use eigenfield::Field;
+///
+/// let two_pi = Computable::pi().times(&Computable::from(Surd::from(2)));
 /// assert_eq!(two_pi.approximate(80)?.to_decimal(20).to_string(), "6.2831853071795864769");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Computable(Result<Form>);

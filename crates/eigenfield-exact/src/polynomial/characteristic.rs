@@ -17,10 +17,12 @@ const IMAGE_WORK: u64 = 3;
 /// det(xI - A). For rational and complex rational entries it is computed modulo primes.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::{Surd, characteristic_polynomial}};
+/// use eigenfield::exact::{Surd, characteristic_polynomial};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![Surd::from(1), Surd::from(2); Surd::from(3), Surd::from(4)];
 /// assert_eq!(characteristic_polynomial(&a)?.to_string(), "x^2 - 5x - 2");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

@@ -38,11 +38,12 @@ const FACTORING_WORK: u64 = 100;
 /// A polynomial with exact complex coefficients that is not zero.
 ///
 /// ```
-/// # use eigenfield_exact::{Polynomial, Surd};
+/// use eigenfield::exact::{Polynomial, Surd};
+///
 /// let p = Polynomial::new(&[1, 0, -3, 2].map(Surd::from))?;
 /// let factors: Vec<_> = p.factors()?.iter().map(|(factor, power)| (factor.to_string(), *power)).collect();
 /// assert_eq!(factors, [("x - 1".to_string(), 2), ("x + 2".to_string(), 1)]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Polynomial(pub(crate) Dense<Exact>);
@@ -193,10 +194,12 @@ impl Polynomial {
     /// Every root, as often as its multiplicity and in ascending order, proven to `digits` digits.
     ///
     /// ```
-    /// # use {eigenfield_core::matrix, eigenfield_exact::{Surd, characteristic_polynomial}, eigenfield_linalg::Monitor};
+    /// use eigenfield::exact::{Surd, characteristic_polynomial};
+    /// use eigenfield::{Monitor, matrix};
+    ///
     /// let p = characteristic_polynomial(&matrix![Surd::from(0), Surd::from(1); Surd::from(1), Surd::from(1)])?;
     /// assert_eq!(p.enclose_roots(10, &Monitor::default())?[1].re().to_string(), "1.618033989");
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

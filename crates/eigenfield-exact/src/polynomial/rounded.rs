@@ -53,10 +53,12 @@ impl Polynomial {
     /// lie beyond the range of the field.
     ///
     /// ```
-    /// # use {eigenfield_exact::{Polynomial, Surd}, eigenfield_linalg::Monitor};
+    /// use eigenfield::exact::{Polynomial, Surd};
+    /// use eigenfield::Monitor;
+    ///
     /// let p = Polynomial::new(&[1, 1_000_000_000, 1].map(Surd::from))?;
     /// assert_eq!(p.roots::<f64>(&(), &Monitor::default())?.values()[1].re, -1e-9);
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

@@ -15,7 +15,9 @@ const WORD_WORK: u64 = 120;
 /// reports, and every algorithm then stops with [`ErrorKind::Limit`]. The default has no limit.
 ///
 /// ```
-/// # use {eigenfield_core::{ErrorKind, Field}, eigenfield_exact::{Budget, Surd}};
+/// use eigenfield::exact::{Budget, Surd};
+/// use eigenfield::{ErrorKind, Field};
+///
 /// let mut x = Surd::integer(&Budget::unlimited().digits(100), 3);
 /// (0..50).for_each(|_| x = &x * &x);
 /// assert_eq!(x.validate().unwrap_err().kind(), ErrorKind::Limit);

@@ -18,12 +18,14 @@ const QUOTED_START: usize = 40;
 /// Equality and order are exact. Division by zero panics, as it does for integers.
 ///
 /// ```
-/// # use {eigenfield_core::Ordered, eigenfield_exact::Surd};
+/// use eigenfield::exact::Surd;
+/// use eigenfield::Ordered;
+///
 /// let two = Surd::from(2);
 /// let x = (Surd::from(3) + &two * two.square_root()?).square_root()?;
 /// assert_eq!(x.to_string(), "1+√2");
 /// assert_eq!((Surd::from(1) / x).to_string(), "-1+√2");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone)]
 pub struct Surd {

@@ -140,8 +140,10 @@ fn spelled(name: &str, notation: Notation) -> String {
 /// on a comparison holds only for those. Division by zero panics.
 ///
 /// ```
-/// # use eigenfield_core::{Field, formula};
-/// # use eigenfield_exact::{Budget, Parameters};
+/// use eigenfield::{Field, formula};
+///
+/// use eigenfield::exact::{Budget, Parameters};
+///
 /// let parameters = Parameters::new(["a"], &Budget::unlimited());
 /// let a = parameters.symbol("a").unwrap();
 /// assert_eq!(formula!((a * a - 1) / (a - 1)).to_string(), "a+1");

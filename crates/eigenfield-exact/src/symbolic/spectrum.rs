@@ -31,13 +31,15 @@ pub struct SymbolicEigenvalue {
 /// which [eigenvalues meet](Self::repeated_if).
 ///
 /// ```
-/// # use eigenfield_core::{Field, matrix};
-/// # use eigenfield_exact::{Budget, Parameters, SymbolicSpectrum};
+/// use eigenfield::{Field, matrix};
+///
+/// use eigenfield::exact::{Budget, Parameters, SymbolicSpectrum};
+///
 /// let a = Parameters::new(["a"], &Budget::unlimited()).symbol("a").unwrap();
 /// let spectrum = SymbolicSpectrum::new(&matrix![a.constant(1), a.clone(); a.constant(1), a.constant(2)])?;
 /// assert_eq!(spectrum.eigenvalues()?[1].value.as_ref().unwrap().to_string(), "(3+√(4a+1))/2");
 /// assert_eq!(spectrum.repeated_if()?[0].to_string(), "4a+1");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct SymbolicSpectrum {

@@ -119,9 +119,10 @@ fn from_text(text: &str) -> Result<Source> {
 /// One number, exactly: `41/17`, `-4√35/105`, `1.5-2i`, `\frac{1}{\sqrt{2}}` or `(1 + sqrt(5))/2`.
 ///
 /// ```
-/// # use eigenfield_io::parse_number;
+/// use eigenfield::io::parse_number;
+///
 /// assert_eq!(parse_number(r"\frac{1}{\sqrt{2}}")?.re.to_string(), "√2/2");
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors
@@ -185,9 +186,11 @@ impl Source {
 /// The matrix that `text` holds, in any of the forms that [`Source`] reads.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_io::parse_matrix};
+/// use eigenfield::io::parse_matrix;
+/// use eigenfield::matrix;
+///
 /// assert_eq!(parse_matrix::<f64>(&(), "[1 1/2; sqrt(4) -3]")?, matrix![1.0, 0.5; 2.0, -3.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

@@ -17,11 +17,13 @@ const LARGEST_UNSPLIT: usize = 16;
 /// runs on plain rationals too.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Cholesky};
+/// use eigenfield::factor::Cholesky;
+/// use eigenfield::matrix;
+///
 /// let cholesky = Cholesky::new(matrix![4.0, 2.0; 2.0, 2.0])?;
 /// assert_eq!(cholesky.d(), [4.0, 1.0]);
 /// assert_eq!(cholesky.factor()?, matrix![2.0, 0.0; 1.0, 1.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("spotrf", "dpotrf", "cpotrf", "zpotrf", "spstrf", "dpstrf", "cpstrf", "zpstrf", "LDL"))]

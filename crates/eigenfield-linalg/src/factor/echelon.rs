@@ -30,9 +30,11 @@ pub(crate) fn reduce<F: Field>(a: &mut Matrix<F>) -> Result<Vec<usize>> {
 /// The rank of a matrix over an exact field.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::rank};
+/// use eigenfield::factor::rank;
+/// use eigenfield::matrix;
+///
 /// assert_eq!(rank(&matrix![1.0, 2.0; 2.0, 4.0])?, 1);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors
@@ -44,9 +46,11 @@ pub fn rank<F: Field>(a: &Matrix<F>) -> Result<usize> {
 /// A basis of the null space of a matrix over an exact field: one column for each free variable, which is set to 1.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::kernel};
+/// use eigenfield::factor::kernel;
+/// use eigenfield::matrix;
+///
 /// assert_eq!(kernel(&matrix![1.0, 2.0; 2.0, 4.0])?, matrix![-2.0; 1.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

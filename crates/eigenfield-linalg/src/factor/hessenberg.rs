@@ -14,13 +14,15 @@ use std::ops::Range;
 /// A = QHQ* with H upper Hessenberg, in 10/3 n³ operations. Q is formed only on request.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Hessenberg};
+/// use eigenfield::factor::Hessenberg;
+/// use eigenfield::matrix;
+///
 /// let a = matrix![1.0, 2.0, 3.0; 3.0, 5.0, 6.0; 4.0, 8.0, 0.0];
 /// let reduction = Hessenberg::new(a.clone())?;
 /// let (q, h) = (reduction.q(), reduction.into_h());
 /// assert_eq!(h[(2, 0)], 0.0);
 /// assert!((&q * h * q.adjoint() - a).largest_part() < 1e-13);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("sgehrd", "dgehrd", "cgehrd", "zgehrd"))]

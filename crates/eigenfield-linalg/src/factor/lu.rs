@@ -12,11 +12,13 @@ const DENSE_INVERSE_ORDER: usize = 32;
 /// PA = LU with partial pivoting. It needs neither order nor roots, and so runs in any field.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Lu};
+/// use eigenfield::factor::Lu;
+/// use eigenfield::matrix;
+///
 /// let lu = Lu::new(matrix![0.0, 2.0; 4.0, 0.0])?;
 /// assert_eq!(lu.determinant(), -8.0);
 /// assert_eq!(lu.solve(matrix![2.0; 8.0])?, matrix![2.0; 1.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("sgetrf", "dgetrf", "cgetrf", "zgetrf"))]

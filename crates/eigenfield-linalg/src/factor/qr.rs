@@ -11,11 +11,13 @@ use eigenfield_core::{Field, Matrix, Normed, Result};
 /// A = QR by Householder reflectors, for a matrix of any shape and rank.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Qr};
+/// use eigenfield::factor::Qr;
+/// use eigenfield::matrix;
+///
 /// let a = matrix![3.0, 1.0; 4.0, 2.0; 0.0, 2.0];
 /// let qr = Qr::new(a.clone())?;
 /// assert!((qr.q() * qr.r() - a).largest_part() < 1e-14);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("sgeqrf", "dgeqrf", "cgeqrf", "zgeqrf"))]

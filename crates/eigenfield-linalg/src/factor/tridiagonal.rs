@@ -13,10 +13,12 @@ use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, 
 /// A = QTQ* for Hermitian A, with T real and tridiagonal, in 4/3 n³ operations. Q is formed only on request.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::factor::Tridiagonal};
+/// use eigenfield::factor::Tridiagonal;
+/// use eigenfield::matrix;
+///
 /// let reduction = Tridiagonal::new(matrix![1.0, 3.0, 4.0; 3.0, 2.0, 0.0; 4.0, 0.0, 2.0])?;
 /// assert_eq!(reduction.off_diagonal()[0], -5.0);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("ssytrd", "dsytrd", "chetrd", "zhetrd"))]

@@ -70,9 +70,11 @@ impl<F: Rounded> Subspace<F> {
             drop(image);
             mirror_lower(&mut s);
             s.validate()?;
-            let (values, y) = hermitian::graded::solve(&s, &request)?
-                .map_or_else(|| hermitian::solve(&s, &request), Ok)?
-                .into_parts();
+            let (values, y) = match hermitian::graded::Grading::of(&s) {
+                Some(grading) => hermitian::graded::solve(&s, &grading, &request),
+                None => hermitian::solve(&s, &request),
+            }?
+            .into_parts();
             let values: Vec<F> = values.into_iter().map(F::from_real).collect();
             return Ok(Self {
                 x: Matrix::product(&problem.context, &x, &y),

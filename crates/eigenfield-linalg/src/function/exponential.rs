@@ -230,10 +230,11 @@ fn exponential<F: Rounded>(a: &Matrix<F>, entries: Entries, monitor: &Monitor) -
 /// exp(A) by balancing, scaling and squaring, at any precision. It needs no eigenvectors, so a defective matrix is no harder than another.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::function::matrix_exp};
+/// use eigenfield::{matrix, matrix_exp};
+///
 /// let turn = matrix_exp(&matrix![0.0, -1.0; 1.0, 0.0f64])?;
 /// assert!((turn[(1, 0)] - 1f64.sin()).abs() < 1e-15);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

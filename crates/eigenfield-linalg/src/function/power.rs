@@ -39,9 +39,10 @@ fn binary_digits(k: i64) -> impl Iterator<Item = bool> {
 /// proportion to k, and nothing here estimates it.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::function::matrix_power};
+/// use eigenfield::{matrix, matrix_power};
+///
 /// assert_eq!(matrix_power(&matrix![1.0, 1.0; 1.0, 0.0], 10)?, matrix![89.0, 55.0; 55.0, 34.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

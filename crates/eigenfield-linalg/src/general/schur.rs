@@ -1,4 +1,4 @@
-//! The Schur form A = QTQ*: reduction to Hessenberg form, and then the QR algorithm (Francis, 1961).
+//! The Schur form A = QTQ*: reduction to Hessenberg form, and then the QR algorithm (Francis, 1961). LAPACK: `xGEES`.
 
 use super::balance::Balance;
 use super::estimate::Estimate;
@@ -7,7 +7,7 @@ use super::triangular::schur_form;
 use crate::factor::blocking_of;
 use crate::range::{bring_into_range, restore};
 use crate::{Accuracy, Monitor, Request};
-use eigenfield_core::kernels::in_pool;
+use eigenfield_core::kernels::{cubic_cost, in_pool};
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Result, Rounded, memory, vector};
 use std::ops::Range;
 
@@ -16,19 +16,20 @@ use std::ops::Range;
 /// A real matrix has a real form, in which each complex pair is a 2×2 block [a b; c a] with bc < 0.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::general::Schur};
+/// use eigenfield::{Schur, matrix};
+///
 /// let a = matrix![1.0, 2.0; 3.0, -4.0];
 /// let mut schur = Schur::new(&a)?;
 /// let stable = schur.reorder(|value| value.re < 0.0)?;
 /// assert_eq!((stable, schur.t()[(0, 0)]), (1, -5.0));
 /// assert!((schur.recompose() - a).largest_part() < 1e-14);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("sgees", "dgees", "cgees", "zgees", "shseqr", "dhseqr", "chseqr", "zhseqr", "Hessenberg QR"))]
 pub struct Schur<F: Rounded> {
     form: Form<F>,
-    /// The eigenvalues outside these places are entries of the matrix.
+    /// The eigenvalues outside these indices are entries of the matrix.
     active: Range<usize>,
 }
 
@@ -55,11 +56,12 @@ impl<F: Rounded> Schur<F> {
         memory::ensure_matrices::<F>(a.context(), 3, n, n)?;
         // Scaling would not be unitary, so the matrix is only permuted.
         let (permuted, balance) = Balance::new(a, true, false);
-        let (Form { mut t, q }, exponent) = in_pool(4 * n.pow(3), || schur_form(permuted, &balance, true, request))?;
+        let (Form { mut t, q }, exponent) =
+            in_pool(cubic_cost::<f64>(4, n), || schur_form(permuted, &balance, true, request))?;
         restore(a.context(), t.as_mut_slice(), exponent)?;
-        let mut place = vec![0; n];
-        balance.source().iter().enumerate().for_each(|(i, &row)| place[row] = i);
-        let q = q.map(|q| Matrix::from_fn_in(a.context(), n, n, |i, j| q[(place[i], j)].clone()));
+        let mut position = vec![0; n];
+        balance.source().iter().enumerate().for_each(|(i, &row)| position[row] = i);
+        let q = q.map(|q| Matrix::from_fn_in(a.context(), n, n, |i, j| q[(position[i], j)].clone()));
         Ok(Self { form: Form { t, q }, active: balance.active() })
     }
 
@@ -80,7 +82,8 @@ impl<F: Rounded> Schur<F> {
 
     /// The estimated errors of the [`values`](Self::values), in O(n³) operations.
     pub fn accuracy(&self) -> Accuracy<F::Real> {
-        let (t, context) = (self.t(), self.t().context());
+        let t = self.t();
+        let context = t.context();
         Accuracy::new(
             context,
             &self.values(),
@@ -99,7 +102,9 @@ impl<F: Rounded> Schur<F> {
     /// # Panics
     /// If `a` has another order than the matrix that was solved.
     pub fn residual(&self, a: &Matrix<F>) -> F::Real {
-        let (context, mut a, mut scaled) = (a.context(), a.clone(), self.clone());
+        let context = a.context();
+        let mut a = a.clone();
+        let mut scaled = self.clone();
         let exponent = bring_into_range(context, a.as_mut_slice());
         vector::scale_by_power(context, scaled.form.t.as_mut_slice(), -exponent);
         let [error, norm] = [scaled.recompose() - &a, a].map(|x| vector::norm(context, x.as_slice()));
@@ -113,10 +118,12 @@ impl<F: Rounded> Schur<F> {
     /// [`ErrorKind::NoConvergence`] if two blocks are too close to exchange. The form is then valid, but partly ordered.
     #[doc(alias("strsen", "dtrsen", "ctrsen", "ztrsen", "strexc", "dtrexc", "ctrexc", "ztrexc", "ordschur"))]
     pub fn reorder(&mut self, mut select: impl FnMut(&Complex<F::Real>) -> bool) -> Result<usize> {
-        let (context, values) = (self.t().context().clone(), self.values());
+        let context = self.t().context().clone();
+        let values = self.values();
         let exponent = bring_into_range(&context, self.form.t.as_mut_slice());
         let mut move_all = |form: &mut Form<F>| {
-            let (mut k, mut count) = (0, 0);
+            let mut k = 0;
+            let mut count = 0;
             while k < values.len() {
                 let size = block_from(&form.t, k);
                 if values[k..k + size].iter().any(&mut select) {

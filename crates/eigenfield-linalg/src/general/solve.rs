@@ -1,4 +1,5 @@
-//! The direct solver: balance, find the Schur form B = QTQ*, and take the eigenvectors of T back through Q.
+//! The direct solver of the nonsymmetric eigenvalue problem: balance, find the Schur form B = QTQ*, and take the eigenvectors of T
+//! back through Q. LAPACK: `xGEEVX`.
 
 use super::balance::Balance;
 use super::estimate::Estimate;
@@ -9,13 +10,16 @@ use super::{form, vectors};
 use crate::accuracy::{scaled_error, subnormal_loss};
 use crate::range::{bring_into_range, restore};
 use crate::{Eigen, Request, ascending};
-use eigenfield_core::kernels::{Update, cost, in_pool, matvec};
+use eigenfield_core::kernels::{Update, cubic_cost, in_pool, matvec};
 use eigenfield_core::{
     Approximate, Complex, ErrorKind, Field, Matrix, Result, Rounded, Seeded, formula, memory, vector,
 };
 
 /// Up to this order the QR algorithm is as fast as the symmetric solver.
 const SYMMETRIZE_ABOVE: usize = 4;
+
+/// A residual is at rounding level up to this many ulps, times the order.
+const STABLE_ULPS: i64 = 4;
 
 /// The direct solver for a square, finite matrix.
 #[inline(never)]
@@ -24,7 +28,7 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Ei
     let vectors =
         (usize::from(request.needs_right()) + usize::from(request.needs_left())) * if F::COMPLEX { 1 } else { 2 };
     memory::ensure_matrices::<F>(a.context(), 1 + vectors + usize::from(vectors > 0), a.rows(), a.rows())?;
-    in_pool(cost::<F>(4 * a.rows().pow(3)), || {
+    in_pool(cubic_cost::<F>(4, a.rows()), || {
         // The estimate for the symmetric matrix would not cover the coarse rounding of a subnormal factor.
         let has_subnormal = || subnormal_loss(a, &|_, _| i64::from(i32::MAX)) > 0;
         if request.balance && a.rows() > SYMMETRIZE_ABOVE && is_symmetrizable(a) && !has_subnormal() {
@@ -52,7 +56,8 @@ fn solve_balanced<F: Rounded>(
     balance: &Balance,
     request: &Request<F::Real>,
 ) -> Result<Eigen<F::Real>> {
-    let (context, n) = (a.context().clone(), a.rows());
+    let context = a.context().clone();
+    let n = a.rows();
     let subnormal_loss = if request.accuracy { balance.subnormal_loss(given, &a) } else { 0 };
     let (form, exponent) = schur_form(a, balance, request.needs_right(), request)?;
     let unsorted = form::eigenvalues(&form.t, 0..n);
@@ -91,15 +96,17 @@ fn solve_balanced<F: Rounded>(
 
 /// Probes the residuals AX - XΛ and A*Y - YΛ* with a random vector, in O(n²).
 fn is_backward_stable<F: Rounded>(a: &Matrix<F>, eigen: &Eigen<F::Real>) -> bool {
-    let (context, n) = (a.context(), a.rows());
+    let context = a.context();
+    let n = a.rows();
     let weights = Seeded::new(1).matrix::<Complex<F::Real>>(context, n, 1);
-    let bound =
-        formula!(vector::norm(context, a.as_slice()) * F::Real::ulp(context) * F::Real::integer(context, 4 * n as i64));
+    let bound = formula!(
+        vector::norm(context, a.as_slice()) * F::Real::ulp(context) * F::Real::integer(context, STABLE_ULPS * n as i64)
+    );
     [(eigen.vectors(), false), (eigen.left_vectors(), true)].into_iter().filter(|(x, _)| x.cols() > 0).all(
         |(x, is_left)| {
             let value = |j: usize| if is_left { eigen.values()[j].conjugate() } else { eigen.values()[j].clone() };
-            let (combined, mut residual) =
-                (x * &weights, x * Matrix::from_fn_in(context, n, 1, |j, _| weights[(j, 0)].times(&value(j))));
+            let combined = x * &weights;
+            let mut residual = x * Matrix::from_fn_in(context, n, 1, |j, _| weights[(j, 0)].times(&value(j)));
             // A real matrix takes the real and the imaginary part in turn.
             for unit in [(1, 0), (0, 1)].into_iter().take(if F::COMPLEX { 1 } else { 2 }) {
                 let unit = Complex::new(F::Real::integer(context, unit.0), F::Real::integer(context, unit.1));

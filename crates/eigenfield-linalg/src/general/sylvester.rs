@@ -25,10 +25,11 @@ pub(crate) fn shared_eigenvalue() -> Error {
 /// Solves AX - XB = C by the method of Bartels and Stewart.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::general::sylvester};
+/// use eigenfield::{matrix, sylvester};
+///
 /// let x = sylvester(&matrix![3.0, 1.0; 0.0, 5.0], &matrix![1.0], &matrix![4.0; 8.0])?;
 /// assert_eq!(x, matrix![1.0; 2.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

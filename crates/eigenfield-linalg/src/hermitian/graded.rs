@@ -7,45 +7,64 @@
 use super::band::lower_bandwidth;
 use super::pairs::HermitianEigen;
 use super::twisted::open_ladder;
-use super::{jacobi, workspace};
+use super::{direct, jacobi};
 use crate::accuracy::rounding_level;
 use crate::factor::Cholesky;
 use crate::graph::block_on;
 use crate::{Request, Selection};
 use eigenfield_core::kernels::is_software;
 use eigenfield_core::vector::{self, exponent_of, times_power};
-use eigenfield_core::{Approximate, ErrorKind, Field, Matrix, Ordered, Result, Rounded, formula};
+use eigenfield_core::{Approximate, ErrorKind, Field, Matrix, Ordered, Result, Rounded};
 
 /// Beyond this order a matrix of hardware floats is only sorted: the other steps would take far longer than the solver.
 const LARGEST: usize = 1000;
 /// The direct solution is kept if its values are right to first order, and its backward errors cost no more than this share of the bits.
 const TOLERATED_LOSS_SHARE: i64 = 8;
 
-/// The rows in descending order of size, and log₂ of their s, if the matrix is graded.
-fn grading<F: Rounded>(a: &Matrix<F>) -> Option<(Vec<usize>, Vec<i64>)> {
-    let (n, context) = (a.rows(), a.context());
-    let least = (i64::from(F::Real::significand_bits(context)) / 4).min(32);
-    let spread = |sizes: &[Option<i64>]| Some(sizes.iter().flatten().max()? - sizes.iter().flatten().min()?);
-    let diagonal: Vec<_> = (0..n).map(|i| exponent_of(&a[(i, i)])).collect();
-    // Most matrices are known by their diagonal not to be graded.
-    if !diagonal.contains(&None) && spread(&diagonal)? <= least {
-        return None;
+/// A matrix is graded if its rows differ in size by more than this share of the precision, or by more than `GRADED_BITS`.
+const GRADED_SHARE: i64 = 4;
+const GRADED_BITS: i64 = 32;
+/// More bits make up for a grading of at most this many times the precision, plus `AFFORDABLE_BITS`.
+const AFFORDABLE_FACTOR: i64 = 8;
+const AFFORDABLE_BITS: i64 = 4096;
+const GUARD_BITS: u32 = 8;
+
+/// The sizes s of the rows of a graded matrix.
+pub struct Grading {
+    /// The rows in descending order of size.
+    order: Vec<usize>,
+    /// log₂ s
+    scales: Vec<i64>,
+}
+
+impl Grading {
+    /// `None` if the square, finite and Hermitian `a` is not graded.
+    pub fn of<F: Rounded>(a: &Matrix<F>) -> Option<Self> {
+        let n = a.rows();
+        let least = (i64::from(F::Real::significand_bits(a.context())) / GRADED_SHARE).min(GRADED_BITS);
+        let spread = |sizes: &[Option<i64>]| Some(sizes.iter().flatten().max()? - sizes.iter().flatten().min()?);
+        let diagonal: Vec<_> = (0..n).map(|i| exponent_of(&a[(i, i)])).collect();
+        // Most matrices are known by their diagonal not to be graded.
+        if !diagonal.contains(&None) && spread(&diagonal)? <= least {
+            return None;
+        }
+        let sizes: Vec<_> = a.columns().map(|column| column.iter().filter_map(exponent_of).max()).collect();
+        if spread(&sizes)? <= least || lower_bandwidth(a, 0).is_some() {
+            return None;
+        }
+        let mut order = Vec::from_iter(0..n);
+        vector::sort_places(&mut order, &|i, j| (sizes[j], diagonal[j]).cmp(&(sizes[i], diagonal[i])));
+        let smallest = sizes.iter().flatten().min()? / 2;
+        let mut scales = vec![0; n];
+        for (k, &i) in order.iter().enumerate() {
+            let needs = order[..k].iter().filter_map(|&j| Some(exponent_of(&a[(j, i)])? - scales[j]));
+            // The largest entry of a row is shared evenly, unless a row before has taken it.
+            let is_leading = order[k..].iter().any(|&j| exponent_of(&a[(j, i)]) == sizes[i]);
+            let own = if is_leading { sizes[i] } else { diagonal[i] };
+            scales[i] = needs.chain(own.map(|size| (size + 1).div_euclid(2))).max().unwrap_or(smallest);
+        }
+        Some(Self { order, scales })
     }
-    let sizes: Vec<_> = a.columns().map(|column| column.iter().filter_map(exponent_of).max()).collect();
-    if spread(&sizes)? <= least || lower_bandwidth(a, 0).is_some() {
-        return None;
-    }
-    let (mut order, mut scales) = (Vec::from_iter(0..n), vec![i64::MIN / 4; n]);
-    vector::sort_places(&mut order, &|i, j| (sizes[j], diagonal[j]).cmp(&(sizes[i], diagonal[i])));
-    for (k, &i) in order.iter().enumerate() {
-        let needs = order[..k].iter().filter_map(|&j| Some(exponent_of(&a[(j, i)])? - scales[j]));
-        // The largest entry of a row is shared evenly, unless a row before has taken it.
-        let is_leading = order[k..].iter().any(|&j| exponent_of(&a[(j, i)]) == sizes[i]);
-        let own = if is_leading { sizes[i] } else { diagonal[i] };
-        scales[i] =
-            needs.chain(own.map(|size| (size + 1).div_euclid(2))).max().unwrap_or(sizes.iter().flatten().min()? / 2);
-    }
-    Some((order, scales))
 }
 
 /// What the residual r = Ax - λx says about one eigenvalue. Let w = Σsᵢ|xᵢ|.
@@ -87,35 +106,39 @@ fn estimates<F: Rounded>(a: &Matrix<F>, scales: &[i64], eigen: &HermitianEigen<F
 }
 
 /// The direct solution with the rows and columns in this order, and with the QR algorithm in place of divide and conquer.
-fn sorted<F: Rounded>(a: &Matrix<F>, order: &[usize], request: &Request<F::Real>) -> Result<HermitianEigen<F>> {
+fn solve_sorted<F: Rounded>(a: &Matrix<F>, order: &[usize], request: &Request<F::Real>) -> Result<HermitianEigen<F>> {
     let mut blocking = request.blocking_in::<F>(a.context());
     blocking.leaf = if is_software::<F>() || a.rows() <= LARGEST { a.rows() } else { blocking.leaf };
     blocking.one_stage = usize::MAX;
     let request = Request { blocking: Some(blocking), ..request.clone() };
     // Sorting would spoil a narrow band, whose QR algorithm finds the large end by itself.
     if lower_bandwidth(a, 1).is_some() {
-        return workspace::solve(a, &request);
+        return direct::solve(a, &request);
     }
-    let (values, y) = workspace::solve(&block_on(a, order), &request)?.into_parts();
-    let mut place = vec![0; a.rows()];
-    order.iter().enumerate().for_each(|(k, &i)| place[i] = k);
+    let (values, y) = direct::solve(&block_on(a, order), &request)?.into_parts();
+    let mut position = vec![0; a.rows()];
+    order.iter().enumerate().for_each(|(k, &i)| position[i] = k);
     Ok(HermitianEigen::assemble(
         values,
-        Matrix::from_fn_in(a.context(), a.rows(), y.cols(), |i, j| y[(place[i], j)].clone()),
+        Matrix::from_fn_in(a.context(), a.rows(), y.cols(), |i, j| y[(position[i], j)].clone()),
     ))
 }
 
-/// The solution by a method that cannot lose the small eigenvalues, if there is one.
-fn certain<F: Rounded>(
+/// The solution by a method that cannot lose the small eigenvalues, if there is one. No interval may be asked for.
+fn solve_safely<F: Rounded>(
     a: &Matrix<F>,
-    (order, scales): (&[usize], &[i64]),
+    Grading { order, scales }: &Grading,
     request: &Request<F::Real>,
 ) -> Result<Option<HermitianEigen<F>>> {
-    let (context, bits) = (a.context(), F::Real::significand_bits(a.context()));
+    let context = a.context();
+    let bits = F::Real::significand_bits(context);
     let spread = 2 * (scales.iter().max().unwrap_or(&0) - scales.iter().min().unwrap_or(&0));
-    if let Some(ladder) = open_ladder::<F::Real>(context).filter(|_| spread <= 8 * i64::from(bits) + 4096) {
+    if let Some(ladder) =
+        open_ladder::<F::Real>(context).filter(|_| spread <= AFFORDABLE_FACTOR * i64::from(bits) + AFFORDABLE_BITS)
+    {
         let (values, vectors) =
-            sorted(&a.map(&ladder.context(bits + spread as u32 + 8), F::clone), order, request)?.into_parts();
+            solve_sorted(&a.map(&ladder.context(bits + spread as u32 + GUARD_BITS), F::clone), order, request)?
+                .into_parts();
         return Ok(Some(HermitianEigen::assemble(
             values.into_iter().map(|x| x.adopt(context)).collect(),
             vectors.map(context, F::clone),
@@ -128,27 +151,17 @@ fn certain<F: Rounded>(
             outcome => outcome?.into_parts(),
         };
     vector::scale(&mut values, sign.re());
-    let (values, vectors) = HermitianEigen::assemble(values, vectors).into_parts();
-    let places = request.selection.places(&values, |value| formula!(value.absolute() * F::Real::ulp(context) * 8));
     let is_finite = values.iter().all(|value| value.validate().is_ok());
-    Ok(is_finite
-        .then(|| HermitianEigen::assemble(values[places.clone()].to_vec(), vectors.submatrix(0..a.rows(), places))))
+    let indices = if let Selection::Indices(indices) = &request.selection { indices.clone() } else { 0..a.rows() };
+    Ok(is_finite.then(|| HermitianEigen::assemble(values, vectors).select(indices)))
 }
 
-/// The solution for a square, finite and Hermitian `a`. `None` if it is not graded.
+/// The solution for a matrix with this grading.
 #[inline(never)]
-pub fn solve<F: Rounded>(a: &Matrix<F>, request: &Request<F::Real>) -> Result<Option<HermitianEigen<F>>> {
-    grading(a).map(|(order, scales)| solve_graded(a, &order, &scales, request)).transpose()
-}
-
-fn solve_graded<F: Rounded>(
-    a: &Matrix<F>,
-    order: &[usize],
-    scales: &[i64],
-    request: &Request<F::Real>,
-) -> Result<HermitianEigen<F>> {
+pub fn solve<F: Rounded>(a: &Matrix<F>, grading: &Grading, request: &Request<F::Real>) -> Result<HermitianEigen<F>> {
+    let Grading { order, scales } = grading;
     if !is_software::<F>() && a.rows() > LARGEST {
-        return Ok(sorted(a, order, request)?.with_normwise_errors(a).reduced_to(request));
+        return Ok(solve_sorted(a, order, request)?.with_normwise_errors(a).reduced_to(request));
     }
     let context = a.context();
     let bits = i64::from(F::Real::significand_bits(context));
@@ -156,10 +169,10 @@ fn solve_graded<F: Rounded>(
     let selection =
         if let Selection::Interval(..) = request.selection { Selection::All } else { request.selection.clone() };
     let with_vectors = Request { vectors: true, selection, ..request.clone() };
-    let mut eigen = sorted(a, order, &with_vectors)?;
+    let mut eigen = solve_sorted(a, order, &with_vectors)?;
     let mut found = estimates(a, scales, &eigen);
     if found.iter().any(|estimate| !estimate.is_near_quotient || estimate.excess > bits / TOLERATED_LOSS_SHARE)
-        && let Some(better) = certain(a, (order, scales), &with_vectors)?
+        && let Some(better) = solve_safely(a, grading, &with_vectors)?
     {
         found = estimates(a, scales, &better);
         eigen = better;

@@ -16,8 +16,7 @@ pub struct HermitianEigen<F: Rounded> {
 
 impl<F: Rounded> HermitianEigen<F> {
     /// Sorts the pairs and fixes the phases of the unit vectors.
-    #[doc(hidden)]
-    pub fn assemble(values: Vec<F::Real>, vectors: Matrix<F>) -> Self {
+    pub(crate) fn assemble(values: Vec<F::Real>, vectors: Matrix<F>) -> Self {
         let mut eigen = Self { values, vectors, accuracy: None };
         eigen.sort_and_fix_phases();
         eigen
@@ -48,9 +47,8 @@ impl<F: Rounded> HermitianEigen<F> {
     }
 
     /// The same result with the likely error of each eigenvalue.
-    #[doc(hidden)]
     #[must_use]
-    pub fn with_errors(mut self, likely: Vec<F::Real>) -> Self {
+    pub(crate) fn with_errors(mut self, likely: Vec<F::Real>) -> Self {
         self.accuracy = Some(Accuracy::new(self.vectors.context(), &self.values, likely, self.vectors.rows()));
         self
     }
@@ -85,9 +83,8 @@ impl<F: Rounded> HermitianEigen<F> {
     }
 
     /// The same result with the errors of any backward stable solver of `a`. A diagonal matrix has none beyond its entries'.
-    #[doc(hidden)]
     #[must_use]
-    pub fn with_normwise_errors(self, a: &Matrix<F>) -> Self {
+    pub(crate) fn with_normwise_errors(self, a: &Matrix<F>) -> Self {
         let ulp = F::Real::ulp(a.context());
         let values: Vec<_> = self.values.iter().map(Field::to_complex).collect();
         let mut level = rounding_level(a, &values);

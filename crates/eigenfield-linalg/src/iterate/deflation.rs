@@ -8,10 +8,12 @@ use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, View};
 /// A matrix with one eigenvalue replaced by zero, given its eigenvector.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::Deflation};
+/// use eigenfield::steps::Deflation;
+/// use eigenfield::matrix;
+///
 /// let deflation = Deflation::hotelling(&matrix![2.0, 1.0; 1.0, 2.0], &[1.0, 1.0], None)?;
 /// assert_eq!((deflation.eigenvalue, deflation.a), (3.0, matrix![0.5, -0.5; -0.5, 0.5]));
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]

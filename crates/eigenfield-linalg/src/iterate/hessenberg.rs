@@ -31,13 +31,15 @@ impl Default for HessenbergMethod {
 /// The steps of a reduction to Hessenberg form. The unitary methods make a Hermitian matrix tridiagonal.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{HessenbergMethod, HessenbergSteps}};
+/// use eigenfield::steps::{HessenbergMethod, HessenbergSteps};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![1.0, 3.0, 4.0; 3.0, 2.0, 0.0; 4.0, 0.0, 2.0];
 /// let mut steps = HessenbergSteps::new(&a, HessenbergMethod::default())?;
 /// assert_eq!(steps.next().unwrap()?.v, [8.0, 4.0]);
 /// let (_q, h) = steps.finish()?;
 /// assert_eq!(h.column(0), [1.0, -5.0, 0.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 pub struct HessenbergSteps<F: Normed> {
     method: HessenbergMethod,

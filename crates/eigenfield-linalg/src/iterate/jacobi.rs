@@ -81,11 +81,13 @@ fn rotate_columns<F: Field>(a: &mut Matrix<F>, p: usize, q: usize, c: &F::Real, 
 /// The rotations of Jacobi's method. A diagonal matrix has none.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{JacobiOrder, Stop, jacobi_rotations}};
+/// use eigenfield::steps::{JacobiOrder, Stop, jacobi_rotations};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![2.0, 1.0; 1.0, 2.0f64];
 /// let first = jacobi_rotations(&a, JacobiOrder::Largest, &Stop::default())?.next().unwrap()?;
 /// assert!(first.converged && (first.a[(1, 1)] - 3.0).abs() < 1e-15);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

@@ -22,12 +22,14 @@ pub enum QrMethod {
 /// The steps of a QR factorisation, of a matrix of any shape and rank.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{QrMethod, QrSteps}};
+/// use eigenfield::steps::{QrMethod, QrSteps};
+/// use eigenfield::matrix;
+///
 /// let mut steps = QrSteps::new(&matrix![3.0, 0.0; 4.0, 5.0], QrMethod::Givens)?;
 /// assert_eq!(steps.next().unwrap()?.v, [0.6, 0.8]);
 /// let (_q, r) = steps.finish()?;
 /// assert_eq!(r, matrix![5.0, 4.0; 0.0, 3.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 pub struct QrSteps<F: Normed> {
     method: QrMethod,

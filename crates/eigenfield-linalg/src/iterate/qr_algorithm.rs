@@ -70,11 +70,13 @@ pub struct QrAlgorithmStep<F: Normed> {
 /// The explicit QR algorithm. By default it is unshifted, with Gram–Schmidt.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{QrAlgorithm, Stop}};
+/// use eigenfield::steps::{QrAlgorithm, Stop};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![1.0, -1.0, 0.0; -1.0, 1.0, 1.0; 0.0, 1.0, 1.0];
 /// let fourth = QrAlgorithm::new().stop(Stop::after(4)).steps(&a)?.last().unwrap()?;
 /// assert!((fourth.a[(0, 0)] - 41.0 / 17.0f64).abs() < 1e-14);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]

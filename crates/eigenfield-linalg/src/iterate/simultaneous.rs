@@ -37,11 +37,13 @@ pub struct SimultaneousStep<F: Normed> {
 /// Simultaneous iteration from the span of the n×p matrix `start`. From the identity it is the QR algorithm.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{Stop, simultaneous_iteration}};
+/// use eigenfield::steps::{Stop, simultaneous_iteration};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![2.0f64, 1.0; 1.0, 2.0];
 /// let last = simultaneous_iteration(&a, &matrix![1.0; 0.0], &Stop::default())?.last().unwrap()?;
 /// assert!((last.eigenvalues[0].re - 3.0).abs() < 1e-14);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

@@ -32,11 +32,13 @@ const RESOLUTION: i64 = 1_000_000;
 /// It fails after 100 steps in an exact field, and after 20 for each bit of precision otherwise.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::{Stop, VectorIteration}};
+/// use eigenfield::steps::{Stop, VectorIteration};
+/// use eigenfield::matrix;
+///
 /// let a = matrix![2.0, 1.0; 1.0, 3.0];
 /// let last = VectorIteration::power().stop(Stop::at_tolerance(1e-6).max_steps(50)).steps(&a)?.last().unwrap()?;
 /// assert!(last.converged && last.residual.is_at_most(&1e-6));
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]

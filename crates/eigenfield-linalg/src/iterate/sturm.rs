@@ -8,10 +8,12 @@ use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, 
 /// A tridiagonal matrix with real eigenvalues: its diagonal is real, and the products aᵢ₊₁,ᵢ·aᵢ,ᵢ₊₁ are real and not negative.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::Sturm};
+/// use eigenfield::steps::Sturm;
+/// use eigenfield::matrix;
+///
 /// let sturm = Sturm::new(&matrix![2.0, -1.0; -1.0, 2.0])?;
 /// assert_eq!((sturm.sequence(&2.0)?, sturm.count_below(&2.0)?), (vec![1.0, 0.0, -1.0], 1));
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sturm<R> {

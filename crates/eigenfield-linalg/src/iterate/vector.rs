@@ -74,12 +74,14 @@ enum Kind {
 /// An iteration on one vector.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::VectorIteration};
+/// use eigenfield::steps::VectorIteration;
+/// use eigenfield::matrix;
+///
 /// let a = matrix![-2.0, 0.0; 0.0, 2.0];
 /// assert!(VectorIteration::power().steps(&a)?.last().unwrap().is_err());
 /// let last = VectorIteration::power().shift(-1.0).steps(&a)?.last().unwrap()?;
 /// assert!((last.lambda - 2.0f64).abs() < 1e-14);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]
@@ -412,9 +414,11 @@ fn checked_quotient<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> Result<(F, Vec<F
 /// R(x) = x*Ax / x*x
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::rayleigh_quotient};
+/// use eigenfield::steps::rayleigh_quotient;
+/// use eigenfield::matrix;
+///
 /// assert_eq!(rayleigh_quotient(&matrix![1.0, 0.0; 0.0, 3.0], &[1.0, 1.0])?, 2.0);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors
@@ -426,9 +430,11 @@ pub fn rayleigh_quotient<F: Normed>(a: &dyn Operator<F>, x: &[F]) -> Result<F> {
 /// ∇R(x) = 2(Ax - R(x)x) / x*x for Hermitian A, which vanishes exactly at the eigenvectors.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::iterate::rayleigh_gradient};
+/// use eigenfield::steps::rayleigh_gradient;
+/// use eigenfield::matrix;
+///
 /// assert_eq!(rayleigh_gradient(&matrix![1.0, 0.0; 0.0, 3.0], &[1.0, 1.0])?, [-1.0, 1.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 ///
 /// # Errors

@@ -17,7 +17,9 @@ const MAX_BAND: usize = 1 << 27;
 /// otherwise by MINRES, which needs a Hermitian operator over a rounded field.
 ///
 /// ```
-/// # use eigenfield_linalg::{iterate::VectorIteration, operator::Operator};
+/// use eigenfield::operator::Operator;
+/// use eigenfield::steps::VectorIteration;
+///
 /// /// diag(1, 2, …, n)
 /// struct Ramp(usize);
 ///
@@ -32,7 +34,7 @@ const MAX_BAND: usize = 1 << 27;
 ///
 /// let last = VectorIteration::inverse().shift(6.9).steps(&Ramp(50))?.last().unwrap()?;
 /// assert!((last.lambda - 7.0).abs() < 1e-12);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 pub trait Operator<F: Normed>: Sync {
     /// The number of rows and of columns.

@@ -4,10 +4,11 @@ use eigenfield_core::{Error, Field, Matrix, Normed, Ordered, Result, formula, me
 /// A square matrix whose entries lie near the diagonal.
 ///
 /// ```
-/// # use eigenfield_linalg::operator::{Band, Operator};
+/// use eigenfield::operator::{Band, Operator};
+///
 /// let laplacian = Band::from_fn(&(), 1000, 1, 1, |i, j| if i == j { 2.0 } else { -1.0 })?;
 /// assert!(laplacian.is_hermitian());
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("banded"))]

@@ -5,12 +5,13 @@ use eigenfield_core::{Error, ErrorKind, Field, Matrix, Normed, Ordered, Result, 
 /// Shifted systems are solved by a sparse LDL* or LU factorisation, or as a band if that is narrow.
 ///
 /// ```
-/// # use eigenfield_linalg::operator::{Operator, Sparse};
+/// use eigenfield::operator::{Operator, Sparse};
+///
 /// let a = Sparse::from_entries(&(), 3, vec![(0, 2, 1.0), (2, 0, 1.0), (1, 1, 5.0)])?;
 /// let mut y = [0.0; 3];
 /// a.apply(&[1.0, 2.0, 3.0], &mut y);
 /// assert_eq!(y, [3.0, 10.0, 1.0]);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sparse<F: Field> {

@@ -11,7 +11,7 @@ use crate::accuracy::rounding_level;
 use crate::factor::Lu;
 use crate::hermitian::open_ladder;
 use crate::{Eigen, Request, normalize};
-use eigenfield_core::kernels::{cost, in_pool};
+use eigenfield_core::kernels::{cubic_cost, in_pool};
 use eigenfield_core::vector::{exponent_of, times_power};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Ordered, Result, Rounded, formula, memory};
 
@@ -87,7 +87,7 @@ pub fn by_qz<F: Rounded>(a: &Matrix<F>, b: &Matrix<F>, request: &Request<F::Real
     let n = a.rows();
     let needs_whole_form = request.needs_right() || request.accuracy;
     memory::ensure_matrices::<F>(a.context(), if needs_whole_form { 22 } else { 6 }, n, n)?;
-    in_pool(cost::<F>(n.saturating_pow(3).saturating_mul(QZ_COST)), || {
+    in_pool(cubic_cost::<F>(QZ_COST, n), || {
         let (form, is_nearly_singular) = qz::schur_form(a, b.clone(), needs_whole_form, &request.monitor)?;
         Ok(PencilEigen { is_nearly_singular, ..from_schur_form(&form, request)? })
     })

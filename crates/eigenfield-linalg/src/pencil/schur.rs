@@ -19,13 +19,14 @@ use eigenfield_core::{Complex, Error, ErrorKind, Matrix, Result, Rounded, memory
 /// A real pencil has a real form, in which S has a 2×2 block for each complex pair.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::pencil::PencilSchur};
+/// use eigenfield::{PencilSchur, matrix};
+///
 /// let (a, b) = (matrix![1.0, 2.0; 3.0, 4.0], matrix![1.0, 0.0; 0.0, 0.0]);
 /// let mut schur = PencilSchur::new(&a, &b)?;
 /// assert_eq!(schur.reorder(|value| value.is_none())?, 1);
 /// assert_eq!(schur.t()[(0, 0)], 0.0);
 /// assert!((schur.q() * schur.s() * schur.z().adjoint() - a).largest_part() < 1e-14);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias("sgges", "dgges", "cgges", "zgges", "qz", "generalized Schur form"))]

@@ -3,7 +3,7 @@
 //! LAPACK: `dtgevc`.
 
 use crate::range::tiny;
-use eigenfield_core::kernels::{cost, for_column_blocks, threads_for};
+use eigenfield_core::kernels::{cubic_cost, for_column_blocks, threads_for};
 use eigenfield_core::vector;
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Ordered, Rounded, formula};
 
@@ -17,7 +17,7 @@ pub(super) fn right<F: Rounded>(s: &Matrix<F>, t: &Matrix<F>) -> Matrix<F> {
     let ulp = F::Real::ulp(s.context());
     let large = formula!(1 / ulp);
     let mut x = Matrix::<F>::identity_in(context, n);
-    let blocks = 1 + BLOCKS_PER_THREAD * (threads_for(cost::<F>(n * n * n)) - 1);
+    let blocks = 1 + BLOCKS_PER_THREAD * (threads_for(cubic_cost::<F>(1, n)) - 1);
     for_column_blocks(x.view_mut(), blocks, &|first, mut x| {
         for k in first..first + x.cols() {
             let x = &mut x.column_mut(k - first)[..=k];

@@ -18,12 +18,15 @@ impl<F: Normed> SubspaceIteration<F> {
     /// The steps on `a` in an exact field. No root is taken, so plain rationals will do.
     ///
     /// ```
-    /// # use {eigenfield_core::matrix, eigenfield_linalg::{iterate::Stop, subspace::SubspaceIteration}, num_rational::BigRational};
+    /// use eigenfield::steps::Stop;
+    /// use eigenfield::subspace::SubspaceIteration;
+    /// use eigenfield::{BigRational, matrix};
+    ///
     /// let q = |n: i32| BigRational::from_integer(n.into());
     /// let (a, start) = (matrix![q(1), q(0); q(0), q(2)], matrix![q(2); q(1)]);
     /// let last = SubspaceIteration::new(start).stop(Stop::after(1)).exact_steps(&a)?.last().unwrap()?;
     /// assert_eq!(last.x()[(1, 0)].to_string(), "-1/8");
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

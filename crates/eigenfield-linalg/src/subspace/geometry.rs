@@ -12,11 +12,13 @@ const DEPENDENCE_ULPS: i64 = 8;
 /// The span of the columns of an n×p matrix Y of full rank: a point of the Grassmann manifold.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::subspace::Subspace};
+/// use eigenfield::subspace::Subspace;
+/// use eigenfield::matrix;
+///
 /// let (axis, near) = (Subspace::new(matrix![1.0f64; 0.0])?, Subspace::new(matrix![1.0; 1e-20])?);
 /// assert_eq!(axis.distance(&near)?, 1e-20);
 /// assert_eq!(near.rayleigh_trace(&matrix![3.0, 0.0; 0.0, 5.0])?, 3.0);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Subspace<F: Field> {

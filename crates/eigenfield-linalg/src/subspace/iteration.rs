@@ -105,11 +105,13 @@ pub(super) enum Start<F: Normed> {
 /// A dense matrix is reduced to tridiagonal form once, after which a step of the default method costs O(np²).
 ///
 /// ```
-/// # use eigenfield_linalg::{operator::Band, subspace::SubspaceIteration};
+/// use eigenfield::operator::Band;
+/// use eigenfield::subspace::SubspaceIteration;
+///
 /// let laplacian = Band::from_fn(&(), 999, 1, 1, |i, j| if i == j { 2.0f64 } else { -1.0 })?;
 /// let last = SubspaceIteration::near(2.001, 3).steps(&laplacian)?.last().unwrap()?;
 /// assert!(last.confirmed && (last.ritz[1] - 2.0).abs() < 1e-13);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]

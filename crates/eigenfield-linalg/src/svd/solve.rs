@@ -31,12 +31,13 @@ pub enum SingularVectors {
 /// Each value is right to about ε times the largest. Those of a bidiagonal matrix are right to about ε times their own size.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::svd::{SingularVectors, Svd}};
+/// use eigenfield::{SingularVectors, Svd, matrix};
+///
 /// let a = matrix![3.0f64, 0.0; 4.0, 0.0; 0.0, 1e-20];
 /// let svd = Svd::new(&a, SingularVectors::Thin)?;
 /// assert_eq!((svd.values(), svd.rank()), (&[5.0, 1e-20][..], 1));
 /// assert!((svd.recompose() - a).largest_part() < 1e-14);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[doc(alias(

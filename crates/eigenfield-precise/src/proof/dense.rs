@@ -10,11 +10,11 @@ use super::prover::Prover;
 use super::ranking::{Block, Question, Ranking};
 use super::search::Search;
 use super::subject::{Subject, rounded_in};
-use crate::refine::Basis;
 use eigenfield_core::kernels::in_pool;
 use eigenfield_core::{Complex, Error, ErrorKind, Precision, Result};
 use eigenfield_exact::{Ball, Enclosure, Surd};
 use eigenfield_linalg::few::Part;
+use eigenfield_linalg::refine::Basis;
 use eigenfield_linalg::{Eigen, Request, Selection};
 use rug::Float;
 

@@ -3,9 +3,9 @@
 use super::bound::{Bound, LowerBound};
 use super::convert::Mpfr;
 use super::rounding::{ball, before_rounding, distance, input_error, product_error};
-use crate::refine::Basis;
 use eigenfield_core::{Complex, Matrix};
 use eigenfield_exact::Ball;
+use eigenfield_linalg::refine::Basis;
 use rug::Float;
 
 /// Rigorous (step 2): an entry of [`Basis::residual`] to b bits is off by at most this times (n + 8)·2⁻ᵇ·max(|Ã|, |Λ|)·max|X|.

@@ -14,6 +14,8 @@ const PLACE_PER_RADIUS: usize = 32;
 const RADIUS_IN_TENTHS: u8 = 8;
 
 /// Eigenvectors with proven digits.
+///
+/// Needs the feature `mpfr`.
 #[derive(Clone, Debug)]
 pub struct ProvenVectors {
     vectors: Matrix<Exact>,

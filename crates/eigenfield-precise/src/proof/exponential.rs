@@ -33,6 +33,8 @@ const SPARE_BITS: i64 = 50_000;
 const MOST_POWERS: usize = 16;
 
 /// A square matrix whose entries are proven to lie in discs.
+///
+/// Needs the feature `mpfr`.
 #[derive(Clone, Debug)]
 pub struct ProvenMatrix {
     order: usize,
@@ -78,12 +80,14 @@ impl Prover {
     /// An entry that the zeros of A force to be 0 or 1 has the radius 0. One that vanishes by cancellation is 0 with a tiny radius.
     ///
     /// ```
-    /// # use {eigenfield_core::matrix, eigenfield_exact::Surd, eigenfield_precise::Prover};
+    /// use eigenfield::exact::Surd;
+    /// use eigenfield::{Prover, matrix};
+    ///
     /// let a = matrix![Surd::from(1), Surd::from(1); Surd::from(0), Surd::from(1)];
     /// let proven = Prover::new(20).prove_exponential(&a, &Surd::from(1))?;
     /// assert_eq!(proven.entry(0, 1).re().to_string(), "2.7182818284590452354");
     /// assert!(proven.is_complete() && proven.entry(1, 0).radius().is_zero());
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

@@ -3,10 +3,10 @@
 use super::proven::Proven;
 use super::prover::Prover;
 use super::subject::Provable;
-use crate::Wanted;
 use eigenfield_core::{Error, ErrorKind, Normed, Result};
 use eigenfield_exact::{Budget, Surd};
 use eigenfield_linalg::Selection;
+use eigenfield_linalg::Wanted;
 use eigenfield_linalg::operator::{Operator, Sparse};
 
 /// Up to this order the whole spectrum is proven, which has the exact polynomial to fall back on.
@@ -19,12 +19,15 @@ impl Prover {
     /// time and memory of some factorisations. Of any other, all eigenvalues are proven first. The prover's own selection does not apply.
     ///
     /// ```
-    /// # use {eigenfield_exact::{Budget, Surd}, eigenfield_linalg::operator::Sparse, eigenfield_precise::{Prover, Wanted}};
+    /// use eigenfield::exact::{Budget, Surd};
+    /// use eigenfield::operator::Sparse;
+    /// use eigenfield::{Prover, Wanted};
+    ///
     /// let entries = (0..999).flat_map(|i| [(i, i + 1, Surd::from(1)), (i + 1, i, Surd::from(1))]).collect();
     /// let path = Sparse::from_entries(&Budget::unlimited(), 1000, entries)?;
     /// let proven = Prover::new(30).prove_few(&path, None, &Wanted::rightmost(1))?;
     /// assert!(proven.values()[0].re().to_string().starts_with("1.99999015011332336"));
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

@@ -6,6 +6,8 @@ use eigenfield_linalg::Eigen;
 use rug::Float;
 
 /// Proven eigenvalues, with the vectors that were asked for.
+///
+/// Needs the feature `mpfr`.
 #[derive(Clone, Debug)]
 pub struct Proven {
     pub(super) values: Vec<Enclosure>,

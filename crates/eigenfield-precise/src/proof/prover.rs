@@ -15,13 +15,17 @@ const MOST_DIGITS: usize = 1_000_000;
 /// Computes each eigenvalue of an exact matrix with a rigorous radius of at most 10^(1-digits)·|λ|, raising the
 /// precision until the proof succeeds.
 ///
+/// Needs the feature `mpfr`.
+///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_exact::Surd, eigenfield_precise::Prover};
+/// use eigenfield::exact::Surd;
+/// use eigenfield::{Prover, matrix};
+///
 /// let a = matrix![Surd::from(0), Surd::from(2); Surd::from(1), Surd::from(0)];
 /// let proven = Prover::new(30).prove(&a)?;
 /// assert_eq!(proven.values()[1].re().to_string(), "1.41421356237309504880168872421");
 /// assert!(proven.is_complete() && proven.values()[1].is_real());
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[must_use]

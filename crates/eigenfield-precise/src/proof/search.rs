@@ -6,10 +6,10 @@ use super::convert::Mpfr;
 use super::nullity::NullityTests;
 use super::subject::{Subject, rounded_in};
 use super::{discs, schur, sturm};
-use crate::refine::{Basis, continue_from};
 use eigenfield_core::{Complex, ErrorKind, Field, Matrix, Result};
 use eigenfield_exact::{Ball, Budget, Surd};
 use eigenfield_linalg::Monitor;
+use eigenfield_linalg::refine::{Basis, continue_from};
 use rug::Float;
 
 /// A first guess at the bits that the bounds give away: so many, and so many more for each doubling of the order.

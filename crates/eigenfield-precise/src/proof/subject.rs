@@ -66,6 +66,8 @@ pub(super) fn rounded_in<F: Mpfr>(subject: &dyn Subject, bits: i64) -> Result<Ma
 }
 
 /// A real type whose numbers are known to any precision: [`Surd`] and [`Computable`].
+///
+/// Needs the feature `mpfr`.
 pub trait Provable: eigenfield_core::Ordered + sealed::Sealed {}
 
 mod sealed {

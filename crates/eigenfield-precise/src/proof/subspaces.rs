@@ -11,10 +11,10 @@ use super::eigenvectors::EnclosedVector;
 use super::rounding::{
     ball, distance, input_error, is_nearly_orthonormal, least_length, product_error, unit_vector_error,
 };
-use crate::refine::Basis;
 use eigenfield_core::{Complex, Field, Matrix, Result, Seeded};
 use eigenfield_exact::Ball;
 use eigenfield_linalg::factor::{Lu, Qr};
+use eigenfield_linalg::refine::Basis;
 use eigenfield_linalg::{Request, normalize};
 use rug::Float;
 

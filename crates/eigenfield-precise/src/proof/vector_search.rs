@@ -5,9 +5,9 @@ use super::convert::Mpfr;
 use super::search::{CHEAP_EXACT_ORDER, Search, unless_cancelled};
 use super::subject::{Subject, rounded_in};
 use super::subspaces::{Subspaces, from_discs, from_entry, from_roots};
-use crate::refine::{Basis, continue_from};
 use eigenfield_core::{Error, ErrorKind, Result};
 use eigenfield_exact::{Budget, Polynomial};
+use eigenfield_linalg::refine::{Basis, continue_from};
 
 /// Beyond this order, a group that no polynomial can settle is given up after `DOUBLINGS` of the precision.
 const PURSUED_ORDER: usize = 64;

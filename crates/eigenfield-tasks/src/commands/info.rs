@@ -10,8 +10,8 @@ use crate::report::Value;
 use eigenfield_core::{Complex, ErrorKind, Field, Result, Rounded};
 use eigenfield_exact::{Parameters, Spectrum, SymbolicSpectrum};
 use eigenfield_io::{Number, Scalar};
+use eigenfield_linalg::Overview;
 use eigenfield_linalg::Properties;
-use eigenfield_precise::Overview;
 
 /// Up to this order the answers are those for the exact matrix in every field, and are only rounded.
 const EXACT_ORDER: usize = 60;

@@ -11,7 +11,7 @@ use crate::report::Value;
 use eigenfield_core::{Matrix, Result, Rounded};
 use eigenfield_exact::{Exact, ExactPencil, Spectrum};
 use eigenfield_io::Scalar;
-use eigenfield_precise::Solver;
+use eigenfield_linalg::Solver;
 use std::iter::once;
 
 options! {

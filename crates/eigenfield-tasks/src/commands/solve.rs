@@ -9,8 +9,8 @@ use crate::report::Value;
 use eigenfield_core::{Error, ErrorKind, Matrix, Normed, Result, Rounded};
 use eigenfield_exact::Symbolic;
 use eigenfield_io::Scalar;
+use eigenfield_linalg::Solver;
 use eigenfield_linalg::linear::least_squares;
-use eigenfield_precise::Solver;
 
 options! {
     pub(super) struct Solve {

@@ -11,8 +11,8 @@ use crate::report::Value;
 use eigenfield_core::{Error, ErrorKind, Field, Result, Rounded};
 use eigenfield_exact::{Enclosure, ExactSvd, Surd};
 use eigenfield_io::{Number, Scalar};
+use eigenfield_linalg::Solver;
 use eigenfield_linalg::svd::SingularVectors;
-use eigenfield_precise::Solver;
 
 options! {
     pub(super) struct Svd {

@@ -41,14 +41,15 @@ const MOST_DIGITS: usize = 1_000_000;
 /// A worksheet, in the format of docs/worksheets.md.
 ///
 /// ```
-/// # use eigenfield_tasks::{Sheet, Verdict};
+/// use eigenfield::tasks::{Sheet, Verdict};
+///
 /// let sheet = Sheet::parse(r#"
 ///     command = "eig"
 ///     matrix = "[1 2; 1 1]"
 ///     claims = { eigenvalues = "[-0.414... 1+√2]" }
 /// "#)?;
 /// assert_eq!(sheet.check()?[0].verdict(), Verdict::Digits);
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 pub struct Sheet {

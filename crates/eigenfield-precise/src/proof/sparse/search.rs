@@ -5,7 +5,6 @@ use super::inertia::Counter;
 use super::nullity::has_nullity;
 use super::slicing::{self, COUNTED_FRACTION, Slice};
 use super::vectors;
-use crate::few::Goal;
 use crate::proof::accuracy::{Shortfall, ceil_log2, most_bits_without_polynomial, needed_vector_bits};
 use crate::proof::convert::Mpfr;
 use crate::proof::eigenvectors::{EnclosedVector, ProvenVectors};
@@ -14,12 +13,12 @@ use crate::proof::order::within;
 use crate::proof::search::LEAST_BITS;
 use crate::proof::subject::{Provable, exact_number, longest, rounded_number};
 use crate::proof::{Proven, Prover};
-use crate::{Solver, Wanted};
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Normed, Precision, Result};
 use eigenfield_exact::{Ball, Budget, Choice, Exact, Surd, choose};
 use eigenfield_linalg::few::Part;
 use eigenfield_linalg::operator::Sparse;
 use eigenfield_linalg::operator::frontal::{Analysis, Pattern};
+use eigenfield_linalg::{Solver, Wanted};
 use rug::Float;
 
 /// A first guess at the bits that the bounds give away: so many, and so many more for each doubling of the order.
@@ -38,7 +37,7 @@ struct Round {
 
 /// The ends of the interval that is wanted, if one is.
 fn ends(wanted: &Wanted<Surd>) -> Vec<&Surd> {
-    if let Goal::Interval(low, high) = &wanted.goal { vec![low, high] } else { Vec::new() }
+    wanted.ends().map_or(Vec::new(), Vec::from)
 }
 
 impl Round {
@@ -147,16 +146,14 @@ impl Prover {
         let rounded = |a: &Sparse<G>| a.try_map(precision, |z| rounded_number(z, precision).map(F::from_complex));
         let (a, b) = (rounded(a)?, b.map(rounded).transpose()?);
         let monitor = &self.request.monitor;
-        let Some(counter) = Counter::new(&a, b.as_ref(), analysis, wanted.memory, monitor)? else { return Ok(None) };
+        let Some(counter) = Counter::new(&a, b.as_ref(), analysis, wanted.allowed_memory(), monitor)? else {
+            return Ok(None);
+        };
         let solver = Solver::new().vectors(self.proves_vectors).monitor(monitor.clone());
         let mut round = Round::default();
         for indices in slicing::wanted_indices(&counter, wanted)? {
-            let own = Wanted {
-                goal: Goal::Part(Part::Indices(indices.clone())),
-                products: wanted.products,
-                memory: wanted.memory,
-            };
-            let pairs = solver.solve_few(&a, b.as_ref().map(|b| b as _), &own)?.pairs;
+            let own = wanted.limiting(Wanted::indices(indices.clone()));
+            let pairs = solver.solve_few(&a, b.as_ref().map(|b| b as _), &own)?.into_pairs();
             let slices = if pairs.is_converged { slicing::enclose(&counter, &pairs, indices.start)? } else { None };
             let slices = slices.filter(|slices| slices.len() == indices.len()).ok_or_else(|| {
                 Error::new(

@@ -1,13 +1,12 @@
 //! Spectrum slicing: the indices of the wanted eigenvalues, and a ball for each, from counts (step 4).
 
 use super::inertia::Counter;
-use crate::Wanted;
-use crate::few::Goal;
 use crate::proof::bound::{Bound, LowerBound};
 use crate::proof::convert::{Mpfr, rounded};
 use crate::proof::rounding::ball;
 use eigenfield_core::{Approximate, Error, ErrorKind, Field, Result};
 use eigenfield_exact::{Ball, Budget, Surd};
+use eigenfield_linalg::Wanted;
 use eigenfield_linalg::few::{Pairs, Part};
 use rug::Float;
 use std::ops::Range;
@@ -74,8 +73,8 @@ pub(super) fn wanted_indices<F: Mpfr>(counter: &Counter<F>, wanted: &Wanted<Surd
         Ok(widened_interval(counter, &rounded(x, &counter.precision())?, Bound::ZERO)?.members)
     };
     let mut ranges = Vec::new();
-    match (&wanted.goal, wanted.part(&Budget::unlimited())) {
-        (Goal::Interval(low, high), _) => ranges.push(around(low)?.start..around(high)?.end),
+    match (wanted.ends(), wanted.part(&Budget::unlimited())) {
+        (Some([low, high]), _) => ranges.push(around(low)?.start..around(high)?.end),
         (_, Some(Part::Near(target, count))) => {
             let Range { start, end } = around(&target.re)?;
             ranges.push(start.saturating_sub(count + 1)..n.min(end.min(start + count + 1) + count + 1));

@@ -15,7 +15,7 @@ use eigenfield_io::{Scalar, Source};
 use eigenfield_linalg::Selection;
 use eigenfield_linalg::few::{Part, b_normalized};
 use eigenfield_linalg::operator::Operator;
-use eigenfield_precise::{FewEigen, Solver, Wanted};
+use eigenfield_linalg::{FewEigen, Solver, Wanted};
 use std::ops::Range;
 
 /// From this order on, a selection from a sparse matrix keeps it sparse.

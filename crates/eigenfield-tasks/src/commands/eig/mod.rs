@@ -21,7 +21,7 @@ use eigenfield_exact::Notation;
 #[cfg(feature = "mpfr")]
 use eigenfield_exact::{Budget, Surd};
 use eigenfield_io::{Number, Scalar, parse_number};
-use eigenfield_precise::{Method, Solver};
+use eigenfield_linalg::{Method, Solver};
 
 choice!(for Method { "auto" => Self::Auto, "direct" => Self::Direct, "refine" => Self::Refine });
 

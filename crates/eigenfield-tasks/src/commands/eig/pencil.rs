@@ -9,7 +9,7 @@ use crate::report::Value;
 use eigenfield_core::{Error, Result, Rounded};
 use eigenfield_exact::{Budget, Exact, ExactPencil, Spectrum, Surd};
 use eigenfield_io::Scalar;
-use eigenfield_precise::Solver;
+use eigenfield_linalg::Solver;
 
 impl Eig {
     /// B as it is to be solved.

@@ -4,9 +4,9 @@ use crate::job::Job;
 use crate::options::Numeral;
 use crate::plot::{Plot, Prediction, to_f64};
 use eigenfield_core::Complex;
+use eigenfield_linalg::Solver;
 use eigenfield_linalg::iterate::Rates;
 use eigenfield_linalg::operator::Operator;
-use eigenfield_precise::Solver;
 
 pub(crate) fn plot_plane(job: &mut Job, name: &'static str) {
     if let Some(cells) =

@@ -2,14 +2,14 @@
 
 use super::choice;
 use super::wanted::{Goal, Wanted};
+use crate::Selection;
 use crate::Solver;
-use eigenfield_core::vector::{exponent_of, scale_by_power, times_power};
-use eigenfield_core::{Approximate, Complex, Error, Field, Matrix, Ordered, Result, Rounded, formula};
-use eigenfield_linalg::Selection;
-use eigenfield_linalg::few::{
+use crate::few::{
     Coefficient, Findings, Limits, Pairs, Part, Problem, Verdict, check_by_inertia, indices_within, may_hold_more,
 };
-use eigenfield_linalg::operator::{Operator, Sparse};
+use crate::operator::{Operator, Sparse};
+use eigenfield_core::vector::{exponent_of, scale_by_power, times_power};
+use eigenfield_core::{Approximate, Complex, Error, Field, Matrix, Ordered, Result, Rounded, formula};
 use std::borrow::Cow;
 
 /// Without vectors, a long range is solved in pieces of this many, so that memory does not grow with it.

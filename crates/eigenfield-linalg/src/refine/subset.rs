@@ -8,8 +8,8 @@ use super::exterior::Complement;
 use super::goal::Goal;
 use super::ladder::{Multi, size_of_matrix};
 use super::newton;
+use crate::{Request, Selection, ascending, hermitian};
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Result, formula, vector};
-use eigenfield_linalg::{Request, Selection, ascending, hermitian};
 use std::ops::Range;
 
 /// The bits that a solve in f64 gains for a gap as wide as the spectrum. A narrower gap takes its logarithm from that.

@@ -1,16 +1,15 @@
 //! Whether to refine, and from which precision.
 
 use super::basis::Basis;
-#[cfg(feature = "mpfr")]
 use super::double;
 use super::goal::Goal;
 use super::ladder::{Multi, size_of_matrix};
 use super::{newton, subset};
-use crate::method::Method;
+use crate::Method;
+use crate::hermitian::HermitianEigen;
+use crate::{Eigen, Request, Selection};
 use eigenfield_core::kernels::in_pool;
 use eigenfield_core::{Complex, ErrorKind, Matrix, Result, memory};
-use eigenfield_linalg::hermitian::HermitianEigen;
-use eigenfield_linalg::{Eigen, Request, Selection};
 
 /// Up to this precision, the direct solver finds a selection as fast as all pairs can be refined.
 const REFINE_ALL_ABOVE_BITS: u32 = 1000;
@@ -28,7 +27,6 @@ const HERMITIAN_CLUSTER_DIVISOR: usize = 500;
 /// The same for a general matrix, whose direct solver is far slower.
 const GENERAL_CLUSTER_DIVISOR: usize = 5;
 /// For a lower goal, a double-double start would be nearly the whole work.
-#[cfg(feature = "mpfr")]
 const DOUBLE_DOUBLE_ABOVE_BITS: u32 = 128;
 /// The first start in software numbers. Each further one has `START_GROWTH` times the bits.
 const FIRST_SOFTWARE_BITS: u32 = 256;
@@ -104,17 +102,14 @@ fn is_too_clustered<F: Multi>(basis: &Basis<F>, start_bits: u32, goal: &Goal) ->
     let cubes: usize = values.iter().map(|z| neighbours(z).pow(2)).sum();
     let divisor = if goal.hermitian { HERMITIAN_CLUSTER_DIVISOR } else { GENERAL_CLUSTER_DIVISOR };
     // Without any cluster the sum is n.
-    let allowed = if condition > ILL_CONDITIONED_BITS { n } else { n + n.pow(3) / divisor };
+    let allowed = if condition > ILL_CONDITIONED_BITS { n } else { n + n.saturating_pow(3) / divisor };
     cubes > allowed
 }
 
 /// The precisions of the starts, each far cheaper than the direct solver at the precision of the goal.
 fn start_precisions(goal: &Goal, method: Method) -> impl Iterator<Item = u32> {
     let is_forced = method == Method::Refine;
-    #[cfg(feature = "mpfr")]
     let double = (!goal.hermitian && goal.bits > DOUBLE_DOUBLE_ABOVE_BITS).then_some(double::DoubleDouble::BITS);
-    #[cfg(not(feature = "mpfr"))]
-    let double = None;
     let most = if is_forced {
         goal.bits / 2
     } else if goal.hermitian {
@@ -134,7 +129,7 @@ fn refined<F: Multi>(a: &Matrix<F>, goal: &Goal, method: Method) -> Result<Optio
         return Ok(None);
     }
 
-    in_pool(CUBIC_COST * a.rows().pow(3), || {
+    in_pool(a.rows().saturating_pow(3).saturating_mul(CUBIC_COST), || {
         newton::with_unit_norm(a, |a| {
             for bits in start_precisions(goal, method) {
                 let start = Basis::start(a, bits, goal);
@@ -159,12 +154,11 @@ pub(super) fn solve<F: Multi>(a: &Matrix<F>, goal: &Goal) -> Result<Basis<F>> {
 }
 
 /// All eigenpairs of `a` at its precision, continuing from `start`, which is good to about `start.0` bits.
-#[cfg(feature = "mpfr")]
-pub(crate) fn continue_from<F: Multi>(
+pub fn continue_from<F: Multi>(
     a: &Matrix<F>,
     start: Option<(u32, Basis<F>)>,
     hermitian: bool,
-    monitor: &eigenfield_linalg::Monitor,
+    monitor: &crate::Monitor,
 ) -> Result<Basis<F>> {
     let goal = Goal { hermitian, ..Goal::new(F::bits(a.context()), monitor) };
     if let Some((bits, mut basis)) = start {

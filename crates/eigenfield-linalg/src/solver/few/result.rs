@@ -1,6 +1,6 @@
+use crate::Accuracy;
+use crate::few::Pairs;
 use eigenfield_core::{Approximate, Complex, Matrix};
-use eigenfield_linalg::Accuracy;
-use eigenfield_linalg::few::Pairs;
 
 /// A few eigenvalues of a matrix or pencil, with the vectors and estimates that were asked for.
 ///
@@ -14,6 +14,11 @@ pub struct FewEigen<R: Approximate> {
 }
 
 impl<R: Approximate> FewEigen<R> {
+    #[doc(hidden)]
+    pub fn into_pairs(self) -> Pairs<R> {
+        self.pairs
+    }
+
     /// The eigenvalues that have converged, each as often as its multiplicity.
     pub fn values(&self) -> &[Complex<R>] {
         &self.pairs.values

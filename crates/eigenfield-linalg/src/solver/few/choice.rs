@@ -1,12 +1,12 @@
 //! The choice of a method for a few eigenvalues.
 
 use super::{dense, left, mixed};
+use crate::few::{self, Pairs, Part, Problem, cayley};
+use crate::operator::Sparse;
 use crate::refine::Multi;
 use crate::{Method, Solver};
 use eigenfield_core::kernels::is_software;
 use eigenfield_core::{Approximate, Complex, ErrorKind, Result, Rounded, memory};
-use eigenfield_linalg::few::{self, Pairs, Part, Problem, cayley};
-use eigenfield_linalg::operator::Sparse;
 
 /// Up to this order the dense solver is as fast as any iteration.
 pub(super) const DENSE_ORDER: usize = 64;

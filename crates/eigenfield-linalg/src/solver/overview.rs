@@ -1,9 +1,9 @@
+use crate::Accuracy;
+use crate::Monitor;
+use crate::Properties;
 use crate::Solver;
+use crate::linear::determinant;
 use eigenfield_core::{Approximate, Field, Matrix, Ordered, Result, Rounded, formula, vector};
-use eigenfield_linalg::Accuracy;
-use eigenfield_linalg::Monitor;
-use eigenfield_linalg::Properties;
-use eigenfield_linalg::linear::determinant;
 
 /// Two eigenvalues differ if they are further apart than this many times their likely errors.
 const APART_ULPS: i64 = 100;
@@ -11,10 +11,11 @@ const APART_ULPS: i64 = 100;
 /// What kind a matrix over a rounded field is, and the numbers that sum up its spectrum.
 ///
 /// ```
-/// # use {eigenfield_core::matrix, eigenfield_linalg::Monitor, eigenfield_precise::Overview};
+/// use eigenfield::{Monitor, Overview, matrix};
+///
 /// let overview = Overview::of(&matrix![1.0, 5.0; 0.0, -3.0], &Monitor::default())?;
 /// assert_eq!((overview.determinant, overview.spectral_radius), (Some(-3.0), Some(3.0)));
-/// # Ok::<(), eigenfield_core::Error>(())
+/// # Ok::<(), eigenfield::Error>(())
 /// ```
 #[derive(Clone, Debug)]
 #[non_exhaustive]

@@ -4,9 +4,9 @@ use super::choice::{self, DENSE_SHARE};
 use super::dense;
 use super::refine::{refine, uses_factors};
 use crate::Solver;
+use crate::few::{Pairs, Part, Problem, Verdict, check_by_inertia};
 use crate::refine::Multi;
 use eigenfield_core::{Approximate, Complex, Field, Result, Rounded};
-use eigenfield_linalg::few::{Pairs, Part, Problem, Verdict, check_by_inertia};
 
 /// The products that the search in f64 may take.
 const MAX_PRODUCTS: usize = 50_000;

@@ -2,10 +2,10 @@
 
 use super::choice;
 use crate::Solver;
+use crate::few::{Pairs, Part, Problem, Start, eigenvectors};
+use crate::normalize;
+use crate::operator::Sparse;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Matrix, Ordered, Result, Rounded, formula};
-use eigenfield_linalg::few::{Pairs, Part, Problem, Start, eigenvectors};
-use eigenfield_linalg::normalize;
-use eigenfield_linalg::operator::Sparse;
 
 /// The eigenvalues of the adjoint that are at most this many times as far as the nearest are taken for copies of it.
 const COPY_DISTANCE: i64 = 1024;

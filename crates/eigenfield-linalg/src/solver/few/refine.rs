@@ -1,9 +1,9 @@
 //! Raising eigenpairs from f64 to the working precision, cluster by cluster. Only the residuals are computed at that precision.
 
+use crate::few::{Correction, Pairs, Problem, Subspace};
 use crate::refine::{Multi, size_of_matrix};
 use eigenfield_core::vector;
 use eigenfield_core::{Approximate, Complex, Field, Matrix, Normed, Result, Rounded, formula};
-use eigenfield_linalg::few::{Correction, Pairs, Problem, Subspace};
 
 /// Eigenvalues that are nearer than so many of their errors are refined together.
 const CLUSTER: f64 = 65_536.0;

@@ -1,11 +1,11 @@
 //! What refinement is asked for, and whether it is the faster way there.
 
 use super::ladder::Multi;
-use crate::method::Method;
+use crate::Method;
+use crate::Monitor;
+use crate::general::is_symmetrizable;
+use crate::hermitian::{lower_bandwidth, narrow_bandwidth};
 use eigenfield_core::Matrix;
-use eigenfield_linalg::Monitor;
-use eigenfield_linalg::general::is_symmetrizable;
-use eigenfield_linalg::hermitian::{lower_bandwidth, narrow_bandwidth};
 
 /// These four orders are the measured points at which refinement overtakes the direct solver on dense matrices. To fit
 /// them again, time `Method::Refine` against `Method::Direct` at rising orders. This one is for the eigenvalues alone

@@ -1,11 +1,11 @@
 //! A few eigenvalues, chosen from the whole spectrum.
 
+use crate::Selection;
 use crate::Solver;
+use crate::few::{Coefficient, Findings, Pairs, Part, Problem, Start, choose, eigenvectors};
+use crate::operator::apply_to_columns;
 use eigenfield_core::kernels::is_software;
 use eigenfield_core::{Complex, Matrix, Result, Rounded, memory};
-use eigenfield_linalg::Selection;
-use eigenfield_linalg::few::{Coefficient, Findings, Pairs, Part, Problem, Start, choose, eigenvectors};
-use eigenfield_linalg::operator::apply_to_columns;
 
 /// All eigenvectors add about n³ real multiply-adds to the dense solver. One vector by inverse iteration takes a complex LU, which is
 /// eight times the work of a real LDL*, and runs at about half the speed. This is an operation count, and no fit.

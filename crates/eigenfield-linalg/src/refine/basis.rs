@@ -1,23 +1,24 @@
 //! An approximate eigendecomposition AX = XΛ, in the field of the matrix.
 
-#[cfg(feature = "mpfr")]
 use super::double::DoubleDouble;
 use super::goal::Goal;
 use super::ladder::{Multi, convert, for_columns, product, with_bits};
+use crate::accuracy::rounding_level;
+use crate::hermitian::{self, HermitianEigen};
+use crate::{Eigen, Request, ascending, factor::Lu, general, normalize};
 use eigenfield_core::{Complex, Factor, Field, Matrix, Ordered, Result, Rounded, vector};
-use eigenfield_linalg::accuracy::rounding_level;
-use eigenfield_linalg::hermitian::{self, HermitianEigen};
-use eigenfield_linalg::{Eigen, Request, ascending, factor::Lu, general, normalize};
 use std::ops::Range;
 
 /// A complex pair a ± iω of a real matrix takes two neighbouring indices, ω > 0 first. Its two columns of X are the
 /// real and the imaginary part of the first vector, and its block of Λ is [a ω; -ω a].
 #[derive(Clone)]
-pub(crate) struct Basis<F: Multi> {
-    pub(crate) values: Vec<Complex<F::Real>>,
-    pub(crate) x: Matrix<F>,
+pub struct Basis<F: Multi> {
+    /// The eigenvalues, in the order of the columns.
+    pub values: Vec<Complex<F::Real>>,
+    /// X
+    pub x: Matrix<F>,
     /// About X⁻¹. `None` if X is unitary.
-    pub(crate) y: Option<Matrix<F>>,
+    pub y: Option<Matrix<F>>,
     /// Whether an index is the first of a pair.
     pub(super) opens_pair: Vec<bool>,
 }
@@ -30,7 +31,6 @@ impl<F: Multi> Basis<F> {
     /// The direct solution at `bits` bits, which is in hardware at 53.
     pub(super) fn start(a: &Matrix<F>, bits: u32, goal: &Goal) -> Result<Self> {
         let precision = F::at(bits);
-        #[cfg(feature = "mpfr")]
         if bits == DoubleDouble::BITS {
             let split = |x: &F::Real| {
                 let high: f64 = x.lower();
@@ -90,7 +90,7 @@ impl<F: Multi> Basis<F> {
     }
 
     /// The indices of each real eigenvalue or pair.
-    pub(crate) fn blocks(&self) -> Vec<Range<usize>> {
+    pub fn blocks(&self) -> Vec<Range<usize>> {
         let starts = (0..self.values.len()).filter(|&k| k == 0 || !self.opens_pair[k - 1]);
         starts.map(|k| k..k + 1 + usize::from(self.opens_pair[k])).collect()
     }
@@ -106,7 +106,7 @@ impl<F: Multi> Basis<F> {
     }
 
     /// AX - XΛ. Each part of an entry is off by at most (n + 8)·2^(3-bits) times the largest parts of A or Λ, and of X.
-    pub(crate) fn residual(&self, a: &Matrix<F>, bits: u32) -> Matrix<F> {
+    pub fn residual(&self, a: &Matrix<F>, bits: u32) -> Matrix<F> {
         let mut residual = product(a, &self.x, bits + a.rows().max(1).ilog2() + 1);
         let mut by_column = vec![Vec::new(); self.values.len()];
         self.lambda().for_each(|(k, j, value)| by_column[j].push((k, value.negated())));
@@ -117,11 +117,12 @@ impl<F: Multi> Basis<F> {
     }
 
     /// I - YX, with Y = X* if X is unitary.
-    pub(crate) fn defect(&self, bits: u32) -> Matrix<F> {
+    pub fn defect(&self, bits: u32) -> Matrix<F> {
         -product(self.inverse(), &self.x, bits).shifted(&F::one_in(&F::coarse()))
     }
 
-    pub(crate) fn inverse(&self) -> Factor<'_, F> {
+    /// The approximate X⁻¹.
+    pub fn inverse(&self) -> Factor<'_, F> {
         self.y.as_ref().map_or(self.x.view().adjoint(), Factor::from)
     }
 
@@ -139,7 +140,7 @@ impl<F: Multi> Basis<F> {
     }
 
     /// The values in this context, and their indices in ascending order.
-    pub(crate) fn sorted(&self, precision: &F::Context) -> (Vec<Complex<F::Real>>, Vec<usize>) {
+    pub fn sorted(&self, precision: &F::Context) -> (Vec<Complex<F::Real>>, Vec<usize>) {
         let values: Vec<_> = self.values.iter().map(|value| value.clone().adopt(precision)).collect();
         let mut order: Vec<usize> = (0..values.len()).collect();
         vector::sort_places(&mut order, &|i, j| ascending(&values[i], &values[j]));
@@ -160,7 +161,8 @@ impl<F: Multi> Basis<F> {
         self.sorted(a.context()).1.into_iter().map(|k| errors[k].clone()).collect()
     }
 
-    pub(crate) fn into_eigen(self, precision: &F::Context, request: &Request<F::Real>) -> Eigen<F::Real> {
+    /// The sorted and normalised result, rounded to `precision`.
+    pub fn into_eigen(self, precision: &F::Context, request: &Request<F::Real>) -> Eigen<F::Real> {
         let (values, order) = self.sorted(precision);
         let unpack = |packed: Option<&Matrix<F>>| {
             let Some(packed) = packed else { return Matrix::zeros_in(precision, order.len(), 0) };

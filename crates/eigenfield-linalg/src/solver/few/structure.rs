@@ -4,10 +4,10 @@ use super::choice::DENSE_GENERAL_ORDER;
 use super::scaled::ScaledPencil;
 use super::wanted::Wanted;
 use crate::Solver;
+use crate::few::{Balanced, BlockTriangular, Pairs, Problem, Start, choose, eigenvectors};
+use crate::operator::{Operator, Sparse};
+use crate::{ascending, normalize};
 use eigenfield_core::{Complex, ErrorKind, Field, Matrix, Normed, Result, Rounded, formula, vector};
-use eigenfield_linalg::few::{Balanced, BlockTriangular, Pairs, Problem, Start, choose, eigenvectors};
-use eigenfield_linalg::operator::{Operator, Sparse};
-use eigenfield_linalg::{ascending, normalize};
 
 /// The wanted pairs, with the left vectors and errors that the solver asks for.
 #[inline(never)]

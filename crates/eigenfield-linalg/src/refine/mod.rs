@@ -6,7 +6,6 @@
 mod basis;
 mod clusters;
 mod correction;
-#[cfg(feature = "mpfr")]
 mod double;
 mod exterior;
 mod goal;
@@ -15,7 +14,6 @@ mod newton;
 mod start;
 mod subset;
 
-pub(crate) use ladder::{Multi, size_of_matrix};
+pub(crate) use ladder::size_of_matrix;
 pub(crate) use start::{general, hermitian};
-#[cfg(feature = "mpfr")]
-pub(crate) use {basis::Basis, start::continue_from};
+pub use {basis::Basis, ladder::Multi, start::continue_from};

@@ -4,12 +4,12 @@ use super::result::FewEigen;
 use super::scaled::ScaledMatrix;
 use super::structure;
 use super::wanted::Wanted;
+use crate::Accuracy;
 use crate::Solver;
+use crate::few::Pairs;
+use crate::operator::{Operator, checked_order};
 use eigenfield_core::vector::times_power;
 use eigenfield_core::{Approximate, Complex, Error, ErrorKind, Field, Matrix, Ordered, Result, Rounded, formula};
-use eigenfield_linalg::Accuracy;
-use eigenfield_linalg::few::Pairs;
-use eigenfield_linalg::operator::{Operator, checked_order};
 
 impl<R: Approximate> Solver<R> {
     /// A few eigenvalues of a large matrix, or of the pencil Ax = λBx, in memory that grows with the entries and not with n².
@@ -21,11 +21,13 @@ impl<R: Approximate> Solver<R> {
     /// finite eigenvalues are taken.
     ///
     /// ```
-    /// # use {eigenfield_linalg::operator::Band, eigenfield_precise::{Solver, Wanted}};
+    /// use eigenfield::operator::Band;
+    /// use eigenfield::{Solver, Wanted};
+    ///
     /// let a = Band::from_fn(&(), 9999, 1, 1, |i, j| if i == j { 2.0f64 } else { -1.0 })?;
     /// let eigen = Solver::new().solve_few(&a, None, &Wanted::near(2.0, 3))?;
     /// assert!(eigen.is_converged() && (eigen.values()[1].re - 2.0).abs() < 1e-13);
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

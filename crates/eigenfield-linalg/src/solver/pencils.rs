@@ -1,12 +1,12 @@
 //! The choice of a method for pencils and matrix polynomials.
 
-use crate::method::Method;
-use crate::solver::Solver;
+use crate::Method;
+use crate::Solver;
+use crate::hermitian::{HermitianEigen, hermitian_order};
+use crate::pencil::definite::{self, Outcome};
+use crate::pencil::{self, PencilEigen, common_order, polynomial};
+use crate::{Request, Selection};
 use eigenfield_core::{Approximate, Error, ErrorKind, Matrix, Result, Rounded};
-use eigenfield_linalg::hermitian::{HermitianEigen, hermitian_order};
-use eigenfield_linalg::pencil::definite::{self, Outcome};
-use eigenfield_linalg::pencil::{self, PencilEigen, common_order, polynomial};
-use eigenfield_linalg::{Request, Selection};
 
 fn needs_definite() -> Error {
     Error::new(
@@ -32,10 +32,11 @@ impl<R: Approximate> Solver<R> {
     /// real, and some may be selected.
     ///
     /// ```
-    /// # use {eigenfield_core::matrix, eigenfield_precise::Solver};
+    /// use eigenfield::{Solver, matrix};
+    ///
     /// let eigen = Solver::new().solve_pencil(&matrix![6.0, 1.0; 0.0, 1.0], &matrix![2.0, 0.0; 0.0, 0.0])?;
     /// assert_eq!(eigen.values(), [Some(3.0.into()), None]);
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors
@@ -103,10 +104,11 @@ impl<R: Approximate> Solver<R> {
     /// Solves (A₀ + λA₁ + … + λᵈA_d)x = 0 for its nd eigenvalues. There are no left vectors or condition numbers.
     ///
     /// ```
-    /// # use {eigenfield_core::matrix, eigenfield_precise::Solver};
+    /// use eigenfield::{Solver, matrix};
+    ///
     /// let eigen = Solver::<f64>::new().solve_polynomial(&[matrix![4.0], matrix![0.0], matrix![1.0]])?;
     /// assert!(eigen.values()[1].is_some_and(|value| (value.im - 2.0).abs() < 1e-14));
-    /// # Ok::<(), eigenfield_core::Error>(())
+    /// # Ok::<(), eigenfield::Error>(())
     /// ```
     ///
     /// # Errors

@@ -1,11 +1,11 @@
 //! The solvers for borrowed matrices. Those for a `&Matrix` keep their own names, so that `&other.into()` can infer that type.
 
+use crate::Eigen;
 use crate::Solver;
+use crate::hermitian::HermitianEigen;
+use crate::pencil::PencilEigen;
+use crate::svd::{SingularVectors, Svd};
 use eigenfield_core::{Approximate, AsMatrix, Result, Rounded};
-use eigenfield_linalg::Eigen;
-use eigenfield_linalg::hermitian::HermitianEigen;
-use eigenfield_linalg::pencil::PencilEigen;
-use eigenfield_linalg::svd::{SingularVectors, Svd};
 
 impl<R: Approximate> Solver<R> {
     /// [`solve`](Self::solve) for a borrowed matrix of any layout, such as a block or a view of nalgebra or ndarray.

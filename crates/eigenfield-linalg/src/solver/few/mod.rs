@@ -16,6 +16,4 @@ mod structure;
 mod wanted;
 
 pub use result::FewEigen;
-#[cfg(feature = "mpfr")]
-pub(crate) use wanted::Goal;
 pub use wanted::Wanted;

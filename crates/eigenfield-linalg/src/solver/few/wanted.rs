@@ -1,11 +1,11 @@
+use crate::Selection;
+use crate::few::Part;
+use crate::operator::frontal::MEMORY_LIMIT;
 use eigenfield_core::{Complex, Error, ErrorKind, Field, Ordered, Result};
-use eigenfield_linalg::Selection;
-use eigenfield_linalg::few::Part;
-use eigenfield_linalg::operator::frontal::MEMORY_LIMIT;
 use std::ops::Range;
 
 #[derive(Clone, Debug)]
-pub(crate) enum Goal<R> {
+pub(super) enum Goal<R> {
     Smallest(usize),
     Part(Part<R>),
     Interval(R, R),
@@ -15,13 +15,13 @@ pub(crate) enum Goal<R> {
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct Wanted<R> {
-    pub(crate) goal: Goal<R>,
-    pub(crate) products: Option<usize>,
-    pub(crate) memory: u64,
+    pub(super) goal: Goal<R>,
+    pub(super) products: Option<usize>,
+    pub(super) memory: u64,
 }
 
 impl<R: Ordered> Wanted<R> {
-    pub(crate) fn of(goal: Goal<R>) -> Self {
+    pub(super) fn of(goal: Goal<R>) -> Self {
         Self { goal, products: None, memory: MEMORY_LIMIT }
     }
 
@@ -93,12 +93,31 @@ impl<R: Ordered> Wanted<R> {
     }
 
     /// The selection, if it is one that only a Hermitian problem has.
-    pub(crate) fn selection(&self) -> Option<Selection<R>> {
+    #[doc(hidden)]
+    pub fn selection(&self) -> Option<Selection<R>> {
         match &self.goal {
             Goal::Part(Part::Indices(indices)) => Some(Selection::Indices(indices.clone())),
             Goal::Interval(low, high) => Some(Selection::Interval(low.clone(), high.clone())),
             _ => None,
         }
+    }
+
+    /// The ends, if an interval is wanted.
+    #[doc(hidden)]
+    pub fn ends(&self) -> Option<[&R; 2]> {
+        if let Goal::Interval(low, high) = &self.goal { Some([low, high]) } else { None }
+    }
+
+    /// The bytes that a factorisation may take.
+    #[doc(hidden)]
+    pub fn allowed_memory(&self) -> u64 {
+        self.memory
+    }
+
+    /// The eigenvalues that `other` asks for, within the limits of this.
+    #[doc(hidden)]
+    pub fn limiting<S>(&self, other: Wanted<S>) -> Wanted<S> {
+        Wanted { goal: other.goal, products: self.products, memory: self.memory }
     }
 
     /// Checks it against the orders of A and B.

@@ -8,7 +8,8 @@ use eigenfield_core::{Approximate, Complex, Factor, Field, Ladder, Matrix, Round
 const ENTRY_OPERATIONS: usize = 16;
 
 /// A real or complex field whose real type has a [`Ladder`].
-pub(crate) trait Multi: Rounded {
+pub trait Multi: Rounded {
+    /// The way between its precisions.
     fn ladder() -> &'static dyn Ladder<Self::Real> {
         Self::Real::LADDER.expect("only a type with a ladder is refined")
     }
@@ -23,6 +24,7 @@ pub(crate) trait Multi: Rounded {
         Self::at(f64::MANTISSA_DIGITS)
     }
 
+    /// The bits of the significand.
     fn bits(context: &Self::Context) -> u32 {
         Self::Real::significand_bits(context)
     }
@@ -40,6 +42,7 @@ pub(crate) trait Multi: Rounded {
         ))
     }
 
+    /// The number of f64 or `Complex<f64>` in this field, exactly.
     fn raise<Low: Field<Real = f64>>(x: &Low) -> Self {
         convert(x, &|part| Self::ladder().raise(&Self::coarse(), *part))
     }
