@@ -100,3 +100,22 @@ fn a_norm_does_not_hide_what_is_not_a_number() {
     assert_eq!(matrix![f64::INFINITY, 1.0].norm().value(), Ok(f64::INFINITY));
     assert!(!matrix![0.3, 0.4].norm().is_at_most(&-1.0));
 }
+
+#[test]
+fn only_the_commands_advise_options() {
+    let failure = |command, matrix, options| match crate::commands::run(command, matrix, options) {
+        Ok(report) => report.failure().unwrap().to_string(),
+        Err(error) => error.to_string(),
+    };
+    let inexact = io::parse_matrix::<exact::Surd>(&exact::Budget::unlimited(), "[pi 1; 1 2]").unwrap_err().to_string();
+    assert!(inexact.ends_with("has no exact value in rationals and square roots"), "{inexact}");
+    assert!(failure("qr", "[pi 1; 1 2]", "--exact").contains("square roots, but eig --digits encloses it; use --bits"));
+    assert!(failure("schur", "[1 0; 0 1]", "--b [0 1; 0 0] --exact").ends_with("infinite eigenvalue; use --bits"));
+    assert!(failure("qr", "[1]", "--let a").starts_with("--let takes NAME=VALUE"));
+
+    let tiny = "[1 1e-400; 0 2]";
+    let note = io::Source::parse(tiny.as_bytes()).unwrap().flush_negligible::<f64>(&()).unwrap();
+    assert!(note.contains("underflows") && !note.contains("--"), "{note}");
+    let report = crate::commands::run("qr", tiny, "").unwrap();
+    assert!(report.notes().iter().any(|note| note.ends_with("all digits; --bits 53 keeps it.")));
+}

@@ -2,7 +2,7 @@
 
 use dashu_int::{IBig, UBig};
 use dashu_ratio::RBig;
-use eigenfield_core::{Complex, Error, ErrorKind, Field, Result};
+use eigenfield_core::{Complex, Error, ErrorKind, Field, Remedy, Result};
 use eigenfield_exact::{Budget, Computable, Decimal, Exact, Surd};
 
 /// A number as it was written.
@@ -24,7 +24,8 @@ impl Part {
 
     /// A finite `x`, exactly.
     pub(crate) fn binary(x: f64) -> Self {
-        let (field, fraction) = ((x.to_bits() >> 52 & 0x7ff) as i32, (x.to_bits() & ((1 << 52) - 1)) as i64);
+        let field = (x.to_bits() >> 52 & 0x7ff) as i32;
+        let fraction = (x.to_bits() & ((1 << 52) - 1)) as i64;
         let size = if field == 0 { fraction } else { fraction | 1 << 52 };
         if size == 0 { Self::ZERO } else { Self::Binary(if x < 0.0 { -size } else { size }, field.max(1) - 1075) }
     }
@@ -160,10 +161,8 @@ impl From<Surd> for Part {
 /// The number, if it is a surd.
 pub(crate) fn surd(x: &Computable) -> Result<Surd> {
     let missing = || {
-        Error::new(
-            ErrorKind::NotInField,
-            "this formula has no exact value in rationals and square roots, but eig --digits encloses it",
-        )
+        Error::new(ErrorKind::NotInField, "this formula has no exact value in rationals and square roots")
+            .with_remedy(Remedy::ProvenDigits)
     };
     x.validate()?;
     x.as_surd().cloned().ok_or_else(missing)

@@ -15,7 +15,9 @@ mod symmetry;
 
 pub use given::{Given, Ratio};
 pub use number::Number;
-pub use read::{Claim, Claimed, Letters, ROUNDED_BODY, parse_matrix, parse_number, parse_value, read_text};
+pub use read::{
+    Claim, Claimed, LetterLabels, Letters, ROUNDED_BODY, parse_matrix, parse_number, parse_value, read_text,
+};
 pub use scalar::{Scalar, to_text};
 pub use source::Source;
 pub use sums::ZeroSums;

@@ -7,6 +7,9 @@ use eigenfield_core::{Complex, Error, ErrorKind, Field, Ordered, Result};
 use eigenfield_exact::{Budget, Computable, Decimal, Exact, Notation, Parameters, Surd, Symbolic};
 use num_rational::BigRational;
 
+/// The digits that are written of a formula that is no surd.
+const FORMULA_DIGITS: usize = 40;
+
 /// A formula is enclosed to so many more bits than it is then rounded to.
 const GUARD: usize = 96;
 
@@ -146,7 +149,11 @@ impl Real for Computable {
             return Number::Rounded { re: "NaN".into(), im: None };
         };
         let number = Surd::number(&near_re, near_im.as_ref());
-        if re.as_surd().is_some() && im.is_none_or(|im| im.as_surd().is_some()) { number } else { number.rounded(40) }
+        if re.as_surd().is_some() && im.is_none_or(|im| im.as_surd().is_some()) {
+            number
+        } else {
+            number.rounded(FORMULA_DIGITS)
+        }
     }
 }
 

@@ -8,9 +8,8 @@ mod source;
 mod worker;
 
 use eigenfield_core::{Error, Precision};
-use eigenfield_io::Letters;
 use eigenfield_precise::Weight;
-use eigenfield_tasks::catalog::{Input, Setting, Takes, field_settings, with_remedy_as_option};
+use eigenfield_tasks::catalog::{Input, Setting, Takes, field_settings, parse_letters, with_remedy_as_option};
 use eigenfield_tasks::{COMMANDS, Judgement, Sheet, Task};
 use pyo3::prelude::*;
 use report::PyReport;
@@ -57,7 +56,7 @@ fn run(
     let [symbols, values] =
         ["symbols", "let"].map(|name| options.iter().find(|option| option.0 == name).map_or("", |option| &option.1));
     let prepare = || {
-        let letters = Letters::new(symbols, values)?;
+        let letters = parse_letters(symbols, values)?;
         let mut sources = matrices.into_iter().map(|matrix| matrix.into_source(py, &letters));
         let mut task =
             Task::new(command, sources.next().ok_or_else(|| Error::invalid("there is no matrix"))??)?.plot(plots);

@@ -1,6 +1,12 @@
 //! The options that help where the library fails. Its own messages name none, since a program that calls it has no command line.
 
-use eigenfield_core::{Error, Remedy};
+use eigenfield_core::{Error, Remedy, Result};
+use eigenfield_io::{LetterLabels, Letters};
+
+/// The letters that the texts of `--symbols` and `--let` give, with errors that name these options.
+pub fn parse_letters(symbols: &str, values: &str) -> Result<Letters> {
+    Letters::new(symbols, values, LetterLabels { symbols: "--symbols", values: "--let" })
+}
 
 /// The error with its remedy as an option. The result has no remedy left, so a second call changes nothing.
 pub fn with_remedy_as_option(error: Error) -> Error {

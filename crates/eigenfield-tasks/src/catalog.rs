@@ -4,7 +4,7 @@ use crate::command::{Command, Run};
 use crate::options::{Declared, FieldOptions, Reader};
 use eigenfield_core::Result;
 
-pub use crate::advice::with_remedy_as_option;
+pub use crate::advice::{parse_letters, with_remedy_as_option};
 pub use crate::command::{Group, Input};
 pub use crate::options::{Setting, Takes, load};
 

@@ -1,6 +1,6 @@
 //! A command with its matrix and options, before it runs.
 
-use crate::advice::with_remedy_as_option;
+use crate::advice::{parse_letters, with_remedy_as_option};
 use crate::catalog::{Entry, Input, Takes, field_settings};
 use crate::command::Run;
 use crate::commands::COMMANDS;
@@ -89,7 +89,7 @@ impl Task {
     /// # Errors
     /// As for [`from_argument`](Self::from_argument), and if a name is none.
     pub fn with_letters(command: &str, matrix: &str, symbols: &str, values: &str) -> Result<Self> {
-        Self::in_folder(command, matrix, Letters::new(symbols, values)?, Path::new(""))
+        Self::in_folder(command, matrix, parse_letters(symbols, values)?, Path::new(""))
     }
 
     pub(crate) fn in_folder(command: &str, matrix: &str, letters: Letters, folder: &Path) -> Result<Self> {

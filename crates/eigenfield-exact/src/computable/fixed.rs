@@ -78,7 +78,8 @@ impl Fixed {
 
     /// Σ term(k), where `next` gives each from the one before, and each is less than half of that.
     fn series(first: Self, mut next: impl FnMut(&Self, usize) -> Self) -> Self {
-        let (mut sum, mut term) = (first.clone(), first);
+        let mut sum = first.clone();
+        let mut term = first;
         for k in 1.. {
             if term.size() <= term.radius {
                 break;

@@ -7,6 +7,11 @@ use dashu_int::ops::{Abs, UnsignedAbs};
 use dashu_ratio::RBig;
 use eigenfield_core::{Complex, Error, Field, Ordered, Result, formula};
 
+/// A rational power with a larger numerator stays a formula, since its exact value could be very long.
+const MOST_EXACT_POWER: i64 = 64;
+/// Nor is an exact root of a higher degree sought.
+const MOST_EXACT_ROOT: usize = 64;
+
 type Number = Complex<Computable>;
 
 /// A function that an entry may use.
@@ -30,7 +35,8 @@ pub enum Function {
 
 /// cos(πp/q) for 0 ≤ p ≤ q, where q divides 240: the angles of the triangle, the pentagon and their halves.
 fn constructed_cosine(p: i64, q: i64) -> Option<Surd> {
-    let (whole, half) = (Surd::from, |x: Surd| x.halved());
+    let whole = Surd::from;
+    let half = |x: Surd| x.halved();
     let sine = |cosine: &Surd| formula!(1 - cosine * cosine).square_root().ok();
     let common = [2, 3, 5].into_iter().find(|k| p % k == 0 && q % k == 0).unwrap_or(1);
     match (p, q) {
@@ -123,8 +129,10 @@ impl Function {
     /// At a pole, and for the logarithm of a number that is zero or not real.
     pub fn at(self, z: &Number) -> Result<Number> {
         z.validate()?;
-        let (up, down) = (exp(&z.im), exp(&z.im.negated()));
-        let (cosh, sinh) = (formula!((up + down) / 2), formula!((up - down) / 2));
+        let up = exp(&z.im);
+        let down = exp(&z.im.negated());
+        let cosh = formula!((up + down) / 2);
+        let sinh = formula!((up - down) / 2);
         Ok(match self {
             Self::Exp => Complex::new(cos(&z.im), sin(&z.im)).scaled(&exp(&z.re)),
             Self::Log => log(z)?,
@@ -194,10 +202,8 @@ pub fn power_of(x: &Number, y: &Number) -> Result<Number> {
     let rational = |z: &Number| z.re.as_surd()?.as_rational().filter(|_| z.im.is_zero());
     let surd = || {
         let (x, y) = (rational(x)?, rational(y)?);
-        let (p, q) = (
-            i64::try_from(y.numerator()).ok().filter(|p| p.abs() <= 64)?,
-            usize::try_from(y.denominator()).ok().filter(|&q| q <= 64 && q % 16 != 0)?,
-        );
+        let p = i64::try_from(y.numerator()).ok().filter(|p| p.abs() <= MOST_EXACT_POWER)?;
+        let q = usize::try_from(y.denominator()).ok().filter(|&q| q <= MOST_EXACT_ROOT && q % 16 != 0)?;
         let root = exact_root(&x, q)?;
         let power = (0..p.abs()).fold(Surd::from(1), |power, _| power.times(&root));
         Some(Complex::from_real(if p < 0 { formula!(1 / power) } else { power }.into()))

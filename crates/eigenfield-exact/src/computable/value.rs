@@ -7,7 +7,7 @@ use crate::{Budget, Surd};
 use dashu_int::UBig;
 use dashu_int::ops::{BitTest, UnsignedAbs};
 use dashu_ratio::RBig;
-use eigenfield_core::{Error, ErrorKind, Field, Result};
+use eigenfield_core::{Error, ErrorKind, Field, Remedy, Result};
 
 /// The bits below the point, beyond those asked for, at which a number that still looks like zero is given up.
 const DEEPEST: usize = 1 << 15;
@@ -113,9 +113,8 @@ impl Form {
                     return Ok(Surd::from_rational(&Budget::unlimited(), value));
                 }
                 Err(Obstacle::Letter) => {
-                    return Err(Error::invalid(
-                        "a letter has no value here, and no root or function of it is known; give it one with --let",
-                    ));
+                    return Err(Error::invalid("a letter has no value here, and no root or function of it is known")
+                        .with_remedy(Remedy::AssignLetter));
                 }
                 _ if extra >= DEEPEST => {
                     let cause = format!(

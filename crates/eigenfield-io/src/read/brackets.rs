@@ -6,6 +6,9 @@ use super::labels::is_label;
 use super::split::split_outside;
 use eigenfield_exact::Budget;
 
+/// So many opening brackets are tried as the start of a list. Each try may scan the whole text.
+const MOST_OPENINGS: usize = 4;
+
 /// The index of the bracket that closes the one at `open`.
 pub(super) fn closing(text: &str, open: usize) -> Option<usize> {
     let mut depth = 0usize;
@@ -34,7 +37,7 @@ fn opening(text: &str) -> Option<usize> {
     }
     let is_list =
         |&at: &usize| closing(text, at).is_some_and(|end| split_outside(&text[at + 1..end], |c| c == ',').len() > 1);
-    text.match_indices('(').map(|found| found.0).take(4).find(is_list)
+    text.match_indices('(').map(|found| found.0).take(MOST_OPENINGS).find(is_list)
 }
 
 /// Whether the text can only be meant as a matrix in brackets.
@@ -85,7 +88,8 @@ pub(super) fn grid(text: &str) -> Option<Located<'_, Grid<'_>>> {
     let open = opening(text)?;
     let read = || {
         let Some(close) = closing(text, open) else { return fault(&text[open..], "this bracket is never closed") };
-        let (inside, (siblings, after_siblings)) = (&text[open + 1..close], bracketed_rows(&text[open..])?);
+        let inside = &text[open + 1..close];
+        let (siblings, after_siblings) = bracketed_rows(&text[open..])?;
         let (nested, rest) = bracketed_rows(inside)?;
         let (rows, after, is_nested) = if siblings.len() > 1 {
             (siblings, after_siblings, true)
@@ -127,8 +131,9 @@ pub(super) fn drawn_grid(text: &str) -> Option<Located<'_, Grid<'_>>> {
     let (left, right) = (['⎡', '⎢', '⎣', '⎛', '⎜', '⎝'], ['⎤', '⎥', '⎦', '⎞', '⎟', '⎠']);
     text.find(['⎡', '⎛'])?;
     let read = || {
-        let (mut rows, mut surroundings, mut lines) =
-            (Vec::new(), ("", ""), text.lines().filter(|line| line.contains(left)));
+        let mut rows = Vec::new();
+        let mut surroundings = ("", "");
+        let mut lines = text.lines().filter(|line| line.contains(left));
         for line in lines.by_ref() {
             let Some((before, (row, after))) =
                 line.split_once(left).and_then(|(before, rest)| Some((before, rest.split_once(right)?)))

@@ -2,7 +2,7 @@
 
 use super::expression;
 use super::fault::{Fault, Located, fault, quoted};
-use super::marks::Marks;
+use super::separators::Separators;
 use super::split::split_outside;
 use super::vocabulary::{MINUS, is_sign};
 use crate::entry::Value;
@@ -21,7 +21,7 @@ pub(super) struct Grid<'a> {
     after: &'a str,
     transposed: bool,
     conjugated: bool,
-    pub(super) marks: Marks,
+    pub(super) separators: Separators,
     pub(super) notes: Vec<String>,
 }
 
@@ -158,7 +158,8 @@ impl<'a> Grid<'a> {
         mut read: impl FnMut(&str, bool) -> Located<'_, T>,
         conjugate: impl Fn(&mut T),
     ) -> Located<'a, (usize, usize, Vec<T>)> {
-        let (height, width) = (self.rows.len(), self.rows.first().map_or(0, Vec::len));
+        let height = self.rows.len();
+        let width = self.rows.first().map_or(0, Vec::len);
         if let Some((i, row)) = self.rows.iter().enumerate().find(|(_, row)| row.len() != width) {
             let plural = if row.len() == 1 { "entry" } else { "entries" };
             return fault(
@@ -173,11 +174,10 @@ impl<'a> Grid<'a> {
             if cell.is_empty() {
                 return fault(cell, "this cell is empty, which could mean 0 or a missing value; write the number");
             }
-            let mut entry = match self.marks.ungrouped(cell) {
-                Some(plain) => {
-                    read(&plain, self.marks.decimal_comma).map_err(|fault| Fault { at: cell, error: fault.error })?
-                }
-                None => read(cell, self.marks.decimal_comma)?,
+            let mut entry = match self.separators.ungrouped(cell) {
+                Some(plain) => read(&plain, self.separators.decimal_comma)
+                    .map_err(|fault| Fault { at: cell, error: fault.error })?,
+                None => read(cell, self.separators.decimal_comma)?,
             };
             if self.conjugated {
                 conjugate(&mut entry);

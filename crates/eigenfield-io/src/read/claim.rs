@@ -8,6 +8,11 @@ use crate::entry::Value;
 use eigenfield_core::{Field, Result};
 use eigenfield_exact::{Budget, Exact};
 
+/// The digits to which a claimed formula is compared, far beyond any chance agreement.
+const FORMULA_DIGITS: i64 = 300;
+/// The bits that give these digits, with some to spare.
+const FORMULA_BITS: usize = 1100;
+
 /// A number as a book prints it.
 #[derive(Clone, Debug)]
 pub struct Claim {
@@ -34,11 +39,12 @@ pub struct Claimed {
     pub factor: Option<Exact>,
 }
 
-/// The number, or else 300 of its digits with the power of ten of the last.
+/// The number, or else its leading digits with the power of ten of the last.
 fn stand_in(z: &Value) -> Result<(Exact, Option<i64>)> {
-    let exact = Exact::new(z.re.approximate(1100)?, z.im.approximate(1100)?).adopt(&Budget::unlimited());
+    let exact =
+        Exact::new(z.re.approximate(FORMULA_BITS)?, z.im.approximate(FORMULA_BITS)?).adopt(&Budget::unlimited());
     let size = exact.re.decimal_size().max(exact.im.decimal_size());
-    Ok((exact, size.filter(|_| z.re.as_surd().is_none() || z.im.as_surd().is_none()).map(|size| size - 300)))
+    Ok((exact, size.filter(|_| z.re.as_surd().is_none() || z.im.as_surd().is_none()).map(|size| size - FORMULA_DIGITS)))
 }
 
 fn claim<'a>(cell: &'a str, decimal_comma: bool, budget: &Budget) -> Located<'a, Option<Claim>> {

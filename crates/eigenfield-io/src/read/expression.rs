@@ -8,6 +8,11 @@ use crate::limits;
 use eigenfield_core::{Complex, Field, Normed, Ordered};
 use eigenfield_exact::{Budget, Computable, Decimal, Function, Surd, power_of, whole_power};
 
+/// A formula to a power of more halves than this is kept as one power, since a chain of products would be deep.
+const MOST_HALVES: i64 = 8;
+/// The longest period of a repeating decimal.
+const LONGEST_PERIOD: usize = 1000;
+
 pub(super) struct Parsed {
     pub(super) value: Value,
     /// As in [`Claim`](super::Claim).
@@ -92,14 +97,15 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn sum(&mut self) -> Located<'a, Value> {
-        let (mut sum, outer) = (self.integer(0), self.decimal.take());
+        let mut sum = self.integer(0);
+        let outer = self.decimal.take();
         loop {
             let term = self.product()?;
             // A power of ten beside a decimal moves its last place, as in 1.5×10⁻³.
             if let Some((literal, place)) = self.decimal.take().filter(|_| term.validate().is_ok()) {
                 let part = usize::from(!term.im.is_zero());
-                let (from, to) =
-                    (literal.decimal_size(), [&term.re, &term.im][part].as_surd().and_then(Surd::decimal_size));
+                let from = literal.decimal_size();
+                let to = [&term.re, &term.im][part].as_surd().and_then(Surd::decimal_size);
                 let shift = from.zip(to).map_or(0, |(from, to)| to - from);
                 self.last_places[part] = self.last_places[part].max(Some(place + shift));
             }
@@ -113,7 +119,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn product(&mut self) -> Located<'a, Value> {
-        let (mut product, mut after_division) = (self.signed()?, false);
+        let mut product = self.signed()?;
+        let mut after_division = false;
         loop {
             self.skip_space();
             let at = self.rest;
@@ -164,7 +171,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn power(&mut self) -> Located<'a, Value> {
-        let (base, at) = (self.atom()?, self.rest);
+        let base = self.atom()?;
+        let at = self.rest;
         let raised: String = at
             .chars()
             .map_while(|c| {
@@ -195,7 +203,11 @@ impl<'a> Parser<'a, '_> {
         if halves.unsigned_abs() > 2 * limits::EXPONENT as u64 {
             return Err(exponent_limit(at));
         }
-        if base.re.as_surd().is_none() && base.im.is_zero() && base.re > base.re.constant(0) && halves.abs() > 8 {
+        if base.re.as_surd().is_none()
+            && base.im.is_zero()
+            && base.re > base.re.constant(0)
+            && halves.abs() > MOST_HALVES
+        {
             return power_of(&base, &exponent).map_err(|error| Fault { at, error });
         }
         let (base, count) = if halves % 2 == 0 { (base, halves.abs() / 2) } else { (root(&base, at)?, halves.abs()) };
@@ -227,7 +239,8 @@ impl<'a> Parser<'a, '_> {
     /// The argument of a function. Without brackets it must be clear where it ends, as in `\cos\frac{\pi}{7}`.
     fn bracketed_argument(&mut self, at: &'a str) -> Located<'a, Value> {
         self.skip_space();
-        let (is_bracketed, argument) = (self.rest.starts_with(['(', '[', '{']), self.nested(Self::atom)?);
+        let is_bracketed = self.rest.starts_with(['(', '[', '{']);
+        let argument = self.nested(Self::atom)?;
         self.skip_space();
         if is_bracketed || self.rest.is_empty() || self.rest.starts_with(|c| is_sign(c) || ")]}".contains(c)) {
             return Ok(argument);
@@ -237,7 +250,8 @@ impl<'a> Parser<'a, '_> {
 
     /// `\sqrt[3]{x}`, which is real for a negative x too.
     fn higher_root(&mut self, at: &'a str) -> Located<'a, Value> {
-        let (degree, radicand) = (self.nested(Self::atom)?, self.argument()?);
+        let degree = self.nested(Self::atom)?;
+        let radicand = self.argument()?;
         let is_odd = degree
             .re
             .as_surd()
@@ -263,7 +277,7 @@ impl<'a> Parser<'a, '_> {
             .filter(|_| literal.is_decimal)?;
         let (digits, rest) = group
             .split_once('}')
-            .filter(|(digits, _)| digits.len() <= 1000 && digits.bytes().all(|c| c.is_ascii_digit()))?;
+            .filter(|(digits, _)| digits.len() <= LONGEST_PERIOD && digits.bytes().all(|c| c.is_ascii_digit()))?;
         let nines = Decimal::new("9".repeat(digits.len()).parse().ok()?, 0).to_surd();
         self.rest = rest;
         Some(Decimal::new(digits.parse().ok()?, literal.exponent).to_surd().over(&nines).adopt(self.budget))
@@ -284,7 +298,8 @@ impl<'a> Parser<'a, '_> {
     }
 
     fn literal(&mut self, literal: &literal::Literal<'a>) -> Located<'a, Value> {
-        let (at, digits) = (self.rest, format!("{}{}", literal.whole, literal.fraction));
+        let at = self.rest;
+        let digits = format!("{}{}", literal.whole, literal.fraction);
         if !literal.has_modest_exponent() {
             return Err(exponent_limit(at));
         }

@@ -2,6 +2,9 @@
 
 use eigenfield_core::Error;
 
+/// The characters of the user's text that a message repeats.
+const MOST_QUOTED: usize = 40;
+
 /// An error, and the piece of the text that it is about.
 pub(super) struct Fault<'a> {
     pub(super) at: &'a str,
@@ -29,6 +32,6 @@ impl Fault<'_> {
 
 /// A piece of the user's text for a message: short, and with nothing that a terminal would act on.
 pub(super) fn quoted(text: &str) -> String {
-    let shown: String = text.trim().chars().take(40).map(|c| if c.is_control() { ' ' } else { c }).collect();
-    format!("\"{shown}{}\"", if text.trim().chars().nth(40).is_some() { "…" } else { "" })
+    let shown: String = text.trim().chars().take(MOST_QUOTED).map(|c| if c.is_control() { ' ' } else { c }).collect();
+    format!("\"{shown}{}\"", if text.trim().chars().nth(MOST_QUOTED).is_some() { "…" } else { "" })
 }

@@ -4,6 +4,9 @@ use eigenfield_core::{Error, Result};
 use serde_json::value::RawValue;
 use std::collections::BTreeMap;
 
+/// The names of items that an error lists.
+const MOST_LISTED: usize = 40;
+
 type Object<'a> = BTreeMap<String, &'a RawValue>;
 
 /// The arrays and numbers of a JSON object. Those of step k get k after their names.
@@ -33,7 +36,8 @@ fn json_items(text: &str) -> Result<Vec<(String, String)>> {
 /// What follows each line `# item: NAME` of CSV, or `% item: NAME` of LaTeX and Matrix Market.
 /// Where there are lines `%| `, only they count, and a line `%+ ` continues the one before.
 fn marked_items(text: &str) -> Vec<(String, String)> {
-    let (mut items, is_market): (Vec<(String, String)>, bool) = (Vec::new(), super::market::has_banner(text));
+    let mut items: Vec<(String, String)> = Vec::new();
+    let is_market: bool = super::market::has_banner(text);
     let mut is_commented = is_market;
     for line in text.lines() {
         if let Some(name) = line.strip_prefix("# item: ").or_else(|| line.strip_prefix("% item: ")) {
@@ -77,7 +81,8 @@ pub(super) fn select(text: &str, name: Option<&str>) -> Result<Option<String>> {
     if name.is_none() && is_object && items.iter().filter(|item| item.1.starts_with('[')).count() == 1 {
         items.retain(|item| item.1.starts_with('['));
     }
-    let names = || items.iter().take(40).map(|item| super::fault::quoted(&item.0)).collect::<Vec<_>>().join(", ");
+    let names =
+        || items.iter().take(MOST_LISTED).map(|item| super::fault::quoted(&item.0)).collect::<Vec<_>>().join(", ");
     match (name, items.iter().position(|item| Some(item.0.as_str()) == name)) {
         (None, _) if items.len() <= 1 && !(is_object && items.is_empty()) => Ok(items.pop().map(|item| item.1)),
         (_, Some(at)) if at + 1 == items.len() && has_rounded_body(text) => Ok(None),

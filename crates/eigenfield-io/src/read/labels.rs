@@ -7,6 +7,9 @@ use eigenfield_core::ErrorKind;
 use eigenfield_exact::Budget;
 use std::collections::HashMap;
 
+/// A first cell of so few bytes may be a mistyped number, and so does not make its row a title.
+const LONGEST_STRAY_CELL: usize = 3;
+
 /// More lines of words than this are not a title, but the wrong file.
 const MOST_HEADINGS: usize = 50;
 
@@ -27,7 +30,8 @@ fn counts_up<'a>(cells: impl Iterator<Item = &'a &'a str> + Clone) -> bool {
 
 /// Removes titles, column labels and row labels, and says so.
 pub(super) fn strip<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> Vec<String> {
-    let (mut notes, label) = (Vec::new(), |cell: &&str| is_label(cell, budget));
+    let mut notes = Vec::new();
+    let label = |cell: &&str| is_label(cell, budget);
     let Some(last) = rows.last().cloned() else { return notes };
     // Among words, the name of a constant is a word too.
     let is_word = |cell: &&str| label(cell) || ["e", "E", "i", "I", "j", "J", "pi", "Pi"].contains(cell);
@@ -38,7 +42,8 @@ pub(super) fn strip<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> 
         let filled: Vec<&str> = row.iter().copied().filter(|cell| !cell.is_empty()).collect();
         let numbers = filled.iter().filter(|cell| !label(cell) && cell.contains(|c: char| c.is_numeric())).count();
         // A title may have numbers in it, but not in the shape of a row.
-        let tops_a_square = !has_row_labels && filled[0].len() > 3 && rows.len() - at - 1 == last.len();
+        let tops_a_square =
+            !has_row_labels && filled[0].len() > LONGEST_STRAY_CELL && rows.len() - at - 1 == last.len();
         let is_title = label(&filled[0])
             && (tops_a_square
                 || 2 * numbers < filled.len() - 1
@@ -77,7 +82,8 @@ pub(super) fn strip<'a>(text: &'a str, rows: &mut Rows<'a>, budget: &Budget) -> 
         has_row_labels |=
             last.len() > 1 && ((header.len() == last.len() && header[0].is_empty()) || (is_index && data.len() > 1));
     }
-    let (headings, mut names): (Rows, _) = (rows.drain(..headings).collect(), Vec::new());
+    let headings: Rows = rows.drain(..headings).collect();
+    let mut names = Vec::new();
     for row in &headings {
         let line = spanning(text, row[0], row[row.len() - 1]);
         notes.push(format!("skipped line {} as a title or as labels: {}", position(text, line).0, quoted(line)));

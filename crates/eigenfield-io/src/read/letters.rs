@@ -6,6 +6,8 @@ use eigenfield_core::{Error, Result};
 /// The character of the first letter without a value. It and the next ones are for private use.
 const FIRST: u32 = 0xe000;
 const MOST: usize = 26;
+/// A longer word is not tried as a product of letters, since the search can be exponential.
+const LONGEST_PRODUCT: usize = 40;
 /// Words that keep their meaning.
 const RESERVED: [&str; 14] =
     ["i", "I", "pi", "π", "sqrt", "exp", "log", "ln", "sin", "cos", "tan", "sinh", "cosh", "frac"];
@@ -13,6 +15,15 @@ const RESERVED: [&str; 14] =
 /// The place among the letters without a value of the one that this character stands for.
 pub(super) fn index_of(c: char) -> Option<usize> {
     Some(u32::from(c).checked_sub(FIRST)? as usize).filter(|&index| index < MOST)
+}
+
+/// What the caller's user knows the two lists of letters as.
+#[derive(Clone, Copy, Debug)]
+pub struct LetterLabels {
+    /// The list of letters without a value.
+    pub symbols: &'static str,
+    /// The list of assignments.
+    pub values: &'static str,
 }
 
 /// Named parameters, of which some have values.
@@ -24,32 +35,32 @@ pub struct Letters {
 }
 
 impl Letters {
-    /// From the texts `a,b` and `a=3,b=1/2`.
-    pub fn new(symbols: &str, values: &str) -> Result<Self> {
+    /// From the texts `a,b` and `a=3,b=1/2`, which errors call by their `labels`.
+    pub fn new(symbols: &str, values: &str, labels: LetterLabels) -> Result<Self> {
         let mut letters = Self::default();
         for pair in split_outside(values, |c| c == ',' || c == ';').into_iter().filter(|pair| !pair.trim().is_empty()) {
             let (name, value) = pair
                 .split_once('=')
-                .ok_or_else(|| Error::invalid(format!("--let takes NAME=VALUE, not {:?}", pair.trim())))?;
-            letters.check(name.trim(), "let")?;
+                .ok_or_else(|| Error::invalid(format!("{} takes NAME=VALUE, not {:?}", labels.values, pair.trim())))?;
+            letters.check(name.trim(), labels.values)?;
             letters = letters.with(name.trim(), value);
         }
         let names = symbols.split(|c: char| ",;[]\"".contains(c) || c.is_whitespace()).filter(|name| !name.is_empty());
         for name in names
             .filter(|name| !values.split([',', ';']).any(|pair| pair.split('=').next().map(str::trim) == Some(name)))
         {
-            letters.check(name, "symbols")?;
+            letters.check(name, labels.symbols)?;
             let marker = char::from_u32(FIRST + letters.free.len() as u32).filter(|&c| index_of(c).is_some());
             letters.replacements.push((
                 name.into(),
-                marker.ok_or_else(|| Error::invalid(format!("--symbols takes at most {MOST} names")))?.into(),
+                marker.ok_or_else(|| Error::invalid(format!("{} takes at most {MOST} names", labels.symbols)))?.into(),
             ));
             letters.free.push(name.into());
         }
         Ok(letters)
     }
 
-    fn check(&self, name: &str, option: &str) -> Result<()> {
+    fn check(&self, name: &str, label: &str) -> Result<()> {
         let cause = match name {
             _ if !name.starts_with(char::is_alphabetic) || !name.chars().all(|c| c.is_alphanumeric() || c == '_') => {
                 "is no name: it must be letters, and then perhaps digits"
@@ -58,7 +69,7 @@ impl Letters {
             _ if self.has(name) => "is given twice",
             _ => return Ok(()),
         };
-        Err(Error::invalid(format!("--{option}: {name:?} {cause}")))
+        Err(Error::invalid(format!("{label}: {name:?} {cause}")))
     }
 
     /// The same with one more letter that has a value, unless its name is taken.
@@ -102,7 +113,7 @@ impl Letters {
             self.replacements.iter().flat_map(|(name, value)| spellings(name).map(move |name| (name, value)));
         let mut fits: Vec<_> = spellings.filter_map(|(name, value)| Some((word.strip_prefix(&name)?, value))).collect();
         fits.sort_by_key(|fit| fit.0.len());
-        fits.into_iter().filter(|_| word.len() <= 40).find_map(|(rest, value)| {
+        fits.into_iter().filter(|_| word.len() <= LONGEST_PRODUCT).find_map(|(rest, value)| {
             let rest = if rest.is_empty() || RESERVED.contains(&rest) { rest.into() } else { self.product(rest)? };
             Some(format!("{value}{rest}"))
         })
@@ -110,7 +121,8 @@ impl Letters {
 
     /// The text with each letter replaced.
     pub fn replaced(&self, text: &str) -> String {
-        let (mut out, mut rest) = (String::new(), text);
+        let mut out = String::new();
+        let mut rest = text;
         while let Some(start) = rest.find(|c: char| c.is_alphabetic() || c == '\\') {
             let (before, from) = rest.split_at(start);
             let skip = usize::from(from.starts_with('\\'));
@@ -145,7 +157,7 @@ impl Letters {
     pub fn named(&self, error: Error) -> Error {
         let escaped =
             |text: String, (index, name): (u32, &String)| text.replace(&format!("\\u{{{:x}}}", FIRST + index), name);
-        Error::new(error.kind(), self.restored(&(0..).zip(&self.free).fold(error.to_string(), escaped)))
+        error.reworded(|message| self.restored(&(0..).zip(&self.free).fold(message.to_string(), escaped)))
     }
 }
 

@@ -30,7 +30,8 @@ pub(super) fn scan(text: &str, decimal_comma: bool) -> Option<Literal<'_>> {
     if let Some(precision) = rest.strip_prefix('`') {
         rest = precision.trim_start_matches(|c: char| c.is_ascii_digit() || c == '.' || c == '`');
     }
-    let (mut exponent, mut is_decimal) = (-(fraction.len() as i64), after_point.is_some());
+    let mut exponent = -(fraction.len() as i64);
+    let mut is_decimal = after_point.is_some();
     if let Some(signed) = rest.strip_prefix(['e', 'E', 'd', 'D']).or_else(|| rest.strip_prefix("*^")) {
         let (size, after) = digits(signed.strip_prefix(['+', '-', '−']).unwrap_or(signed));
         if !size.is_empty() {

@@ -2,7 +2,7 @@
 //!
 //! `bytes` reads the input, `decode` makes it text, `items` picks one matrix of a report, and `comments` are removed. `npy` and
 //! `market` are read apart. For any other text, and for a `claim` of a sheet, `form` chooses among `latex`, `table` and
-//! `brackets`, which leave out `labels` and give `cells`, with their decimal `marks`. Each cell is an `expression` of `literal`
+//! `brackets`, which leave out `labels` and give `cells`, with their decimal `separators`. Each cell is an `expression` of `literal`
 //! numbers, `letters` and the `vocabulary`. At the bottom are `split`, which cuts text, and `fault`, an error with its place.
 
 mod brackets;
@@ -20,15 +20,15 @@ mod latex;
 mod letters;
 mod literal;
 mod market;
-mod marks;
 mod npy;
+mod separators;
 mod split;
 mod table;
 mod vocabulary;
 
 pub use claim::{Claim, Claimed};
 pub use items::ROUNDED_BODY;
-pub use letters::Letters;
+pub use letters::{LetterLabels, Letters};
 
 use crate::entry::{Entry, Value, surd};
 
@@ -96,7 +96,8 @@ fn from_text(text: &str) -> Result<Source> {
     let budget = budget_for(text);
     let read = || {
         let mut grid = grid(text, &budget)?;
-        let (factor, mut has_dots) = (grid.factor(&budget)?, false);
+        let factor = grid.factor(&budget)?;
+        let mut has_dots = false;
         let (rows, cols, entries) = grid.entries(
             |cell, decimal_comma| {
                 if let Some(part) = literal::short(cell, decimal_comma).filter(|_| factor.is_none()) {

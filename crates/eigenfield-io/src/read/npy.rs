@@ -21,7 +21,8 @@ fn float(bits: u64, width: usize) -> Option<Part> {
         _ => 52,
     };
     let top = (1 << (8 * width - 1 - fraction_bits)) - 1;
-    let (biased, fraction) = ((bits >> fraction_bits) as i32 & top, (bits & ((1 << fraction_bits) - 1)) as i64);
+    let biased = (bits >> fraction_bits) as i32 & top;
+    let fraction = (bits & ((1 << fraction_bits) - 1)) as i64;
     let part =
         Part::Binary(fraction | i64::from(biased > 0) << fraction_bits, biased.max(1) - top / 2 - fraction_bits as i32);
     (biased != top).then(|| if bits >> (8 * width - 1) == 1 { part.negated() } else { part })
@@ -76,7 +77,8 @@ pub(super) fn parse(bytes: &[u8]) -> Result<Source> {
     memory::ensure(2 * rows * cols * size_of::<Entry>(), || format!("reading this {rows}×{cols} array"))?;
     let by_columns = field(header, "fortran_order").ok_or_else(broken)?.starts_with("True");
     let part = |bytes: &[u8]| {
-        let (width, unused) = (bytes.len(), 64 - 8 * bytes.len());
+        let width = bytes.len();
+        let unused = 64 - 8 * bytes.len();
         let bits = (0..width)
             .fold(0u64, |bits, k| bits << 8 | u64::from(bytes[if descr.starts_with('>') { k } else { width - 1 - k }]));
         let integer = if kind == "i" { i128::from((bits << unused) as i64 >> unused) } else { bits.into() };

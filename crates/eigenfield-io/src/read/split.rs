@@ -2,7 +2,10 @@
 
 /// The pieces between the separators that lie outside brackets and double quotes.
 pub(super) fn split_outside(text: &str, is_separator: impl Fn(char) -> bool) -> Vec<&str> {
-    let (mut pieces, mut start, mut depth, mut is_quoted) = (Vec::new(), 0, 0usize, false);
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    let mut depth = 0usize;
+    let mut is_quoted = false;
     for (at, c) in text.char_indices() {
         match c {
             '"' => is_quoted = !is_quoted,

@@ -3,7 +3,7 @@
 use super::cells::{Grid, Rows, bare, check_delimited, right_hand_side, spaced_cells, spanning};
 use super::fault::{Located, fault, quoted};
 use super::labels;
-use super::marks::Marks;
+use super::separators::Separators;
 use super::split::split_outside;
 use eigenfield_exact::Budget;
 
@@ -26,7 +26,9 @@ fn delimiter(lines: &[&str]) -> Option<char> {
 /// The records of RFC 4180. Each cell is a piece of `text`, so that a fault in it has a place.
 fn records(mut text: &str, delimiter: u8) -> Rows<'_> {
     let mut reader = csv_core::ReaderBuilder::new().delimiter(delimiter).build();
-    let (mut rows, mut row, mut unused) = (Rows::new(), Vec::new(), [0; 256]);
+    let mut rows = Rows::new();
+    let mut row = Vec::new();
+    let mut unused = [0; 256];
     loop {
         // People put a space before an opening quote.
         text = text.trim_start_matches(|c| c == ' ' && delimiter != b' ');
@@ -121,7 +123,10 @@ pub(super) fn grid<'a>(text: &'a str, budget: &Budget) -> Located<'a, Grid<'a>> 
         return fault(text, "there is no matrix: the input has no numbers");
     }
     rows.iter().flatten().try_for_each(|cell| check_delimited(cell).and(check_unbracketed(cell)))?;
-    let (mut grid, marks) = (Grid::default(), Marks::of(&rows, delimiter, &mut notes)?);
-    (grid.marks, grid.notes, grid.rows) = (marks, notes, rows);
+    let mut grid = Grid::default();
+    let separators = Separators::of(&rows, delimiter, &mut notes)?;
+    grid.separators = separators;
+    grid.notes = notes;
+    grid.rows = rows;
     Ok(grid.surrounded(factor.unwrap_or(""), ""))
 }

@@ -1,6 +1,7 @@
 //! The options that choose the field, which every command has.
 
 use super::declare::{Count, choice, exclusive, options};
+use crate::advice::parse_letters;
 use eigenfield_core::Result;
 use eigenfield_exact::Budget;
 use eigenfield_io::Letters;
@@ -50,7 +51,7 @@ options! {
 impl FieldOptions {
     /// The letters that the options declare.
     pub(crate) fn letters(&self) -> Result<Letters> {
-        Letters::new(self.symbols.as_deref().unwrap_or(""), self.r#let.as_deref().unwrap_or(""))
+        parse_letters(self.symbols.as_deref().unwrap_or(""), self.r#let.as_deref().unwrap_or(""))
     }
 
     /// `None` if no option chooses one.

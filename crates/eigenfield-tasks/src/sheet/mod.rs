@@ -20,11 +20,10 @@ mod verdict;
 pub use judgement::Judgement;
 pub use verdict::Verdict;
 
-use crate::advice::with_remedy_as_option;
+use crate::advice::{parse_letters, with_remedy_as_option};
 use crate::options::{Arithmetic, load};
 use crate::task::Task;
 use eigenfield_core::{Error, Result};
-use eigenfield_io::Letters;
 use eigenfield_linalg::Monitor;
 use mistake::Outcome;
 use std::path::Path;
@@ -156,7 +155,7 @@ impl Sheet {
             options.iter().find(|entry| entry.0 == name).map_or(String::new(), |entry| written(text, entry.1))
         });
         let command = required("command")?;
-        let letters = Letters::new(&symbols, &values)?;
+        let letters = parse_letters(&symbols, &values)?;
         let mut task = Task::new(&command, load(&matrices[0], folder, &letters).map_err(|error| error.at("matrix"))?)?;
         task.folder = folder.into();
         task.letters = letters;

@@ -78,7 +78,8 @@ impl MatrixExp {
 
     /// The value comes from the closed form if there is one, so that a sheet can still compare formulas, and from the prover if not.
     fn enclosed(&self, job: &mut Job, digits: usize) -> Result<()> {
-        let (source, n) = (job.source.clone(), job.source.rows());
+        let source = job.source.clone();
+        let n = job.source.rows();
         let form = job.exact_matrix().and_then(|a| ClosedForm::exponential(&a));
         let closed =
             form.as_ref().map_err(Clone::clone).and_then(|form| evaluated(form, n, &self.time(&job.budget)?, digits));

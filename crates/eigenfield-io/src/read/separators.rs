@@ -7,7 +7,7 @@ use super::vocabulary::is_sign;
 const ONLY_GROUPING: [char; 5] = ['\u{a0}', '\u{202f}', '\u{2009}', '\'', '’'];
 
 #[derive(Clone, Copy, Default)]
-pub(super) struct Marks {
+pub(super) struct Separators {
     pub(super) decimal_comma: bool,
     has_groups: bool,
 }
@@ -26,7 +26,7 @@ fn without_groups(cell: &str, decimal_comma: bool) -> Option<String> {
     (is_grouped && is_digits(fraction)).then(|| cell.replace(separator, ""))
 }
 
-impl Marks {
+impl Separators {
     /// The one reading that the cells allow. A point or comma groups thousands only if some cell proves that it does.
     pub(super) fn of<'a>(rows: &[Vec<&'a str>], delimiter: Option<char>, notes: &mut Vec<String>) -> Located<'a, Self> {
         let having = |mark: char| rows.iter().flatten().copied().filter(move |cell| cell.contains(mark));
@@ -38,7 +38,8 @@ impl Marks {
             Some(_) if groups(',') => false,
             Some(comma) => {
                 if let Some(point) = having('.').next() {
-                    let (first, second) = (quoted(point), quoted(comma));
+                    let first = quoted(point);
+                    let second = quoted(comma);
                     let cause = "so one of them may group thousands; use one decimal mark, and no grouping";
                     return fault(point, format!("{first} has a point and {second} a comma, {cause}"));
                 }
@@ -68,7 +69,7 @@ mod tests {
 
     /// Whether the comma is the decimal mark of this row. `None` if the row is refused.
     fn has_decimal_comma(cells: &[&str], delimiter: char) -> Option<bool> {
-        Marks::of(&[cells.to_vec()], Some(delimiter), &mut Vec::new()).ok().map(|found| found.decimal_comma)
+        Separators::of(&[cells.to_vec()], Some(delimiter), &mut Vec::new()).ok().map(|found| found.decimal_comma)
     }
 
     #[test]
