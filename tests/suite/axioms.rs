@@ -1,6 +1,6 @@
 //! One axiom suite, over every field.
 
-use crate::kinds::seeded;
+use crate::test_matrices::seeded;
 use eigenfield::exact::{Budget, Surd};
 use eigenfield::rug::{Float, Rational};
 use eigenfield::*;

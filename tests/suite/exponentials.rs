@@ -1,6 +1,6 @@
 //! Exponentials and powers of hard matrices, against MPFR's scalar functions and a plain series in rationals.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::exact::{Exact, Surd};
 use eigenfield::io::{Notation, parse_matrix};
 use eigenfield::rug::ops::Pow;

@@ -1,4 +1,4 @@
-use crate::kinds::*;
+use crate::test_matrices::*;
 use eigenfield::factor::{Hessenberg, Lu, Qr, Tridiagonal, kernel, rank};
 use eigenfield::kernels::Blocking;
 use eigenfield::rug::{Float, Rational};

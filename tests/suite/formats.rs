@@ -1,6 +1,6 @@
 //! Files that other programs write, and that they must be able to read.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::Matrix;
 use eigenfield::exact::{Budget, Exact};
 use eigenfield::io::Source;

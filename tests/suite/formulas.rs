@@ -1,6 +1,6 @@
 //! Entries that are long formulas, against MPFR's own functions.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::exact::{Budget, Computable, Exact};
 use eigenfield::io::{Notation, parse_matrix, to_text};
 use eigenfield::rug::ops::Pow;

@@ -1,6 +1,6 @@
 //! Input as people have it.
 
-use crate::commands::{complex, exact};
+use crate::command_helpers::{complex, exact};
 use eigenfield::exact::{Budget, Exact};
 use eigenfield::io::{Source, parse_matrix};
 use eigenfield::*;

@@ -1,6 +1,6 @@
 //! The worked examples of the lecture, the notes and the paper, with every intermediate matrix.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::ErrorKind;
 use eigenfield::tasks::Format;
 use serde_json::Value;

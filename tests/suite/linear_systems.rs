@@ -1,7 +1,7 @@
 //! Linear systems, inverses, determinants and least squares, and borrowed matrices.
 
-use crate::commands::*;
-use crate::kinds::*;
+use crate::command_helpers::*;
+use crate::test_matrices::*;
 use eigenfield::exact::{Budget, Exact, Surd};
 use eigenfield::factor::Lu;
 use eigenfield::rug::Float;

@@ -1,6 +1,6 @@
 //! What is written reads back.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use crate::lecture::{HESSENBERG, QR};
 use eigenfield::exact::{Budget, Exact};
 use eigenfield::io::{Notation, Source, parse_matrix, to_text};

@@ -1,7 +1,7 @@
 //! LAPACK's test ratios for pencils and matrix polynomials, and their exact and proven values.
 
-use crate::commands::*;
-use crate::kinds::*;
+use crate::command_helpers::*;
+use crate::test_matrices::*;
 use eigenfield::exact::Exact;
 use eigenfield::factor::Cholesky;
 use eigenfield::rug::Float;

@@ -1,8 +1,8 @@
 //! Proven digits, against spectra that are known exactly.
 
-use crate::commands::{complex, exact};
-use crate::kinds::*;
-use crate::theorems::small;
+use crate::command_helpers::{complex, exact};
+use crate::iteration_identities::small;
+use crate::test_matrices::*;
 use eigenfield::exact::{Budget, Enclosure, Exact, ExactField, Spectrum, Surd, characteristic_polynomial};
 use eigenfield::factor::Lu;
 use eigenfield::*;

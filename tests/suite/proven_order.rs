@@ -1,6 +1,6 @@
 //! Order, selection and realness under `--digits` and `--exact`, and the proofs beside formulas.
 
-use crate::commands::{assert_near, complex, json, numbers, run};
+use crate::command_helpers::{assert_near, complex, json, numbers, run};
 use eigenfield::exact::{Budget, Computable, Exact, Surd};
 use eigenfield::io::parse_matrix;
 use eigenfield::{Complex, ErrorKind, Field, Matrix};

@@ -1,7 +1,7 @@
 //! Refinement must be as backward stable as the direct solver, on every kind of matrix.
 
-use crate::kinds::*;
 use crate::solvers::{check_general, check_hermitian};
+use crate::test_matrices::*;
 use eigenfield::rug::Float;
 use eigenfield::*;
 use std::ops::ControlFlow;

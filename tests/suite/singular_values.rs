@@ -1,7 +1,7 @@
 //! LAPACK's test ratios for the singular value decomposition, and its exact and proven values.
 
-use crate::commands::*;
-use crate::kinds::*;
+use crate::command_helpers::*;
+use crate::test_matrices::*;
 use eigenfield::rug::Float;
 use eigenfield::*;
 use proptest::prelude::*;

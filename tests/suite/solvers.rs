@@ -1,7 +1,7 @@
 //! Residual and orthogonality ratios over fields × algorithms × matrix kinds.
 
-use crate::kinds::*;
-use crate::laws::is_matched;
+use crate::rounding_laws::is_matched;
+use crate::test_matrices::*;
 use eigenfield::kernels::Blocking;
 use eigenfield::rug::Float;
 use eigenfield::*;

@@ -1,8 +1,8 @@
 //! Exact polynomials and spectra.
 
-use crate::commands::*;
-use crate::kinds::{integers, seeded};
-use crate::theorems::small;
+use crate::command_helpers::*;
+use crate::iteration_identities::small;
+use crate::test_matrices::{integers, seeded};
 use eigenfield::exact::*;
 use eigenfield::io::{Notation, to_text};
 use eigenfield::*;

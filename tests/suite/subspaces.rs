@@ -1,9 +1,11 @@
 //! The Grassmann–Rayleigh quotient paper.
 
-use crate::commands::*;
-use crate::kinds::{assert_close, assert_orthonormal, disguised, hermitian_part, integers, kinds, random, seeded};
+use crate::command_helpers::*;
+use crate::iteration_identities::small;
 use crate::lecture::CLOSE_PAIR;
-use crate::theorems::small;
+use crate::test_matrices::{
+    assert_close, assert_orthonormal, disguised, hermitian_part, integers, kinds, random, seeded,
+};
 use eigenfield::exact::{Budget, Surd, sylvester_exact};
 use eigenfield::factor::{Qr, rank};
 use eigenfield::operator::{Band, Operator, Sparse};

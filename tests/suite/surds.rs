@@ -1,7 +1,7 @@
 //! The exact field, against MPFR.
 
-use crate::commands::exact;
-use crate::kinds::seeded;
+use crate::command_helpers::exact;
+use crate::test_matrices::seeded;
 use eigenfield::exact::{Budget, Surd};
 use eigenfield::io::{Notation, parse_number, to_text};
 use eigenfield::rug::Float;

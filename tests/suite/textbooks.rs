@@ -1,6 +1,6 @@
 //! Other books' worked examples, each with its own conventions and its own misprints.
 
-use crate::commands::run;
+use crate::command_helpers::run;
 use crate::lecture::snapshot;
 use eigenfield::tasks::{Format, Judgement, Sheet, Verdict};
 use std::path::Path;

@@ -1,6 +1,6 @@
 //! Eigenvalues alone of long tridiagonal matrices, where several sweeps run at once, and of matrices that are reduced in two stages.
 
-use crate::kinds::{hermitian_part, random};
+use crate::test_matrices::{hermitian_part, random};
 use eigenfield::kernels::Blocking;
 use eigenfield::*;
 

@@ -1,6 +1,6 @@
 //! Matrices with letters, against the same commands on numbers.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::exact::{Budget, Parameters, Surd};
 use eigenfield::tasks::{Format, Task};
 use eigenfield::*;

@@ -1,7 +1,7 @@
 //! The library as other programs use it.
 
-use crate::commands::complex;
-use crate::kinds::{hermitian_part, random};
+use crate::command_helpers::complex;
+use crate::test_matrices::{hermitian_part, random};
 use eigenfield::rug::Float;
 use eigenfield::*;
 
@@ -103,7 +103,7 @@ fn a_norm_does_not_hide_what_is_not_a_number() {
 
 #[test]
 fn only_the_commands_advise_options() {
-    let failure = |command, matrix, options| match crate::commands::run(command, matrix, options) {
+    let failure = |command, matrix, options| match crate::command_helpers::run(command, matrix, options) {
         Ok(report) => report.failure().unwrap().to_string(),
         Err(error) => error.to_string(),
     };
@@ -116,6 +116,6 @@ fn only_the_commands_advise_options() {
     let tiny = "[1 1e-400; 0 2]";
     let note = io::Source::parse(tiny.as_bytes()).unwrap().flush_negligible::<f64>(&()).unwrap();
     assert!(note.contains("underflows") && !note.contains("--"), "{note}");
-    let report = crate::commands::run("qr", tiny, "").unwrap();
-    assert!(report.notes().iter().any(|note| note.ends_with("all digits; --bits 53 keeps it.")));
+    let report = crate::command_helpers::run("qr", tiny, "").unwrap();
+    assert!(report.render(tasks::Format::Json).contains("all digits; --bits 53 keeps it."));
 }

@@ -1,6 +1,6 @@
 //! A few eigenvalues of sparse matrices, against closed forms and the dense solvers, and the factorisation that they rest on.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::exact::{Budget, Exact, Surd};
 use eigenfield::operator::{Operator, Sparse};
 use eigenfield::rug::{Float, float::Constant};

@@ -1,7 +1,7 @@
 //! A few eigenvalues are the same as that selection from the whole spectrum, or a remark says that they may not be.
 
-use crate::commands::*;
-use crate::few::{Entries, grid, market, sparse};
+use crate::command_helpers::*;
+use crate::sparse_eigenvalues::{Entries, grid, market, sparse};
 use eigenfield::operator::{Operator, Sparse};
 use eigenfield::*;
 use eigenfield_core::Seeded;

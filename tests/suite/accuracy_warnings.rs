@@ -1,6 +1,6 @@
 //! Badly scaled problems with known answers, and remarks on lost digits: where they must come, and where they must not.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::io::Source;
 use eigenfield::tasks::Format;
 use eigenfield::*;

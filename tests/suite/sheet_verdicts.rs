@@ -1,6 +1,6 @@
 //! A right result passes in every form that the mathematics allows, and one false entry fails at its place.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::exact::{Budget, Exact, Surd};
 use eigenfield::factor::Lu;
 use eigenfield::io::{Notation, to_text};

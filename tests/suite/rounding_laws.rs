@@ -3,7 +3,7 @@
 //! The problems are small integer matrices whose rows and columns are in very different units. The reference is the exact
 //! determinant, by interpolation, and its proven roots. `EIGENFIELD_SEEDS=10000` runs that many problems of each kind.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::exact::{Budget, Exact, Polynomial, Surd};
 use eigenfield::factor::Lu;
 use eigenfield::io::{Notation, Source, to_text};

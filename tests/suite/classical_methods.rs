@@ -1,6 +1,6 @@
 //! Jordan forms, functions of matrices, and the steps of Jacobi, Sturm and Francis, against their definitions.
 
-use crate::commands::*;
+use crate::command_helpers::*;
 use eigenfield::exact::{ClosedForm, Exact, Jordan, Spectrum, Surd};
 use eigenfield::factor::{Lu, rank};
 use eigenfield::io::{Notation, parse_matrix};

@@ -1,7 +1,7 @@
 //! Inputs on which a plausible method gives a wrong answer without a word.
 
-use crate::commands::*;
-use crate::kinds::seeded;
+use crate::command_helpers::*;
+use crate::test_matrices::seeded;
 use eigenfield::exact::{Polynomial, Surd};
 use eigenfield::*;
 use proptest::prelude::*;

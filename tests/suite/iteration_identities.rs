@@ -1,7 +1,7 @@
 //! The theorems of the lecture, exactly where they are identities.
 
-use crate::commands::{assert_near, complex, exact, json, numbers};
-use crate::kinds::{hermitian_part, integers, seeded};
+use crate::command_helpers::{assert_near, complex, exact, json, numbers};
+use crate::test_matrices::{hermitian_part, integers, seeded};
 use eigenfield::exact::{Budget, Exact, Surd};
 use eigenfield::rug::Float;
 use eigenfield::steps::*;
@@ -144,7 +144,7 @@ proptest! {
 #[test]
 fn convergence_has_the_predicted_rates() {
     let precision = &Precision::new(3000);
-    let a = hermitian_part(&crate::kinds::disguised(&integers::<Float>(precision, 4, |i, j| {
+    let a = hermitian_part(&crate::test_matrices::disguised(&integers::<Float>(precision, 4, |i, j| {
         if i == j { [10, 5, 2, -1][i] } else { 0 }
     })));
     let log = |norm: &Norm<Float>| norm.value().unwrap().ln().to_f64();

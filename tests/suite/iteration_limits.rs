@@ -1,7 +1,7 @@
 //! Step-by-step commands at the edges of their fields: a run that succeeds is right.
 
-use crate::commands::{assert_near, complex, json, numbers, run};
-use crate::kinds::{hermitian_part, seeded};
+use crate::command_helpers::{assert_near, complex, json, numbers, run};
+use crate::test_matrices::{hermitian_part, seeded};
 use eigenfield::steps::{QrAlgorithm, Shift};
 use eigenfield::subspace::SubspaceIteration;
 use eigenfield::*;

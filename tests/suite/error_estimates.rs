@@ -1,7 +1,7 @@
 //! Estimates of errors, graded matrices, proven vectors, and entries that are formulas.
 
-use crate::commands::*;
-use crate::kinds::*;
+use crate::command_helpers::*;
+use crate::test_matrices::*;
 use eigenfield::exact::{Budget, Computable, Exact, Surd};
 use eigenfield::io::{Notation, parse_matrix, parse_number, to_text};
 use eigenfield::rug::Float;

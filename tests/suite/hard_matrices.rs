@@ -1,7 +1,7 @@
 //! Small matrices of the kinds that made other eigensolvers hang, fail or return NaN.
 
-use crate::kinds::*;
 use crate::solvers::{check_general, check_hermitian};
+use crate::test_matrices::*;
 use eigenfield::io::{Scalar, parse_matrix};
 use eigenfield::*;
 use proptest::prelude::*;
