@@ -76,6 +76,14 @@ fn reports_of_the_first_release_still_open() {
 }
 
 #[test]
+fn full_values_and_tiles_of_the_second_release_still_open() {
+    let folder = std::path::Path::new(env!("CARGO_MANIFEST_DIR")).join("fixtures/764a158");
+    assert_eq!(item(&folder.join("full-values.mtx"), None), complex("[1/2 41/17]").into_vec());
+    let hilbert = (0..900).map(|at| complex(&format!("1/{}", at / 30 + at % 30 + 1))[(0, 0)].clone());
+    assert_eq!(item(&folder.join("tiles.tex"), Some("value")), Vec::from_iter(hilbert));
+}
+
+#[test]
 fn matrix_market_has_decimals_in_short_lines() {
     let market = |command, matrix, options| run(command, matrix, options).unwrap().render(Format::MatrixMarket);
     let text = market("eig", "[1/2 0; 0 41/17]", "--exact");

@@ -230,6 +230,6 @@ pub fn exponent_of<F: Rounded>(x: &F) -> Option<i64> {
 }
 
 /// A stable sort of indices. The comparison is dynamic, so that the sort is compiled once and not for each field and caller.
-pub fn sort_places(places: &mut [usize], compare: &dyn Fn(usize, usize) -> std::cmp::Ordering) {
-    places.sort_by(|&i, &j| compare(i, j));
+pub fn sort_indices(indices: &mut [usize], compare: &dyn Fn(usize, usize) -> std::cmp::Ordering) {
+    indices.sort_by(|&i, &j| compare(i, j));
 }

@@ -109,7 +109,7 @@ impl ExactPencil {
 
     /// The indices of the selected eigenvalues in the `spectrum` of the pencil's matrix.
     #[doc(hidden)]
-    pub fn places(
+    pub fn selected_indices(
         [a, b]: [&Matrix<Exact>; 2],
         spectrum: &Spectrum,
         selection: &Selection<Surd>,

@@ -28,8 +28,8 @@ impl<R: Ordered> Selection<R> {
         )
     }
 
-    /// The places of the selected among all the ascending `values`, of which each may be off by its `slack`.
-    pub fn places(&self, values: &[R], slack: impl Fn(&R) -> R) -> Range<usize> {
+    /// The indices of the selected among all the ascending `values`, of which each may be off by its `slack`.
+    pub fn indices_among(&self, values: &[R], slack: impl Fn(&R) -> R) -> Range<usize> {
         match self {
             Self::All => 0..values.len(),
             Self::Indices(indices) => indices.clone(),

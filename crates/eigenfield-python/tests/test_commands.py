@@ -131,6 +131,21 @@ def test_results_pickle_and_forked_workers_have_threads_of_their_own():
         assert (repr(own), own._repr_latex_()) == (repr(other), other._repr_latex_())
 
 
+def test_results_that_release_764a158_pickled_still_open() -> None:
+    stored = pickle.loads((CRATE.parents[1] / "tests/fixtures/764a158/results.pickle").read_bytes())
+    double, precise, proven, exact = stored
+    assert np.allclose(double.eigenvalues, [1, 3]) and np.allclose(abs(double.eigenvectors), 0.5**0.5)
+    assert abs(precise.eigenvalues[1] - 3) < 1e-55 and abs(proven.eigenvalues[1] - 3) <= proven.radii[1] < 1e-38
+    assert list(exact.eigenvalues) == [1, 3] and all("eigenvalues" in repr(result) for result in stored)
+
+
+def test_linear_systems() -> None:
+    assert np.allclose(A @ ef.solve(A, np.array([1.0, 2, 3])).solution, [[1], [2], [3]])
+    assert list(ef.solve([[2, 1], [1, 3]], rhs=[1, 2], exact=True).solution) == [Fraction(1, 5), Fraction(3, 5)]
+    with pytest.raises(ValueError, match="singular"):
+        ef.solve([[1, 2], [2, 4]], [1, 0])
+
+
 def test_notebooks_get_latex_and_pictures():
     assert r"\frac{41}{17}" in ef.qr_algorithm("[1 -1 0; -1 1 1; 0 1 1]", steps=4, exact=True)._repr_latex_()
     assert ef.gershgorin(A, plot=True)._repr_svg_().lstrip().startswith("<svg")

@@ -64,7 +64,7 @@ impl<F: Rounded> Sorted<F> {
             mirror_lower(&mut h);
             let (values, q) = hermitian::solve(&h, &Request::default())?.into_parts();
             let mut order = Vec::from_iter(0..values.len());
-            vector::sort_places(&mut order, &|i, j| {
+            vector::sort_indices(&mut order, &|i, j| {
                 ascending(&rank(&values[i].to_complex()), &rank(&values[j].to_complex()))
             });
             let values: Vec<F> = order.iter().map(|&j| F::from_real(values[j].clone())).collect();

@@ -188,7 +188,7 @@ pub fn choose<R: Approximate>(
 ) -> Vec<usize> {
     let ranks: Vec<R> = values.iter().map(|value| part.rank(value)).collect();
     let mut order = Vec::from_iter(0..ranks.len());
-    vector::sort_places(&mut order, &|i, j| {
+    vector::sort_indices(&mut order, &|i, j| {
         ascending(&ranks[i], &ranks[j]).then(ascending(&values[j].im, &values[i].im))
     });
     let rest = order.split_off(part.count().min(order.len()));
@@ -208,7 +208,7 @@ pub fn choose<R: Approximate>(
             }
         }
     }
-    vector::sort_places(&mut order, &|i, j| ascending(&values[i], &values[j]));
+    vector::sort_indices(&mut order, &|i, j| ascending(&values[i], &values[j]));
     order
 }
 

@@ -62,7 +62,7 @@ fn solve_balanced<F: Rounded>(
     let (form, exponent) = schur_form(a, balance, request.needs_right(), request)?;
     let unsorted = form::eigenvalues(&form.t, 0..n);
     let mut order: Vec<usize> = (0..n).collect();
-    vector::sort_places(&mut order, &|i, j| ascending(&unsorted[i], &unsorted[j]));
+    vector::sort_indices(&mut order, &|i, j| ascending(&unsorted[i], &unsorted[j]));
     let [mut right, mut left] = [(); 2].map(|()| Matrix::zeros_in(&context, n, 0));
     let blocking = request.blocking_in::<F>(&context);
     let mut estimate =

@@ -78,7 +78,7 @@ fn merge<R: Approximate>(d: &mut [R], mut z: ViewMut<R>, half: usize, beta: &R) 
     if k > 0 {
         // Grouping the columns by their support spares the products with blocks of zeros.
         let mut grouped: Vec<usize> = (0..k).collect();
-        vector::sort_places(&mut grouped, &|i, j| support[kept[i]].cmp(&support[kept[j]]));
+        vector::sort_indices(&mut grouped, &|i, j| support[kept[i]].cmp(&support[kept[j]]));
         let [poles, weights] = [&*d, &w].map(|x| kept.iter().map(|&j| x[j].clone()).collect::<Vec<R>>());
         let (values, vectors, _) = secular::solve(&poles, &weights, &rho, &grouped)?;
         let count = |kind: Support| kept.iter().filter(|&&j| support[j] == kind).count();
@@ -118,7 +118,7 @@ fn deflate<R: Approximate>(
 ) -> Result<Vec<usize>> {
     let tolerance = R::ulp(&rho.context()).times(&rho.constant(DEFLATION_ULPS));
     let mut order: Vec<usize> = (0..d.len()).filter(|&j| w[j].times(rho).outweighs(&tolerance)).collect();
-    vector::sort_places(&mut order, &|i, j| crate::ascending(&d[i], &d[j]));
+    vector::sort_indices(&mut order, &|i, j| crate::ascending(&d[i], &d[j]));
     let mut kept: Vec<usize> = Vec::with_capacity(order.len());
     let mut pair = Matrix::zeros_in(&rho.context(), z.rows(), 2);
     for j in order {

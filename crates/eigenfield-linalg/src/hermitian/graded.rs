@@ -53,7 +53,7 @@ impl Grading {
             return None;
         }
         let mut order = Vec::from_iter(0..n);
-        vector::sort_places(&mut order, &|i, j| (sizes[j], diagonal[j]).cmp(&(sizes[i], diagonal[i])));
+        vector::sort_indices(&mut order, &|i, j| (sizes[j], diagonal[j]).cmp(&(sizes[i], diagonal[i])));
         let smallest = sizes.iter().flatten().min()? / 2;
         let mut scales = vec![0; n];
         for (k, &i) in order.iter().enumerate() {

@@ -77,7 +77,7 @@ pub fn solve<R: Approximate>(
         return Ok((d.to_vec(), vectors));
     }
     let slack = formula!(vector::largest_part(context, d) * R::ulp(context) * R::integer(context, END_TOLERANCE_ULPS));
-    let wanted = selection.places(d, |_| slack.clone());
+    let wanted = selection.indices_among(d, |_| slack.clone());
     Ok((d[wanted.clone()].to_vec(), if with_vectors { vectors.submatrix(0..n, wanted) } else { vectors }))
 }
 

@@ -28,7 +28,7 @@ impl<R: Approximate> Solution<R> {
     pub(super) fn new(eigen: &PencilEigen<R>, quality: &[Quality]) -> Self {
         let moduli: Vec<Option<R>> = eigen.pairs.iter().map(|pair| Some(ratio(pair)?.modulus())).collect();
         let mut order = Vec::from_iter(0..moduli.len());
-        vector::sort_places(&mut order, &|i, j| match (&moduli[i], &moduli[j]) {
+        vector::sort_indices(&mut order, &|i, j| match (&moduli[i], &moduli[j]) {
             (Some(x), Some(y)) => ascending(x, y),
             (x, y) => x.is_none().cmp(&y.is_none()),
         });

@@ -162,7 +162,7 @@ impl<R: Approximate> PencilEigen<R> {
     pub(super) fn sorted(&self) -> Self {
         let values = self.values();
         let mut order = Vec::from_iter(0..self.pairs.len());
-        vector::sort_places(&mut order, &|i, j| match (&values[i], &values[j]) {
+        vector::sort_indices(&mut order, &|i, j| match (&values[i], &values[j]) {
             (Some(x), Some(y)) => ascending(x, y),
             (x, y) => x.is_none().cmp(&y.is_none()),
         });

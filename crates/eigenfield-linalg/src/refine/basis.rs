@@ -143,7 +143,7 @@ impl<F: Multi> Basis<F> {
     pub fn sorted(&self, precision: &F::Context) -> (Vec<Complex<F::Real>>, Vec<usize>) {
         let values: Vec<_> = self.values.iter().map(|value| value.clone().adopt(precision)).collect();
         let mut order: Vec<usize> = (0..values.len()).collect();
-        vector::sort_places(&mut order, &|i, j| ascending(&values[i], &values[j]));
+        vector::sort_indices(&mut order, &|i, j| ascending(&values[i], &values[j]));
         (values, order)
     }
 

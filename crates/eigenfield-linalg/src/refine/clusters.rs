@@ -174,7 +174,7 @@ fn is_nearly_real_pair<F: Multi>(basis: &Basis<F>, c: &Matrix<F>, k: usize) -> b
 fn make_contiguous<F: Multi>(basis: &mut Basis<F>, c: &mut Matrix<F>, labels: &[usize]) -> Vec<usize> {
     let mut order: Vec<usize> = (0..labels.len()).collect();
     if !labels.is_sorted() {
-        vector::sort_places(&mut order, &|i, j| labels[i].cmp(&labels[j]));
+        vector::sort_indices(&mut order, &|i, j| labels[i].cmp(&labels[j]));
         *c = select_rows(&c.select_columns(&order), &order);
         *basis = Basis {
             values: order.iter().map(|&k| basis.values[k].clone()).collect(),

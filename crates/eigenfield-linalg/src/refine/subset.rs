@@ -83,7 +83,7 @@ pub(super) fn refined<F: Multi>(
     })?;
     Ok(basis.map(|basis| {
         let mut order: Vec<usize> = (0..basis.values.len()).collect();
-        vector::sort_places(&mut order, &|i, j| ascending(&basis.values[i], &basis.values[j]));
+        vector::sort_indices(&mut order, &|i, j| ascending(&basis.values[i], &basis.values[j]));
         let values: Vec<F::Real> = order.iter().map(|&k| basis.values[k].re.clone()).collect();
         let slack = formula!(F::Real::ulp(a.context()) * unit * unit.constant(END_TOLERANCE_ULPS));
         let wanted = match selection {

@@ -78,7 +78,7 @@ pub(super) fn start<F: Rounded>(shifts: &Shifts<F>, target: &F::Real, p: usize) 
         let shifted_norms: Vec<F::Real> =
             (0..width).map(|j| vector::norm(&context, &[values[j].minus(target), residuals[j].clone()])).collect();
         let mut order: Vec<usize> = (0..width).collect();
-        vector::sort_places(&mut order, &|i, j| crate::ascending(&shifted_norms[i], &shifted_norms[j]));
+        vector::sort_indices(&mut order, &|i, j| crate::ascending(&shifted_norms[i], &shifted_norms[j]));
         let (chosen, spare) = order.split_at(p);
         let [found, errors] =
             [values, &residuals].map(|all| chosen.iter().map(|&j| all[j].clone()).collect::<Vec<_>>());

@@ -83,7 +83,7 @@ fn merge<R: Approximate>(d: &mut [R], z: &mut [R], k: usize, mut factors: [ViewM
     // A value with a negligible weight is final, and a rotation takes the weight from one of two that are nearly equal.
     let mut order: Vec<usize> = (0..d.len()).filter(|&j| j != k && z[j].outweighs(&tolerance)).collect();
     let mut kept = vec![k];
-    vector::sort_places(&mut order, &|i, j| ascending(&d[i], &d[j]));
+    vector::sort_indices(&mut order, &|i, j| ascending(&d[i], &d[j]));
     for j in order {
         let i = kept[kept.len() - 1];
         if d[j].minus(&d[i]) > tolerance {

@@ -171,7 +171,7 @@ fn solve_bidiagonal<R: Approximate>(
         qr_iteration::solve(&context, &mut d, &mut e)?;
         d.sort_by(ascending);
         let mut order = Vec::from_iter(0..d.len());
-        vector::sort_places(&mut order, &|i, j| ascending(&rough[i], &rough[j]));
+        vector::sort_indices(&mut order, &|i, j| ascending(&rough[i], &rough[j]));
         order.into_iter().zip(d).for_each(|(k, value)| rough[k] = value);
     }
     Ok((rough, vectors))
@@ -225,7 +225,7 @@ pub fn solve<F: Rounded>(a: &Matrix<F>, vectors: SingularVectors, monitor: &Moni
             _ => solve_bidiagonal(reduction.d.clone(), reduction.e.clone(), with_vectors, was_bidiagonal, monitor)?,
         };
         let mut order = Vec::from_iter(0..short);
-        vector::sort_places(&mut order, &|i, j| ascending(&values[j], &values[i]));
+        vector::sort_indices(&mut order, &|i, j| ascending(&values[j], &values[i]));
         monitor.report("back-transformation", 0, short)?;
         let factors = small.map(|[x, y]| {
             [

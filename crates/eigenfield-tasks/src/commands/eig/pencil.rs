@@ -66,7 +66,7 @@ impl Eig {
         let pencil = ExactPencil::new(&a, &b)?;
         let selection = self.selection.get::<Surd>(&Budget::unlimited())?;
         let spectrum = Spectrum::new(pencil.matrix())?;
-        let indices = ExactPencil::places([&a, &b], &spectrum, &selection)?;
+        let indices = ExactPencil::selected_indices([&a, &b], &spectrum, &selection)?;
         if let Some(x) = pencils::put_exact(job, &pencil, &spectrum, indices, self.vectors.then_some(a.rows()))? {
             let x = if self.normalize == Some(Scale::B) {
                 ExactPencil::orthonormalized(&b, x, a.is_hermitian())?

@@ -71,7 +71,7 @@ impl Order {
     pub(crate) fn after_zeroing<F: Rounded>(values: &mut [F], zeros: &[usize]) -> Self {
         zeros.iter().for_each(|&k| values[k] = values[k].constant(0));
         let mut order = Vec::from_iter(0..values.len());
-        vector::sort_places(&mut order, &|i, j| ascending(&values[i], &values[j]));
+        vector::sort_indices(&mut order, &|i, j| ascending(&values[i], &values[j]));
         Self((!order.is_sorted()).then_some(order))
     }
 
