@@ -52,6 +52,9 @@ fn nothing_that_is_done_to_a_failure_makes_it_a_number() {
     for text in ["(sin(1)^2+cos(1)^2-1)/(sin(1)^2+cos(1)^2-1)", "1+sqrt(-1-i*exp(-30000))", "((pi+i)^99999)^99999"] {
         assert_eq!(run("eig", &format!("[{text}]"), "--digits 5").unwrap_err().kind(), ErrorKind::Limit, "{text}");
     }
+    for text in ["0/(sin(1)^2+cos(1)^2-1)", "0*(1/(sin(1)^2+cos(1)^2-1))"] {
+        assert_eq!(run("eig", &format!("[{text}]"), "--digits 5").unwrap_err().kind(), ErrorKind::Limit, "{text}");
+    }
     let hidden = parse_matrix::<Computable>(&Budget::unlimited(), "[sin(1)^2+cos(1)^2-1]").unwrap();
     assert_eq!(to_text(&hidden[(0, 0)], Notation::Ascii), "NaN");
 }

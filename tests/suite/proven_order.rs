@@ -157,3 +157,28 @@ fn a_sparse_vector_is_an_eigenvector_or_the_proof_is_incomplete() {
     assert_eq!(leftmost("1.5", "0").failure(), None);
     assert!(leftmost("sqrt(2)", "0").failure().is_some());
 }
+
+#[test]
+fn a_range_is_read_before_a_cluster_is_widened() {
+    // The eigenvalues are 1/2 - 6.6e-17, 1, 1 + 6.6e-17 and 7.
+    let matrix = "[4 3 0 0; 3 4 0 0; 0 0 0.75 0.250000000000000066; 0 0 0.250000000000000066 0.75]";
+    let out = json("eig", matrix, "--digits 5 --range 1.000000000000000117:2");
+    assert_eq!(out["eigenvalues"], Value::Array(Vec::new()));
+    assert_discs(&json("eig", matrix, "--digits 5 --range 1.00000000000000003:2"), "1.000000000000000066", 0);
+}
+
+#[test]
+fn a_cluster_keeps_the_signs_of_its_imaginary_parts() {
+    let matrix = "[1 2e-10 0 0; -1e-10 1 0 0; 0 0 1 4e-10; 0 0 -1e-10 1]";
+    let out = json("eig", matrix, "--digits 5");
+    assert_discs(&out, "1-2e-10i, 1-sqrt(2)*1e-10*i, 1+sqrt(2)*1e-10*i, 1+2e-10i", 0);
+    let are_above: Vec<bool> = numbers(&out["eigenvalues"]).iter().map(|z| z.im > Surd::from(0)).collect();
+    assert_eq!(are_above, [false, false, true, true]);
+}
+
+#[test]
+fn an_exact_eigenvalue_stays_exact_when_its_neighbours_are_narrowed() {
+    let out = json("eig", "[1+1e-30 2 0; -3 1+1e-30 0; 0 0 1]", "--digits 6");
+    assert_discs(&out, "1, 1+1e-30-sqrt(6)*i, 1+1e-30+sqrt(6)*i", 0);
+    assert!(numbers(&out["radii"])[(0, 0)].is_zero(), "{out}");
+}

@@ -4,6 +4,7 @@ use eigenfield_core::{Approximate, Field, Matrix, Ordered, Rounded, formula, vec
 use std::cmp::Ordering;
 
 /// Entries whose sizes agree to this many ulps tie for the largest, since rounding alone can part them that far.
+/// Fixing the phase may move an entry by twice as many, which the bound R4 in docs/proofs.md allows for.
 const TIE_ULPS: i64 = 8;
 
 pub(crate) fn relative_residual<F: Rounded>(

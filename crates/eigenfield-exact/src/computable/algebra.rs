@@ -76,6 +76,10 @@ impl Form {
     }
 
     pub(super) fn div_in(&mut self, other: &Self) -> Result<()> {
+        // A quotient may be simplified away, as in x/x or 0·(1/x), so its divisor is told from zero here.
+        if matches!(other, Self::Formula(_)) && other.letters() == 0 {
+            other.approximate(2)?;
+        }
         match (&mut *self, other) {
             (Self::Exact(x) | Self::Turn(x), Self::Exact(y)) => x.div_in(y),
             (Self::Turn(x), Self::Turn(y)) => *self = Self::Exact(x.over(y)),
@@ -115,13 +119,7 @@ impl Form {
             _ if right.is_one() => left,
             Operation::Product if left.is_one() => right,
             Operation::Product if right.as_surd().is_some() => Self::formula(operation, &[&right, &left])?,
-            Operation::Quotient if left == right => {
-                // x/x is 1 only if x can be told from zero.
-                if right.letters() == 0 {
-                    right.approximate(2)?;
-                }
-                Self::Exact(1.into())
-            }
+            Operation::Quotient if left == right => Self::Exact(1.into()),
             _ => Self::formula(operation, &[&left, &right])?,
         };
         size.negated_if(left_sign != right_sign)

@@ -15,7 +15,7 @@ use eigenfield_linalg::roots::{Wide, polygon_starts, roots};
 const SPARE_BITS: usize = 1 << 16;
 
 /// Discs count as apart if they stay so when made 2^APART times as wide. A root's mirror image in a line or circle that
-/// meets its disc then lies in no other.
+/// meets its disc then lies in no other. Rigorous: the image is at most five radii from the centre.
 const APART: f64 = 6.0;
 /// The precision of the first round, which about doubles that of the starts in f64.
 const FIRST_BITS: usize = 120;

@@ -4,7 +4,6 @@ use super::approximate;
 use super::convert::Mpfr;
 use super::eigenvectors::{EnclosedVector, ProvenVectors};
 use super::matching::match_vectors;
-use super::order::within;
 use super::proven::Proven;
 use super::prover::Prover;
 use super::ranking::{Block, Question, Ranking};
@@ -92,12 +91,17 @@ impl Prover {
             infinite: problem.infinite,
             separates_clusters: self.proves_vectors && !subject.is_hermitian(),
         };
-        let Ranking { mut balls, mut is_order_proven, choice, mut is_complete, bits } =
+        let Ranking { mut balls, mut is_order_proven, choice, in_interval, mut is_complete, bits } =
             search.rank(blocks, &question, subject.entry_length())?;
         let mut bits = bits.max(basis_bits) as u32;
         let is_tied = choice.as_ref().is_some_and(|choice| !choice.contested.is_empty());
         let infinite = if choice.is_some() { 0 } else { problem.infinite };
-        let wanted = choice.map_or_else(|| self.selected(&balls[..n - infinite]), |choice| choice.indices);
+        let wanted = match (choice, &self.selection) {
+            (Some(choice), _) => choice.indices,
+            (None, Selection::All) => (0..n - infinite).collect(),
+            (None, Selection::Indices(indices)) => indices.clone().collect(),
+            (None, Selection::Interval(..)) => in_interval,
+        };
 
         let approximate = || self.approximate_vectors(subject, &balls, &wanted, basis.as_ref(), basis_bits);
         let approximate = self.request.needs_right().then(approximate).transpose()?;
@@ -122,15 +126,6 @@ impl Prover {
         }
         let values = wanted.iter().map(|&k| balls[k].rounded(self.digits)).collect();
         Ok(Proven { values, is_complete, is_order_proven, approximate, vectors, bits, infinite, is_tied })
-    }
-
-    /// The indices of the selection among sorted balls, none of which holds an end of an interval without being it.
-    fn selected(&self, balls: &[Ball]) -> Vec<usize> {
-        match &self.selection {
-            Selection::All => (0..balls.len()).collect(),
-            Selection::Indices(indices) => indices.clone().collect(),
-            Selection::Interval(low, high) => within(balls, low, high),
-        }
     }
 
     /// The vectors and condition numbers that are not proven.

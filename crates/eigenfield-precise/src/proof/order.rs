@@ -1,7 +1,7 @@
 //! What sorted balls prove about the order of their eigenvalues. See "Order and selection" in docs/proofs.md.
 
 use super::accuracy::Shortfall;
-use eigenfield_core::{Field, Normed};
+use eigenfield_core::{Field, Normed, Ordered};
 use eigenfield_exact::{Ball, Surd};
 use std::ops::Range;
 
@@ -52,6 +52,11 @@ fn widened(cluster: &[Ball], needed_bits: i64) -> Option<Vec<Ball>> {
         // The k-th of some real numbers may be that of any ball, but is within the largest radius of the k-th centre.
         let widest = cluster.iter().filter_map(|ball| ball.log_radius).max()?;
         return Some(cluster.iter().map(|ball| Ball::around(ball.centre.clone(), widest, Some(true))).collect());
+    }
+    // A cover prints the imaginary part of its centre, whose sign would be wrong for the other side of the real axis.
+    let is_below_axis = |ball: &Ball| ball.centre.im.is_below_zero();
+    if first.is_real == Some(false) && cluster.iter().any(|ball| is_below_axis(ball) != is_below_axis(first)) {
+        return None;
     }
     // |re| + |im| bounds the modulus, and 2^(size + 1) that.
     let reach = |ball: &Ball| (ball.centre.minus(&first.centre).magnitude() + ball.radius()).binary_size();

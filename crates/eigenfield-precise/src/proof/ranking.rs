@@ -3,7 +3,7 @@
 //! Both are always read from one list of balls, which is sorted afresh whenever some of them are replaced.
 
 use super::accuracy::most_bits_without_polynomial;
-use super::order::{Cluster, clusters};
+use super::order::{Cluster, clusters, within};
 use super::search::{CHEAP_EXACT_ORDER, Found, Search, unless_cancelled};
 use super::subject::Subject;
 use eigenfield_core::{Error, ErrorKind, Result};
@@ -45,6 +45,8 @@ pub(super) struct Ranking {
     pub(super) is_order_proven: bool,
     /// The best for the part, if one was asked for.
     pub(super) choice: Option<Choice>,
+    /// The indices of those between the ends of the search, if it has any.
+    pub(super) in_interval: Vec<usize>,
     pub(super) is_complete: bool,
     /// The highest precision at which a block was solved.
     pub(super) bits: i64,
@@ -147,11 +149,16 @@ impl Search<'_> {
         }
         let Sorted { mut balls, clusters, choice, .. } = sorted;
         let is_order_proven = clusters.iter().all(|cluster| cluster.widened.is_some());
+        // No ball holds an end without being it, but one that has been widened may.
+        let in_interval = match self.ends[..] {
+            [low, high] => within(&balls[..balls.len() - question.infinite], low, high),
+            _ => Vec::new(),
+        };
         for Cluster { members, widened } in clusters {
             balls[members].iter_mut().zip(widened.into_iter().flatten()).for_each(|(ball, wide)| *ball = wide);
         }
         let bits = blocks.iter().map(|block| block.found.bits).max().unwrap_or(0);
-        Ok(Ranking { balls, is_order_proven, choice, is_complete, bits })
+        Ok(Ranking { balls, is_order_proven, choice, in_interval, is_complete, bits })
     }
 
     fn sort(&self, blocks: &[Block], question: &Question) -> Result<Sorted> {

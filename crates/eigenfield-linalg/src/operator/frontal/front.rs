@@ -11,7 +11,7 @@ use eigenfield_core::{Field, Normed, Ordered, Result, View, ViewMut, formula, ve
 
 /// The pivots whose updates are applied at once.
 const PANEL: usize = 48;
-/// No multiplier exceeds this.
+/// No real or imaginary part of a multiplier exceeds this. The bound for sparse counts in docs/proofs.md rests on it.
 const MAX_MULTIPLIER: i64 = 10;
 
 /// What is known of the pivots so far.

@@ -33,6 +33,8 @@ struct Round {
     slices: Vec<Slice>,
     /// One for each slice, if they are wanted.
     vectors: Vec<EnclosedVector>,
+    /// Whether there are eigenvalues after that of the last slice.
+    omits_larger: bool,
 }
 
 /// The ends of the interval that is wanted, if one is.
@@ -65,7 +67,18 @@ impl Round {
     fn choose(&self, wanted: &Wanted<Surd>) -> Choice {
         let balls: Vec<Ball> = self.slices.iter().map(|slice| slice.ball.clone()).collect();
         let indices = match (wanted.part(&Budget::unlimited()), &ends(wanted)[..]) {
-            (Some(part @ (Part::Near(..) | Part::Largest(_))), _) => return choose(&balls, &part),
+            (Some(part @ (Part::Near(..) | Part::Largest(_))), _) => {
+                let mut choice = choose(&balls, &part);
+                if let (Part::Near(target, _), Some(last)) = (&part, balls.last()) {
+                    // Those that were left out are no nearer than the last one, if that is not below the target.
+                    let [bottom, _] = last.real_parts();
+                    if self.omits_larger && bottom < target.re {
+                        choice.contested.push(balls.len() - 1);
+                        choice.is_final = false;
+                    }
+                }
+                return choice;
+            }
             (_, [low, high]) => within(&balls, low, high),
             _ => (0..balls.len()).collect(),
         };
@@ -166,6 +179,7 @@ impl Prover {
                 round.vectors.extend(vectors::enclose(&counter, &slices, &pairs.vectors, needed_bits)?);
             }
             round.slices.extend(slices);
+            round.omits_larger = indices.end < a.rows();
         }
         Ok(Some(round))
     }
