@@ -172,7 +172,8 @@ cross)
     # These tests spend no time in the commands, whose optimisation would take longer than all the rest.
     tests=(cargo test --locked --target-dir target/cross --target "$arm" --package eigenfield-core --package eigenfield-tests
         --features gmp-mpfr-sys/force-cross --config profile.dev.package.eigenfield-tasks.opt-level=0)
-    exec "${tests[@]}" --lib --test suite -- kernels:: solvers:: refinement:: linear_systems:: proofs::
+    # Emulated, the plain reference for the product at 25,000 bits would take longer than all other tests together.
+    exec "${tests[@]}" --lib --test suite -- kernels:: solvers:: refinement:: linear_systems:: proofs:: --skip very_long_numbers
     ;;
 fuzz)
     command -v cargo-fuzz >/dev/null || { echo "x: installing cargo-fuzz" >&2 && cargo install cargo-fuzz; }

@@ -144,8 +144,9 @@ fn every_other_command_passes_with_its_freedom_and_fails_with_one_false_entry() 
     const A: &str = "[4 1 2; 1 3 -1; 2 -1 6]";
     let (signs, reversal, one) = ("[1 0 0; 0 -1 0; 0 0 1]", "[0 0 1; 0 1 0; 1 0 0]", "[1 0 0; 0 1 0; 0 0 1]");
     type Items<'a> = &'a [(&'a str, &'a str, &'a str)];
-    let cases: [(&str, &str, &str, Items); 17] = [
+    let cases: [(&str, &str, &str, Items); 18] = [
         ("roots", "[1 -2 -5 6]", "", &[("roots", reversal, "1")]),
+        ("solve", A, "--rhs [1;2;3]", &[("solution", one, "1")]),
         ("charpoly", A, "", &[("coefficients", "-1", "1"), ("minimal_polynomial", "1", "1")]),
         ("info", A, "", &[("determinant", "1", "1"), ("trace", "1", "1")]),
         ("gershgorin", A, "", &[("radius", "1", "1"), ("low", "1", "1")]),

@@ -314,7 +314,8 @@ pub trait Approximate: Ordered {
     /// How to reach other precisions. With one, a type that is more precise than f64 is refined from there.
     const LADDER: Option<&'static dyn Ladder<Self>> = None;
 
-    /// `(min, max)` such that arithmetic keeps its full precision from 2^min to 2^max.
+    /// `(min, max)` such that arithmetic keeps its full precision from 2^min to 2^max. The solvers need both to be at
+    /// least four times the precision in size.
     fn exponent_range(context: &Self::Context) -> (i64, i64);
     /// ⌊log₂|self|⌋, for a finite number that is not zero.
     fn exponent(&self) -> i64;

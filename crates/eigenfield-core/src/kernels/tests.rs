@@ -139,14 +139,21 @@ mod multiprecision {
         })
     }
 
+    fn check_detected(bits: u32, shape: (usize, usize, usize)) {
+        check_products::<Float>(&Multiprecision::DETECTED, &Precision::new(bits), shape);
+        check_products::<Complex<Float>>(&Multiprecision::DETECTED, &Precision::new(bits), shape);
+    }
+
     #[test]
     fn large_products_match_plain() {
-        for (bits, shape) in
-            [(24, (20, 30, 17)), (256, (131, 33, 9)), (256, (3, 5, 2)), (1500, (30, 40, 25)), (25_000, (30, 20, 25))]
-        {
-            check_products::<Float>(&Multiprecision::DETECTED, &Precision::new(bits), shape);
-            check_products::<Complex<Float>>(&Multiprecision::DETECTED, &Precision::new(bits), shape);
+        for (bits, shape) in [(24, (20, 30, 17)), (256, (131, 33, 9)), (256, (3, 5, 2)), (1500, (30, 40, 25))] {
+            check_detected(bits, shape);
         }
+    }
+
+    #[test]
+    fn products_of_very_long_numbers_match_plain() {
+        check_detected(25_000, (30, 20, 25));
     }
 
     fn check_packed<F: Rounded<Real = Float, Context = Precision>>(kernels: &Multiprecision, bits: u32) {

@@ -1,7 +1,7 @@
 //! Any floating-point type of `num-traits` as a field.
 
 use super::{missing_root, not_finite};
-use crate::{Approximate, Field, Ordered, Result};
+use crate::{Approximate, Error, ErrorKind, Field, Ordered, Result};
 use num_traits::Float;
 use std::any::TypeId;
 use std::cell::Cell;
@@ -10,7 +10,8 @@ use std::fmt::{self, Debug};
 /// Any binary floating-point type that implements [`num_traits::Float`], as a [`Rounded`](crate::Rounded) field.
 ///
 /// Its precision and range are found from its constants and by a few trial operations. The solvers then run on plain loops, so
-/// a type that is used a lot deserves an implementation of [`Field`] with its own kernels.
+/// a type that is used a lot deserves an implementation of [`Field`] with its own kernels. A type whose exponents do not reach to
+/// four times its precision, such as IEEE half precision, is refused.
 ///
 /// ```
 /// use eigenfield::{Matrix, NumFloat, eigh};
@@ -26,6 +27,9 @@ pub struct NumFloat<T>(pub T);
 const WITHIN_F64: i64 = 1000;
 /// The arithmetic of a type may be off by this many of its own epsilons before that constant is disbelieved.
 const EPSILON_TOLERANCE: i64 = 8;
+/// The solvers neglect numbers near underflow, even after dividing them by an ulp or two. So the exponents must reach to this many
+/// times the precision.
+const LEAST_RANGE_PER_BIT: i64 = 4;
 
 /// The bits of the significand, and the exponents between which all of them are kept.
 #[derive(Clone, Copy)]
@@ -36,6 +40,10 @@ struct Format {
 }
 
 fn integer<T: Float>(value: i64) -> T {
+    // Some types convert through f64, which would drop the last bits of a long integer.
+    if value.unsigned_abs() > 1 << f64::MANTISSA_DIGITS {
+        return integer::<T>(value >> u32::BITS) * power_of_two(u32::BITS.into()) + integer((value as u32).into());
+    }
     T::from(value).unwrap_or_else(|| if value < 0 { T::neg_infinity() } else { T::infinity() })
 }
 
@@ -74,6 +82,11 @@ impl Format {
         Self { bits, least_exponent, greatest_exponent: exponent(T::max_value()) }
     }
 
+    /// How far the exponents go in both directions.
+    fn reach(self) -> i64 {
+        self.greatest_exponent.min(-self.least_exponent)
+    }
+
     fn of<T: Float + 'static>() -> Self {
         // A generic function has no static of its own, so each thread remembers the type that it was last asked about.
         thread_local!(static LAST: Cell<Option<(TypeId, Format)>> = const { Cell::new(None) });
@@ -105,6 +118,11 @@ impl<T: Float + Debug + Send + Sync + 'static> Field for NumFloat<T> {
     }
 
     fn validate(&self) -> Result<()> {
+        let format = Format::of::<T>();
+        if format.reach() < LEAST_RANGE_PER_BIT * i64::from(format.bits) {
+            let cause = format!("the range of {} is too narrow for its precision", std::any::type_name::<T>());
+            return Err(Error::new(ErrorKind::NotInField, cause));
+        }
         if self.0.is_finite() { Ok(()) } else { Err(not_finite(format_args!("{:?}", self.0))) }
     }
 }
@@ -120,7 +138,7 @@ impl<T: Float + Debug + Send + Sync + 'static> Ordered for NumFloat<T> {
 
     fn is_moderate(&self) -> bool {
         let format = Format::of::<T>();
-        let limit = (format.greatest_exponent.min(-format.least_exponent) - i64::from(format.bits)) / 2;
+        let limit = (format.reach() - i64::from(format.bits)) / 2;
         self.0.is_finite() && !self.0.is_zero() && exponent(self.0).abs() < limit
     }
 
