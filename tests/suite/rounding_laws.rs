@@ -119,8 +119,11 @@ impl Problem {
         let field = &FIELDS[pick(random, FIELDS.len())];
         let reach = field.reaches[pick(random, 3)];
         let n = 2 + pick(random, if kind == Kind::Polynomial { 3 } else { 4 });
-        let cols =
-            if kind == Kind::Rectangular || (kind == Kind::Linear && seed % 2 == 0) { 1 + pick(random, 5) } else { n };
+        let cols = if kind == Kind::Rectangular || (kind == Kind::Linear && seed.is_multiple_of(2)) {
+            1 + pick(random, 5)
+        } else {
+            n
+        };
         let is_complex = pick(random, 5) == 0;
         let is_sparse = pick(random, 3) == 0;
         let integers = |random: &mut Seeded| {

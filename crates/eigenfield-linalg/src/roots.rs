@@ -84,7 +84,7 @@ fn log2<R: Approximate>(x: &R) -> f64 {
     for bit in 1..=LOG_FRACTION_BITS {
         rest = rest.times(&rest);
         if rest.exponent() > 0 {
-            log = log + 0.5f64.powi(bit);
+            log += 0.5f64.powi(bit);
             rest = rest.halved();
         }
     }

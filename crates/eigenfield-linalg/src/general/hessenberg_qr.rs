@@ -148,7 +148,7 @@ pub(super) fn triangularize<F: Rounded>(
             let window = if size <= blocking.single_bulge / 2 { size } else { (window << doublings).min(size - 1) };
             let (deflated, values) = deflate_early(form, &(start..end), window, blocking)?;
             if deflated > 0 {
-                end = end - deflated;
+                end -= deflated;
                 sweeps = 0;
             }
             if SKIP_SWEEP_DIVISOR * deflated > window || end - start <= 2 {

@@ -44,7 +44,7 @@ pub(super) fn iterate<R: Approximate, S: Sweep<R>>(d: &mut [R], e: &mut [R], mut
             e[first - 1] = R::zero_in(&context);
         }
         if first == last {
-            last = last - 1;
+            last -= 1;
             sweeps = 0;
             continue;
         }

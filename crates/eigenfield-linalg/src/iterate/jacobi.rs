@@ -122,7 +122,7 @@ pub fn jacobi_rotations<F: Normed>(
         }
         let at = if order == JacobiOrder::Largest { super::vector::largest_entry(&entries) } else { first };
         next = at + 1;
-        k = k + 1;
+        k += 1;
         let mut advance = || {
             let (p, q) = positions[at];
             let (c, s) = angle(a[(p, p)].re(), &a[(p, q)], a[(q, q)].re())?;

@@ -175,7 +175,7 @@ fn triangularize<F: Rounded>(
         let extent = if whole { 0..form.s.rows() } else { start..end };
         if let Some(k) = active.clone().rev().find(|&k| form.t[(k, k)].magnitude() <= *zero_tolerance) {
             chase_zero(form, k, &active, &extent)?;
-            end = end - 1;
+            end -= 1;
             sweeps = 0;
         } else if active.len() == 1 || (active.len() == 2 && !F::COMPLEX && !shift(form, end, 1)?.im.is_zero()) {
             end = start;

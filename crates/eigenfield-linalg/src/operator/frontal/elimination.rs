@@ -100,8 +100,8 @@ impl<F: Normed> ContributionBlocks<F> {
     ) {
         for _ in 0..count {
             let Some((order, own)) = self.shapes.pop() else { return };
-            delayed = delayed - own;
-            self.len = self.len - self.size(order);
+            delayed -= own;
+            self.len -= self.size(order);
             let first = self.positions.len() - order;
             targets.clear();
             targets.extend(

@@ -103,7 +103,7 @@ impl<F: Normed> Front<F> {
             candidate = if (self.done..self.summed).contains(&candidate) { candidate } else { self.done };
             let is_taken =
                 if self.is_hermitian { self.try_hermitian(candidate)? } else { self.try_general(candidate)? };
-            candidate = candidate + 1;
+            candidate += 1;
             failures = if is_taken { 0 } else { failures + 1 };
             if self.done - self.applied >= PANEL {
                 self.apply_panel();

@@ -76,11 +76,11 @@ fn conditions<F: Rounded>(b: Option<&dyn Operator<F>>, pairs: &Pairs<F::Real>) -
     let b = b.map(ScaledMatrix::new).transpose()?;
     let exponent = b.as_ref().map_or(0, |b| b.exponent);
     let b = b.as_ref().map(ScaledMatrix::coefficient).transpose()?;
-    let condition = |(y, x): (&[Complex<F::Real>], &[Complex<F::Real>])| {
+    let condition = |y: &[Complex<F::Real>], x: &[Complex<F::Real>]| {
         let image = b.as_ref().map_or_else(|| x.to_vec(), |b| b.times(x));
         let overlap = Complex::<F::Real>::kernels().dot(context, y, &image).modulus();
         let overlap = times_power(&overlap, exponent).larger(F::Real::safe_minimum(context));
         formula!(1 / overlap)
     };
-    Ok(pairs.left.columns().zip(pairs.vectors.columns()).map(condition).collect())
+    Ok(pairs.left.columns().zip(pairs.vectors.columns()).map(|(y, x)| condition(y, x)).collect())
 }
