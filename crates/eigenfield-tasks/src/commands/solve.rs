@@ -72,7 +72,7 @@ impl Solve {
     fn right_hand_side<F: Scalar>(&self, job: &mut Job, context: &F::Context) -> Result<Matrix<F>> {
         let rhs = self.rhs.as_ref().ok_or_else(|| Error::invalid("solve needs --rhs, the right-hand side"))?;
         let b = rhs.get::<F>(context, &mut job.report.notes)?;
-        Ok(if b.rows() == 1 && b.cols() == job.source.rows() { b.transpose() } else { b })
+        Ok(if b.rows() == 1 && job.source.rows() > 1 { b.transpose() } else { b })
     }
 
     fn exact<F: Scalar + Normed>(&self, job: &mut Job, context: &F::Context) -> Result<Solved<F>> {
