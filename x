@@ -79,11 +79,14 @@ cross_toolchain() {
     export PATH=$home/bin:$PATH
 }
 
+# Optimising the dependencies and their macros would take most of the time of a cross build, and gain nothing.
+cross_options=(--locked --target-dir "$root/target/cross" --config 'profile.dev.package."*".opt-level=0')
+
 # All that needs no C compiler: the library with its commands, and its conversions.
 cross_check() {
     local target
     for target in "$@"; do
-        cargo check --locked --target-dir "$root/target/cross" --target "$target" --package eigenfield --features tasks,serde
+        cargo check "${cross_options[@]}" --target "$target" --package eigenfield --features tasks,serde
     done
 }
 
@@ -169,9 +172,10 @@ cross)
     export CARGO_TARGET_AARCH64_UNKNOWN_LINUX_GNU_RUNNER="qemu-aarch64 -L /usr/aarch64-linux-gnu"
     # GMP's build looks for its tools under other names than Debian's.
     export CC=aarch64-linux-gnu-gcc AR=aarch64-linux-gnu-ar NM=aarch64-linux-gnu-nm
-    # These tests spend no time in the commands, whose optimisation would take longer than all the rest.
-    tests=(cargo test --locked --target-dir target/cross --target "$arm" --package eigenfield-core --package eigenfield-tests
-        --features gmp-mpfr-sys/force-cross --config profile.dev.package.eigenfield-tasks.opt-level=0)
+    # The commands and the tests themselves are not optimised either: that would take longer than running them.
+    tests=(cargo test "${cross_options[@]}" --target "$arm" --package eigenfield-core --package eigenfield-tests
+        --features gmp-mpfr-sys/force-cross --config profile.dev.package.eigenfield-tasks.opt-level=0
+        --config profile.dev.package.eigenfield-tests.opt-level=0)
     # Emulated, the plain reference for the product at 25,000 bits would take longer than all other tests together.
     exec "${tests[@]}" --lib --test suite -- kernels:: solvers:: refinement:: linear_systems:: proofs:: --skip very_long_numbers
     ;;
