@@ -52,6 +52,46 @@ fn residuals_are_small_in_every_rounded_field() {
     });
 }
 
+/// Each entry of the residual is at the rounding level of its own terms, however the rows and columns are scaled.
+#[test]
+fn large_systems_in_mpfr_have_small_componentwise_backward_errors() {
+    fn check<F: Rounded<Real = Float, Context = Precision>>(grading: i64) {
+        let n = 64;
+        let context = &Precision::new(150);
+        let wide = &Precision::new(400);
+        let unit = |k: usize| Float::power_of_two(context, grading * (k as i64 * 7 % 23 - 11));
+        let plain = random::<F>(context, n, n + 2, 5);
+        let a = Matrix::from_fn_in(context, n, n, |i, j| plain[(i, j)].scaled(&unit(i)).scaled(&unit(j + 3)));
+        let b = Matrix::from_fn_in(context, n, 2, |i, j| plain[(i, n + j)].scaled(&unit(i)));
+        let estimated = Solver::new().solve_linear(&a, &b).unwrap();
+        assert!(!estimated.is_nearly_singular() && estimated.accuracy().doubtful() == 0);
+        for x in [solve(&a, &b).unwrap(), estimated.into_solution()] {
+            let residual = Matrix::product(wide, &a, &x) - &b;
+            let sizes = Matrix::product(wide, &a.map(context, F::magnitude), &x.map(context, F::magnitude));
+            assert!(residual.iter().zip(&sizes).all(|(r, size)| r.magnitude() <= size.clone() >> 143), "{grading}");
+        }
+    }
+    for grading in [0, 500] {
+        check::<Float>(grading);
+        check::<Complex<Float>>(grading);
+    }
+}
+
+#[test]
+fn large_systems_that_are_singular_in_f64_are_not_trusted_to_it() {
+    let n = 60;
+    let context = &Precision::new(200);
+    let x = random::<Float>(context, n, 1, 6);
+    let mut a = random::<Float>(context, n, n, 7);
+    (0..n).for_each(|j| a[(0, j)] = a[(1, j)].clone() / 3 + (a[(0, j)].clone() >> 100));
+    let found = Solver::new().solve_linear(&a, &a * &x).unwrap();
+    let error = (found.solution().clone() - &x).largest_part();
+    assert!(error <= found.accuracy().errors()[0] && found.accuracy().errors()[0] < 1e-24);
+
+    (0..n).for_each(|j| a[(0, j)] = a[(1, j)].clone() / 3);
+    assert!(Solver::new().solve_linear(&a, &a * &x).is_ok_and(|found| found.is_nearly_singular()));
+}
+
 #[test]
 fn exact_fields_give_the_known_values() {
     let hilbert = hilbert::<Surd>(&Budget::unlimited(), 3);

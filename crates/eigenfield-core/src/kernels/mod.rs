@@ -21,7 +21,7 @@ pub(crate) mod pages;
 mod threads;
 
 pub use instructions::widest;
-pub use operands::{Blocking, Rotation, SmallReflector, Update, coordinates};
+pub use operands::{Blocking, Rotation, ScaledDouble, SmallReflector, Update, coordinates};
 pub use plain::Weights;
 pub use simd::compiled;
 pub use threads::{both, cost, cubic_cost, for_column_blocks, in_pool, is_software, threads_for};
@@ -122,6 +122,19 @@ pub trait Kernels<F: Field>: Sync {
     #[inline(always)]
     fn reflect_rows(&self, a: ViewMut<F>, reflectors: &[SmallReflector<F>]) {
         plain::reflect_rows(a, reflectors);
+    }
+
+    /// A finite `x`, rounded so that the larger part of the significand is from 1/2 to 1 in size, or zero. `None` for a type whose
+    /// linear systems are not refined from f64.
+    #[doc(hidden)]
+    fn to_scaled_double(&self, _x: &F) -> Option<ScaledDouble> {
+        None
+    }
+
+    /// The way back, for any significand. `None` also beyond the range of the type.
+    #[doc(hidden)]
+    fn scaled_double_in(&self, _context: &F::Context, _x: &ScaledDouble) -> Option<F> {
+        None
     }
 }
 

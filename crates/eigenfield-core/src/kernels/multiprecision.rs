@@ -9,8 +9,8 @@
 use super::operands::assert_product_shapes;
 use super::packed::{Engine, Target};
 use super::residue::Residues;
-use super::{Blocking, Kernels, Rotation, SmallReflector, Update, plain};
-use crate::{Factor, Field, Matrix, Precision, View, ViewMut};
+use super::{Blocking, Kernels, Rotation, ScaledDouble, SmallReflector, Update, plain};
+use crate::{Complex, Factor, Field, Matrix, Precision, View, ViewMut};
 use rug::Float;
 
 /// The time of a multiply-add in MPFR, apart from its work on the words.
@@ -217,5 +217,25 @@ impl<F: Field<Real = Float, Context = Precision>> Kernels<F> for Multiprecision 
         if !self.engine().reflect(a.reborrow(), reflectors, true) {
             plain::reflect_rows(a, reflectors);
         }
+    }
+
+    fn to_scaled_double(&self, x: &F) -> Option<ScaledDouble> {
+        let exponent = x.re().get_exp().max(x.im().and_then(Float::get_exp)).unwrap_or(0);
+        let part = |x: &Float| {
+            let (significand, own) = x.to_f64_exp();
+            if x.is_zero() { 0.0 } else { significand * 2f64.powi(own - exponent) }
+        };
+        let significand = Complex::new(part(x.re()), x.im().map_or(0.0, part));
+        Some(ScaledDouble { significand, exponent: exponent.into() })
+    }
+
+    fn scaled_double_in(&self, context: &Precision, x: &ScaledDouble) -> Option<F> {
+        let exponent = i32::try_from(x.exponent).ok()?;
+        let part = |significand: f64| Float::with_val(context.bits(), significand) << exponent;
+        let mut z = F::from_real(part(x.significand.re));
+        if let Some(im) = z.im_mut() {
+            *im = part(x.significand.im);
+        }
+        z.validate().is_ok().then_some(z)
     }
 }

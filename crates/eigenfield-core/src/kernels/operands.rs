@@ -101,3 +101,12 @@ impl Blocking {
 pub(super) fn assert_product_shapes<F>(c: &ViewMut<F>, a: Factor<F>, b: Factor<F>) {
     assert!(c.rows() == a.rows() && a.cols() == b.rows() && b.cols() == c.cols(), "the shapes do not fit a product");
 }
+
+/// The number `significand`·2^`exponent`: the digits of f64 without its range.
+#[derive(Clone, Copy, Debug)]
+pub struct ScaledDouble {
+    /// Its imaginary part is zero in a real field.
+    pub significand: crate::Complex<f64>,
+    /// The power of two.
+    pub exponent: i64,
+}

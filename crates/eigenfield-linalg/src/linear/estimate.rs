@@ -4,6 +4,7 @@
 //! (Kenney, Laub and Reese, 1998).
 
 use super::functions::check_right_hand_side;
+use super::refinement::refined_solution;
 use crate::factor::{Lu, Qr};
 use crate::range::too_large;
 use crate::{Accuracy, Monitor};
@@ -112,11 +113,16 @@ struct Solved<F: Field> {
 fn square<F: Rounded>(problem: &Equilibrated<F>) -> Result<Solved<F>> {
     let context = problem.a.context();
     let n = problem.a.rows();
+    let estimated = |y: Matrix<F>, solve: &dyn Fn(Matrix<F>) -> Result<Matrix<F>>| {
+        let sizes = problem.residual_errors(&y) + problem.residual(&y).map(context, F::magnitude);
+        let changes = solve(perturbations(context, n, y.cols(), |i, j| sizes[(i, j)].clone()));
+        Solved { y, changes, probes: solve(Seeded::new(2).matrix(context, n, SAMPLES)) }
+    };
+    if let Some((y, preconditioner)) = refined_solution(&problem.a, &problem.b) {
+        return Ok(estimated(y, &|b| preconditioner.solve(&b).ok_or_else(too_large)));
+    }
     let lu = Lu::new(problem.a.clone())?;
-    let y = lu.solve(problem.b.clone())?;
-    let sizes = problem.residual_errors(&y) + problem.residual(&y).map(context, F::magnitude);
-    let changes = lu.solve(perturbations(context, n, y.cols(), |i, j| sizes[(i, j)].clone()));
-    Ok(Solved { y, changes, probes: lu.solve(Seeded::new(2).matrix(context, n, SAMPLES)) })
+    Ok(estimated(lu.solve(problem.b.clone())?, &|b| lu.solve(b)))
 }
 
 /// Householder's method changes each column of A by a rounding error of its norm. With A = QR and the residual r, that moves the

@@ -1,5 +1,6 @@
 //! Linear systems, inverses, determinants and least squares, in any field.
 
+use super::refinement::refined_solution;
 use crate::factor::{Lu, Qr};
 use eigenfield_core::{AsMatrix, Error, ErrorKind, Field, Matrix, Normed, Result, memory};
 
@@ -15,6 +16,7 @@ pub(super) fn check_right_hand_side<F: Field>(a: &Matrix<F>, b: &Matrix<F>) -> R
 
 /// The solution X of AX = B for a square A, by Gaussian elimination with partial pivoting, in the context of A.
 ///
+/// With MPFR, a large and well-conditioned A is factored in f64, and X is refined until its backward error is as small.
 /// In a rounded field the residual is small, but X loses about as many digits as the condition number of A has.
 /// `Solver::solve_linear` also scales A, and estimates that loss. [`Lu`] keeps the factors for more right-hand sides.
 ///
@@ -33,7 +35,10 @@ pub fn solve<F: Field>(a: impl AsMatrix<Scalar = F>, b: impl AsMatrix<Scalar = F
     let b = b.as_matrix()?;
     check_right_hand_side(&a, &b)?;
     let b = b.view().to_matrix(a.context());
-    Lu::new(a.into_owned())?.solve(b)
+    match refined_solution(&a, &b) {
+        Some((x, _)) => Ok(x),
+        None => Lu::new(a.into_owned())?.solve(b),
+    }
 }
 
 /// A⁻¹. To apply it to a few vectors, [`solve`] is faster and more accurate.

@@ -3,7 +3,7 @@
 use super::arithmetic::{self, Tile, scratch_len};
 use super::format::{Format, ZERO};
 use super::program::Program;
-use super::registers::{self, Pair, Register};
+use super::registers::{Pair, Register};
 use crate::Field;
 use crate::kernels::Update;
 use rug::float::Special;
@@ -65,11 +65,11 @@ impl Engine {
     pub(crate) fn available() -> impl Iterator<Item = (&'static str, Self)> {
         let all = [
             #[cfg(target_arch = "x86_64")]
-            ("ifma", engine!(registers::Ifma, 20_000, 0.035, "avx512f", "avx512dq", "avx512ifma")),
+            ("ifma", engine!(super::registers::Ifma, 20_000, 0.035, "avx512f", "avx512dq", "avx512ifma")),
             #[cfg(target_arch = "x86_64")]
-            ("avx512", engine!(registers::Avx512, 6000, 0.025, "avx512f", "avx512dq")),
+            ("avx512", engine!(super::registers::Avx512, 6000, 0.025, "avx512f", "avx512dq")),
             #[cfg(target_arch = "x86_64")]
-            ("avx2", engine!(registers::Avx2, 3000, 0.035, "avx2")),
+            ("avx2", engine!(super::registers::Avx2, 3000, 0.035, "avx2")),
             ("portable", engine!(i64, 1500, 0.4)),
         ];
         all.into_iter().filter_map(|(name, engine)| Some((name, engine?)))
