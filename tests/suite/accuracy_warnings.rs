@@ -87,6 +87,19 @@ fn an_estimate_covers_a_graded_indefinite_matrix() {
 }
 
 #[test]
+fn an_estimate_covers_a_pencil_whose_quotient_is_graded() {
+    let a = "[9e39 1e69 7; 4e56 -2e86 9e17; -9e26 -9e56 -5e-13]";
+    let b = "[-2e-29 9e-26 3e-20; -3e-47 9e-44 0; -2000 -8e6 3e12]";
+    let found = json("eig", a, &format!("--b {b} --bits 100 --errors"));
+    let [values, errors] = [numbers(&found["eigenvalues"]), numbers(&found["errors"])];
+    let want = complex("[-1.3333333359803921504e103, -5.7575757575757575758e-25, 3.2352941112240484712e94]");
+    for k in 0..3 {
+        let allowed = &errors[(0, k)].re + &(&want[(0, k)].magnitude() * &exact("1e-19")[(0, 0)]);
+        assert!(values[(0, k)].minus(&want[(0, k)]).magnitude() <= allowed, "{found}");
+    }
+}
+
+#[test]
 fn an_estimate_covers_the_rounding_of_subnormal_entries() {
     for (a, b) in [("[0 1e300; 3e-324 0]", ""), ("[0 1e300; 3e-324 0]", "--b [1 0; 0 1]"), ("[3e-324]", "--b [1e-300]")]
     {

@@ -400,8 +400,11 @@ fn a_count_selects_from_the_whole_spectrum() {
         let Some(mut ranked) = problem.truth.iter().cloned().collect::<Option<Vec<_>>>() else { return };
         ranked.sort_by(|x, y| rank(x).total_cmp(&rank(y)));
         let count = 1 + pick(random, ranked.len() - 1);
-        let size = ranked[count].modulus().max(&ranked[count - 1].modulus());
-        let is_tied = rank(&ranked[count]) - rank(&ranked[count - 1]) <= size * problem.field.tolerance;
+        // The real part of a huge eigenvalue is uncertain enough to tie with more than its neighbours in the ranking.
+        let ties = |taken: &Complex<Float>, left: &Complex<Float>| {
+            rank(left) - rank(taken) <= left.modulus().max(&taken.modulus()) * problem.field.tolerance
+        };
+        let is_tied = ranked[..count].iter().any(|taken| ranked[count..].iter().any(|left| ties(taken, left)));
         if !is_tied {
             let want = Vec::from_iter(ranked.into_iter().take(count).map(Some));
             problem.assert_right_or_remarked(&format!("--count {count} --which {which}"), &want);

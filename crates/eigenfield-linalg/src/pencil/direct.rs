@@ -121,7 +121,9 @@ pub fn by_division<F: Rounded>(
         }
         let needed = ladder.context((bits + lost.max(0)) as u32);
         let quotient = Matrix::product(&needed, &inverse, a);
-        let mut eigen = PencilEigen::from_standard(standard(&quotient, request)?);
+        // The rounding of B is not graded as the quotient is, so the estimates of a balanced quotient would be too low.
+        let request = Request { balance: false, ..request.clone() };
+        let mut eigen = PencilEigen::from_standard(standard(&quotient, &request)?);
         eigen.left = image(&inverse.adjoint(), &eigen.left);
         // An error E in A or λB is one of B⁻¹E in the quotient, and moves each value as many times more than its rounding does.
         let level = rounding_level(&quotient, &[]).larger(F::Real::safe_minimum(&needed));
