@@ -93,12 +93,12 @@ impl<F: Rounded> Equilibrated<F> {
 
 /// `SAMPLES` random columns for each of the `count` columns of sizes that `size` gives.
 fn perturbations<F: Rounded>(
+    random: &mut Seeded,
     context: &F::Context,
     rows: usize,
     count: usize,
     size: impl Fn(usize, usize) -> F::Real,
 ) -> Matrix<F> {
-    let mut random = Seeded::new(1);
     Matrix::from_fn_in(context, rows, SAMPLES * count, |i, j| random.number::<F>(context).scaled(&size(i, j / SAMPLES)))
 }
 
@@ -115,7 +115,7 @@ fn square<F: Rounded>(problem: &Equilibrated<F>) -> Result<Solved<F>> {
     let n = problem.a.rows();
     let estimated = |y: Matrix<F>, solve: &dyn Fn(Matrix<F>) -> Result<Matrix<F>>| {
         let sizes = problem.residual_errors(&y) + problem.residual(&y).map(context, F::magnitude);
-        let changes = solve(perturbations(context, n, y.cols(), |i, j| sizes[(i, j)].clone()));
+        let changes = solve(perturbations(&mut Seeded::new(1), context, n, y.cols(), |i, j| sizes[(i, j)].clone()));
         Solved { y, changes, probes: solve(Seeded::new(2).matrix(context, n, SAMPLES)) }
     };
     if let Some((y, preconditioner)) = refined_solution(&problem.a, &problem.b) {
@@ -140,9 +140,11 @@ fn tall<F: Rounded>(problem: &Equilibrated<F>) -> Result<Solved<F>> {
         terms.fold(side_errors[j].clone(), |sum, (y, error)| formula!(sum + y.magnitude() * error))
     };
     let direct = Vec::from_iter((0..y.cols()).map(direct));
-    let changes = qr
-        .divide_by_adjoint_r(perturbations(context, n, y.cols(), |i, j| column_errors[i].times(&residuals[j])))
-        .and_then(|indirect| qr.divide_by_r(indirect + perturbations(context, n, y.cols(), |_, j| direct[j].clone())));
+    // The two terms are drawn one after the other, since the same samples could cancel.
+    let random = &mut Seeded::new(1);
+    let direct = perturbations(random, context, n, y.cols(), |_, j| direct[j].clone());
+    let indirect = perturbations(random, context, n, y.cols(), |i, j| column_errors[i].times(&residuals[j]));
+    let changes = qr.divide_by_adjoint_r(indirect).and_then(|indirect| qr.divide_by_r(indirect + direct));
     Ok(Solved { y, changes, probes: qr.divide_by_r(Seeded::new(2).matrix(context, n, SAMPLES)) })
 }
 
@@ -155,7 +157,7 @@ fn wide<F: Rounded>(problem: &Equilibrated<F>) -> Result<Solved<F>> {
     let row_errors = column_norms(&problem.a_errors.transpose());
     let lengths = column_norms(&y);
     let size = |i: usize, j: usize| formula!(row_errors[i] * lengths[j] + problem.b_errors[(i, j)]);
-    let changes = qr.least_norm(perturbations(context, n, y.cols(), size));
+    let changes = qr.least_norm(perturbations(&mut Seeded::new(1), context, n, y.cols(), size));
     Ok(Solved { y, changes, probes: qr.divide_by_r(Seeded::new(2).matrix(context, n, SAMPLES)) })
 }
 
