@@ -78,6 +78,15 @@ fn a_range_says_when_it_may_lack_a_value() {
 }
 
 #[test]
+fn a_selection_from_a_diagonal_matrix_is_exact() {
+    for options in ["", "--vectors", "--bits 100"] {
+        assert_right(&json("eig", "[1e-17 0; 0 -6e20]", &format!("--index 2:2 {options}")), "[1e-17]");
+        assert_right(&json("eig", "[0 0 0; 0 -1e17 0; 0 0 0.04]", &format!("--range -2e17:0 {options}")), "[-1e17, 0]");
+        assert_right(&json("eig", "[3]", &format!("--range 3:4 {options}")), "[3]");
+    }
+}
+
+#[test]
 fn an_estimate_covers_a_graded_indefinite_matrix() {
     // The pivots from the large end are 8e160, 3/2 and -55e-20.
     let found = json("eig", "[2 -8e-10 -2e80; -8e-10 1e-20 -4e70; -2e80 -4e70 8e160]", "--errors");

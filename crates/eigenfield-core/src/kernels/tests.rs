@@ -93,9 +93,12 @@ fn check_simd<F: Rounded<Context = ()>>()
 where
     Simd: Kernels<F>,
 {
-    let mut instruction_sets = vec![Simd::DETECTED, Simd(Some(pulp::Arch::Scalar))];
-    #[cfg(target_arch = "x86_64")]
-    instruction_sets.extend(pulp::x86::V3::try_new().map(|simd| Simd(Some(pulp::Arch::V3(simd)))));
+    let instruction_sets = [
+        Simd::DETECTED,
+        Simd(Some(pulp::Arch::Scalar)),
+        #[cfg(target_arch = "x86_64")]
+        Simd(pulp::x86::V3::try_new().map(pulp::Arch::V3)),
+    ];
     let pool = rayon::ThreadPoolBuilder::new().num_threads(3).build().unwrap();
     for kernels in &instruction_sets {
         pool.install(|| {

@@ -49,7 +49,9 @@ pub fn solve<R: Approximate>(
 ) -> Result<(Vec<R>, Matrix<R>)> {
     let Options { selection, with_vectors, .. } = *options;
     let n = d.len();
-    if is_plain(d, e) {
+    // The eigenvalues of a diagonal matrix are exact, while bisection would find them only to within its norm.
+    let is_diagonal = n > 0 && e[..n - 1].iter().all(R::is_zero);
+    if is_plain(d, e) && (!is_diagonal || matches!(selection, Selection::All)) {
         return iterate(context, d, e, options);
     }
     let bits = i64::from(R::significand_bits(context));
@@ -59,7 +61,7 @@ pub fn solve<R: Approximate>(
         [.., off_diagonal] => off_diagonal.is_none(),
     };
     let unreduced: Vec<_> = blocks(0..n, is_cut).collect();
-    if unreduced.len() == 1 {
+    if unreduced.len() == 1 && !is_diagonal {
         return solve_block(context, d, e, options);
     }
     // Each block is solved at its own scale, so that a small one is not lost beside a large one.
@@ -76,8 +78,10 @@ pub fn solve<R: Approximate>(
     if matches!(selection, Selection::All) {
         return Ok((d.to_vec(), vectors));
     }
-    let slack = formula!(vector::largest_part(context, d) * R::ulp(context) * R::integer(context, END_TOLERANCE_ULPS));
-    let wanted = selection.indices_among(d, |_| slack.clone());
+    let norm = vector::largest_part(context, d);
+    let tolerance = formula!(R::ulp(context) * R::integer(context, END_TOLERANCE_ULPS));
+    let wanted =
+        selection.indices_among(d, |value| if is_diagonal { value } else { &norm }.absolute().times(&tolerance));
     Ok((d[wanted.clone()].to_vec(), if with_vectors { vectors.submatrix(0..n, wanted) } else { vectors }))
 }
 
