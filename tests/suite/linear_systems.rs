@@ -94,7 +94,7 @@ fn large_systems_that_are_singular_in_f64_are_not_trusted_to_it() {
 
 #[test]
 fn the_estimate_covers_a_right_hand_side_that_is_nearly_orthogonal_to_the_columns() {
-    for sign in [1.0, -1.0] {
+    for sign in [1.0f64, -1.0] {
         let found = Solver::<f64>::new().solve_linear(matrix![0.0; sign * 0.004], matrix![6e8; 0.7]).unwrap();
         assert!((found.solution()[(0, 0)] - sign * 175.0).abs() <= found.accuracy().errors()[0]);
     }

@@ -31,7 +31,7 @@ impl Prover {
     /// ```
     ///
     /// # Errors
-    /// As for [`prove_pencil`](Self::prove_pencil) and [`Solver::solve_few`], and if a general problem is too large.
+    /// As for [`prove_pencil`](Self::prove_pencil) and [`Solver::solve_few`](eigenfield_linalg::Solver::solve_few), and if a general problem is too large.
     pub fn prove_few<G: Normed<Real: Provable>>(
         &self,
         a: &Sparse<G>,

@@ -38,7 +38,7 @@ impl Proven {
         self.infinite
     }
 
-    /// Whether the proof could not tell one of a [few](Prover::prove_few) eigenvalues from one that is left out, by how wanted they are.
+    /// Whether the proof could not tell one of a [few](crate::Prover::prove_few) eigenvalues from one that is left out, by how wanted they are.
     pub fn is_tied(&self) -> bool {
         self.is_tied
     }
@@ -54,7 +54,7 @@ impl Proven {
         self.bits
     }
 
-    /// The eigenvectors, if [`Prover::proven_vectors`] asked for them.
+    /// The eigenvectors, if [`Prover::proven_vectors`](crate::Prover::proven_vectors) asked for them.
     pub fn vectors(&self) -> Option<&ProvenVectors> {
         self.vectors.as_ref()
     }
