@@ -99,7 +99,8 @@ fn an_estimate_covers_a_graded_indefinite_matrix() {
 fn an_estimate_covers_a_pencil_whose_quotient_is_graded() {
     let a = "[9e39 1e69 7; 4e56 -2e86 9e17; -9e26 -9e56 -5e-13]";
     let b = "[-2e-29 9e-26 3e-20; -3e-47 9e-44 0; -2000 -8e6 3e12]";
-    let found = json("eig", a, &format!("--b {b} --bits 100 --errors"));
+    assert!(notes(&json("eig", a, &format!("--b {b} --bits 100"))).contains("digits"));
+    let found = json("eig", a, &format!("--b {b} --bits 130 --errors"));
     let [values, errors] = [numbers(&found["eigenvalues"]), numbers(&found["errors"])];
     let want = complex("[-1.3333333359803921504e103, -5.7575757575757575758e-25, 3.2352941112240484712e94]");
     for k in 0..3 {

@@ -146,7 +146,6 @@ fn every_other_command_passes_with_its_freedom_and_fails_with_one_false_entry() 
     type Items<'a> = &'a [(&'a str, &'a str, &'a str)];
     let cases: [(&str, &str, &str, Items); 18] = [
         ("roots", "[1 -2 -5 6]", "", &[("roots", reversal, "1")]),
-        ("solve", A, "--rhs [1;2;3]", &[("solution", one, "1")]),
         ("charpoly", A, "", &[("coefficients", "-1", "1"), ("minimal_polynomial", "1", "1")]),
         ("info", A, "", &[("determinant", "1", "1"), ("trace", "1", "1")]),
         ("gershgorin", A, "", &[("radius", "1", "1"), ("low", "1", "1")]),
@@ -168,6 +167,7 @@ fn every_other_command_passes_with_its_freedom_and_fails_with_one_false_entry() 
             "--vectors",
             &[("eigenvalues", reversal, "1"), ("eigenspace3", "-3", "1")],
         ),
+        ("solve", A, "--rhs [1;2;3]", &[("solution", one, "1")]),
     ];
     let random = &mut Seeded::new(1);
     for (command, matrix, options, items) in cases {
