@@ -264,7 +264,12 @@ impl Outcome {
     }
 
     fn list(&self, key: &str) -> Option<Vec<Root>> {
-        let number = |x: &serde_json::Value| (x != "inf").then(|| rounded(&numbers(x)[(0, 0)]));
+        let finite = |x: &serde_json::Value| match x.as_str().and_then(|text| Float::parse(text).ok()) {
+            // The error of an exact zero can have an exponent that is too large for an exact number.
+            Some(real) => Complex::from_real(Float::with_val(REFERENCE_BITS, real)),
+            None => rounded(&numbers(x)[(0, 0)]),
+        };
+        let number = |x: &serde_json::Value| (x != "inf").then(|| finite(x));
         Some(self.json[key].as_array()?.iter().map(number).collect())
     }
 
